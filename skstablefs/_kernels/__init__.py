@@ -1,0 +1,81 @@
+"""The hot loops, once for NumPy and once for Numba, with the same bits from both.
+
+A *lane* is one column being scored: a feature or a random permutation. A *key* is a
+row's rank in a lane, with the row's class in the low bits (``label_mask``), so that
+sorting a subsample's keys also sorts its labels. ``floors`` has a row for each result
+wanted, and holds each lane's smallest key outside the floor block.
+"""
+
+import os
+from functools import cache
+from importlib import import_module
+from typing import Protocol, cast
+
+import numpy as np
+
+
+class Kernels(Protocol):
+    """What a set of kernels offers."""
+
+    def shuffle(
+        self, states: np.ndarray, n: int, size: int, dtype: np.dtype
+    ) -> np.ndarray:
+        """Draw ``size`` of the numbers below ``n`` in each lane, by Fisher–Yates.
+
+        ``states`` is (6, lanes), and the result is (size, lanes).
+        """
+
+    def jump_sums(
+        self,
+        keys: np.ndarray,
+        label_mask: int,
+        floors: np.ndarray,
+        subsamples: np.ndarray,
+        class_counts: np.ndarray,
+        weights: np.ndarray,
+    ) -> np.ndarray:
+        """Sum each subsample's label changes times its weight, as (floors, lanes).
+
+        A floor block counts as the mean over all of its orders.
+        """
+
+    def rank_sums(
+        self,
+        keys: np.ndarray,
+        label_mask: int,
+        floors: np.ndarray,
+        subsamples: np.ndarray,
+        class_counts: np.ndarray,
+        weights: np.ndarray,
+    ) -> np.ndarray:
+        """Sum each subsample's pairs won minus pairs lost, times its weight.
+
+        ``weights`` has a column for each of the last few classes, and the result is
+        (floors, those classes, lanes). Pairs within a floor block are draws.
+        """
+
+    def lagged_sums(self, marks: np.ndarray, lag: int, table: np.ndarray) -> np.ndarray:
+        """Sum ``table[row[k + lag] - row[k]]`` over k, for each row of ``marks``."""
+
+
+def get_kernels() -> Kernels:
+    """Return the kernels that ``SKSTABLEFS_KERNELS`` names, or else the fastest."""
+    return _load(os.environ.get("SKSTABLEFS_KERNELS", ""))
+
+
+@cache
+def _load(name: str) -> Kernels:
+    if name not in ("", "numpy", "numba"):
+        raise ValueError(
+            f"SKSTABLEFS_KERNELS must be 'numpy' or 'numba', got {name!r}. "
+            "Unset it to use the fastest kernels installed."
+        )
+    try:
+        return cast(Kernels, import_module(f"._{name or 'numba'}", __name__))
+    except ImportError as error:
+        if not name:
+            return _load("numpy")
+        raise ImportError(
+            f"SKSTABLEFS_KERNELS={name} needs Numba, which failed to import. Install "
+            "skstablefs with the extra 'fast', or unset the variable."
+        ) from error

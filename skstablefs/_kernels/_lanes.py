@@ -1,0 +1,140 @@
+"""A Numba type for ``WIDTH`` numbers at once, which lives in vector registers.
+
+Numba's own loops keep their counters in memory, and were two to four times slower in
+our kernels. LLVM splits these vectors to fit whichever processor it finds.
+
+An operator takes ``Lanes`` on its left, and keeps their type: the right side, lanes
+or a number, is converted. Comparisons are unsigned, and their truths count as 1.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, models, overload, register_model
+
+WIDTH = 128
+
+
+class Lanes(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(name=f"Lanes({dtype})")
+
+
+@register_model(Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: Lanes) -> None:
+        element = manager.lookup(lanes.dtype).get_value_type()
+        super().__init__(manager, lanes, ir.VectorType(element, WIDTH))
+
+
+@intrinsic
+def load(typer: Any, array: Any, row: Any) -> tuple:
+    """Read a row of a C-ordered array whose last axis has ``WIDTH`` entries."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: tuple) -> Any:
+        return builder.load(_address(context, builder, array, *values), align=1)
+
+    return Lanes(array.dtype)(array, types.intp), emit
+
+
+@intrinsic
+def store(typer: Any, array: Any, row: Any, lanes: Any) -> tuple:
+    """Write a row of such an array."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: tuple) -> None:
+        address = _address(context, builder, array, *values[:2])
+        builder.store(values[2], address, align=1)
+
+    return types.void(array, types.intp, Lanes(array.dtype)), emit
+
+
+@intrinsic
+def like(typer: Any, model: Any, value: Any) -> tuple:
+    """Convert lanes, or spread a number, to lanes of the dtype of ``model``."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: tuple) -> Any:
+        return _convert(context, builder, values[1], value, model.dtype)
+
+    return Lanes(model.dtype)(model, value), emit
+
+
+@intrinsic
+def where(typer: Any, truths: Any, chosen: Any, otherwise: Any) -> tuple:
+    """Choose in each lane, as ``numpy.where`` does."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: tuple) -> Any:
+        return builder.select(*values)
+
+    return chosen(truths, chosen, chosen), emit
+
+
+@intrinsic
+def any_lane(typer: Any, truths: Any) -> tuple:
+    """Tell whether any lane is true."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: tuple) -> Any:
+        bits = builder.bitcast(values[0], ir.IntType(WIDTH))
+        return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+    return types.boolean(truths), emit
+
+
+def _address(context: Any, builder: Any, array_type: Any, array: Any, row: Any) -> Any:
+    data = context.make_array(array_type)(context, builder, array).data
+    vector = context.get_value_type(Lanes(array_type.dtype))
+    return builder.gep(builder.bitcast(data, vector.as_pointer()), [row])
+
+
+def _convert(context: Any, builder: Any, value: Any, source: Any, dtype: Any) -> Any:
+    vector = context.get_value_type(Lanes(dtype))
+    if not isinstance(source, Lanes):
+        number = context.cast(builder, value, source, dtype)
+        first = builder.insert_element(vector(None), number, ir.IntType(32)(0))
+        zeros = ir.VectorType(ir.IntType(32), WIDTH)(None)
+        return builder.shuffle_vector(first, first, zeros)
+    if source.dtype == dtype:
+        return value
+    is_signed = getattr(source.dtype, "signed", False)
+    if dtype == types.float64:
+        return (builder.sitofp if is_signed else builder.uitofp)(value, vector)
+    return (builder.sext if is_signed else builder.zext)(value, vector)
+
+
+def _define(instruction: str, *operators: Callable) -> None:
+    """Make operators emit an LLVM instruction, or a comparison such as ``">="``."""
+    is_comparison = not instruction[0].isalpha()
+
+    @intrinsic
+    def apply(typer: Any, left: Any, right: Any) -> tuple:
+        def emit(context: Any, builder: Any, signature: Any, values: tuple) -> Any:
+            other = _convert(context, builder, values[1], right, left.dtype)
+            if is_comparison:
+                return builder.icmp_unsigned(instruction, values[0], other)
+            prefix = "f" if left.dtype == types.float64 else ""
+            return getattr(builder, prefix + instruction)(values[0], other)
+
+        return (Lanes(types.boolean) if is_comparison else left)(left, right), emit
+
+    def implementation(left: Any, right: Any) -> Any:
+        return apply(left, right)
+
+    def choose(left: Any, right: Any) -> Any:
+        return implementation if isinstance(left, Lanes) else None
+
+    for each in operators:
+        overload(each)(choose)
+
+
+_define("add", operator.add, operator.iadd)
+_define("sub", operator.sub, operator.isub)
+_define("mul", operator.mul)
+_define("div", operator.truediv)
+_define("and_", operator.and_)
+_define("xor", operator.xor)
+_define("==", operator.eq)
+_define("!=", operator.ne)
+_define(">=", operator.ge)

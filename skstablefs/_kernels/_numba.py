@@ -1,0 +1,217 @@
+"""The kernels compiled by Numba. ``Kernels`` says what each one returns.
+
+They work on a tile of ``WIDTH`` lanes at a time. Nothing is compiled before its first
+call, and compiled code is kept on disk.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numba
+import numpy as np
+
+from .._mrg32k3a import A12, A13, A21, A23, M1, M2, NORM
+from ._common import counter_dtype, network_passes
+from ._lanes import WIDTH, any_lane, like, load, store, where
+
+_CACHE_LINE = 64
+
+
+def _compiled(function: Callable) -> Callable:
+    try:
+        return numba.njit(function, nogil=True, error_model="numpy", cache=True)
+    except RuntimeError:  # no folder to keep the compiled code in
+        return numba.njit(function, nogil=True, error_model="numpy")
+
+
+_inlined = numba.njit(inline="always")
+
+
+def shuffle(states: np.ndarray, n: int, size: int, dtype: np.dtype) -> np.ndarray:
+    drawn = np.empty((size, states.shape[1]), dtype)
+    for tile in _tiles(states):
+        state = np.array(states[:, tile], dtype=np.float64, order="C")
+        table = _aligned((n, state.shape[1]), dtype)
+        _shuffle(state, table, size)
+        drawn[:, tile] = table[:size]
+    return drawn
+
+
+@_compiled
+def _shuffle(state: np.ndarray, table: np.ndarray, size: int) -> None:
+    n, lanes = table.shape
+    for i in range(n):
+        for lane in range(lanes):
+            table[i, lane] = i
+    picks = np.empty(lanes, np.uint32)
+    for i in range(size):
+        # The three words of each recurrence form a ring; the new one ousts the oldest.
+        oldest, middle, newest = i % 3, (i + 1) % 3, (i + 2) % 3
+        for lane in range(lanes):
+            x = A12 * state[middle, lane] - A13 * state[oldest, lane]
+            state[oldest, lane] = x - np.floor(x / M1) * M1
+        for lane in range(lanes):
+            y = A21 * state[3 + newest, lane] - A23 * state[3 + oldest, lane]
+            state[3 + oldest, lane] = y - np.floor(y / M2) * M2
+        for lane in range(lanes):
+            z = state[oldest, lane] - state[3 + oldest, lane]
+            uniform = (z if z > 0 else z + M1) * NORM
+            picks[lane] = i + np.int32(uniform * (n - i))
+        for lane in range(lanes):
+            j = picks[lane]
+            table[i, lane], table[j, lane] = table[j, lane], table[i, lane]
+
+
+def _by_tile(
+    kernel: Callable,
+    keys: np.ndarray,
+    label_mask: int,
+    floors: np.ndarray,
+    subsamples: np.ndarray,
+    class_counts: np.ndarray,
+    weights: np.ndarray,
+) -> np.ndarray:
+    m = subsamples.shape[1]
+    design = (subsamples, class_counts, weights)
+    own_keys = _aligned((len(keys), WIDTH), keys.dtype)
+    own_floors = _aligned((len(floors), WIDTH), keys.dtype)
+    counter = np.empty(0, counter_dtype(m))  # only its type is used
+    work = (network_passes(m), _aligned((m, WIDTH), keys.dtype), counter)
+    totals = []
+    for tile in _tiles(keys):
+        lanes = keys[:, tile].shape[1]
+        own_keys[:, :lanes], own_floors[:, :lanes] = keys[:, tile], floors[:, tile]
+        own_keys[:, lanes:], own_floors[:, lanes:] = 0, 0
+        totals.append(
+            kernel(own_keys, label_mask, own_floors, design, work)[..., :lanes]
+        )
+    return np.concatenate(totals, axis=-1)
+
+
+@_compiled
+def _jump_sums(
+    keys: np.ndarray, mask: int, floors: np.ndarray, design: tuple, work: tuple
+) -> np.ndarray:
+    subsamples, class_counts, weights = design
+    passes, ordered, counter = work
+    m, zero = len(ordered), like(counter, 0)
+    totals = np.zeros(floors.shape)
+    for j in range(len(subsamples)):
+        _sort_subsample(keys, subsamples, j, passes, ordered)
+        for f in range(len(floors)):
+            floor, jumps = load(floors, f), zero
+            if not any_lane(floor != 0):
+                for i in range(1, m):
+                    jumps += (load(ordered, i) ^ load(ordered, i - 1)) & mask != 0
+                store(totals, f, load(totals, f) + like(totals, jumps) * weights[j])
+                continue
+
+            # Walk down from the top, until every lane has reached its block.
+            start, size, lowest = m, zero + m, load(ordered, m - 1) & mask
+            while start > 0 and any_lane(load(ordered, start - 1) >= floor):
+                start -= 1
+                key = load(ordered, start)
+                label = where(key >= floor, key & mask, lowest)
+                jumps += label != lowest
+                size -= key >= floor
+                lowest = label
+            # Unlike pairs in the block, and between it and the lowest key above it.
+            has_next = size != m
+            pairs, rest = size * (size + has_next), size
+            for c in range(class_counts.shape[1] - 1, -1, -1):
+                inside = rest
+                if c > 0:
+                    above = _count_above(ordered, start, floor, mask, c, zero)
+                    inside = zero + class_counts[j, c] - above
+                pairs -= inside * (inside + (has_next & (lowest == c)))
+                rest -= inside
+            mean_jumps = like(totals, pairs) / (size + (size == 0)) + jumps
+            store(totals, f, load(totals, f) + mean_jumps * weights[j])
+    return totals
+
+
+@_compiled
+def _rank_sums(
+    keys: np.ndarray, mask: int, floors: np.ndarray, design: tuple, work: tuple
+) -> np.ndarray:
+    subsamples, class_counts, weights = design
+    passes, ordered, counter = work
+    m, n_scored, zero = len(ordered), weights.shape[1], like(counter, 0)
+    totals = np.zeros((len(floors), n_scored, WIDTH))
+    for j in range(len(subsamples)):
+        _sort_subsample(keys, subsamples, j, passes, ordered)
+        for row in range(len(floors) * n_scored):
+            floor, c = load(floors, row // n_scored), row % n_scored
+            label = class_counts.shape[1] - n_scored + c
+            net, n_above, inside = zero, zero, zero + class_counts[j, label]
+            for i in range(m - 1, -1, -1):
+                key = load(ordered, i)
+                if not any_lane(key >= floor):
+                    break
+                counted = (key >= floor) & (key & mask == label)
+                net = where(counted, net + (2 * i - m + 1), net)
+                inside -= counted
+                n_above += key >= floor
+            net -= inside * n_above
+            store(totals, row, load(totals, row) + like(totals, net) * weights[j, c])
+    return totals
+
+
+jump_sums = partial(_by_tile, _jump_sums)
+rank_sums = partial(_by_tile, _rank_sums)
+
+
+@_compiled
+def lagged_sums(marks: np.ndarray, lag: int, table: np.ndarray) -> np.ndarray:
+    totals = np.empty(len(marks), table.dtype)
+    for lane in range(len(marks)):
+        earlier, later = marks[lane], marks[lane, lag:]
+        total = 0
+        for k in range(len(later)):
+            total += table[np.uint32(later[k] - earlier[k])]
+        totals[lane] = total
+    return totals
+
+
+@_inlined
+def _sort_subsample(
+    keys: np.ndarray,
+    subsamples: np.ndarray,
+    j: int,
+    passes: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    for i in range(len(out)):
+        store(out, i, load(keys, subsamples[j, i]))
+    for p in range(len(passes)):
+        run, first, distance = passes[p, 0], passes[p, 1], passes[p, 2]
+        i = first
+        while i + distance < len(out):
+            a, b = load(out, i), load(out, i + distance)
+            store(out, i, where(a >= b, b, a))
+            store(out, i + distance, where(a >= b, a, b))
+            i = ((i | run) + 1) & ~run | first  # the next with i & run == first
+
+
+@_inlined
+def _count_above(
+    ordered: np.ndarray, start: int, floor: Any, mask: int, label: int, count: Any
+) -> Any:
+    """Add the keys of one class above the block to ``count``."""
+    for i in range(start, len(ordered)):
+        key = load(ordered, i)
+        count += (key >= floor) & (key & mask == label)
+    return count
+
+
+def _tiles(array: np.ndarray) -> list[slice]:
+    return [slice(start, start + WIDTH) for start in range(0, array.shape[1], WIDTH)]
+
+
+def _aligned(shape: tuple[int, int], dtype: np.dtype) -> np.ndarray:
+    """Return an empty array on a cache line's edge, so no vector straddles two."""
+    size = shape[0] * shape[1] * dtype.itemsize
+    memory = np.empty(size + _CACHE_LINE, np.uint8)
+    start = -memory.ctypes.data % _CACHE_LINE
+    return memory[start : start + size].view(dtype).reshape(shape)

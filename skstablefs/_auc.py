@@ -1,0 +1,89 @@
+"""The area under the ROC curve, averaged over a design, and Mann–Whitney's law."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from scipy.special import ndtr
+
+from ._kernels import get_kernels
+from ._ranks import Ranks
+from ._statistic import Statistic
+
+# As in R's wilcox.test, the law is exact while both classes are smaller than this.
+_EXACT_BELOW = 50
+
+
+@dataclass(frozen=True)
+class Auc(Statistic):
+    """The distance of the one-vs-rest AUCs from ½.
+
+    ``shrinkage`` turns the whole sample's AUC into the complete U-statistic. It
+    changes what is reported, and not what is tested.
+    """
+
+    shrinkage: float = 1.0
+
+    needs_mirrored_ranks: ClassVar[bool] = True
+
+    def evaluate(self, ranks: np.ndarray, block_sizes: np.ndarray) -> np.ndarray:
+        return self._distance(self._excess(ranks, block_sizes))
+
+    def measure(self, ranks: Ranks, block_sizes: np.ndarray) -> dict[str, np.ndarray]:
+        no_blocks = np.zeros((1, len(block_sizes)), int)
+        wanted = np.vstack([no_blocks, block_sizes]) if block_sizes.any() else no_blocks
+        excesses = self._excess(ranks.ranks, wanted)
+        tested, excess = self._distance(excesses[-1]), excesses[0]
+        if ranks.mirrored is not None and (tied := ranks.has_ties).any():
+            # A tied pair is won in exactly one of two opposite orders, so it counts ½.
+            excess[:, tied] += self._excess(ranks.mirrored, no_blocks[:, tied])[0]
+            excess[:, tied] /= 2
+        excess *= self.shrinkage
+        return {
+            "tested": tested,
+            "scores": 0.5 + self._distance(excess),
+            "auc": 0.5 + (excess[0] if len(excess) == 1 else excess),
+        }
+
+    def exact_pvalues(self, tested: np.ndarray) -> np.ndarray | None:
+        if self.design.is_drawn or len(self.design.class_sizes) > 2:
+            return None
+        n0, n1 = self.design.class_sizes.tolist()
+        lower_u = np.rint((0.5 - tested) * (n0 * n1)).astype(np.int64)
+        if max(n0, n1) < _EXACT_BELOW:
+            tail = _mann_whitney_cdf(n0, n1)[lower_u]
+        else:
+            # The untied variance: correcting it for ties fails on rare events.
+            deviation = np.sqrt(n0 * n1 * (n0 + n1 + 1) / 12)
+            tail = ndtr((lower_u + 0.5 - n0 * n1 / 2) / deviation)
+        return np.minimum(2 * tail, 1.0)
+
+    def _excess(self, ranks: np.ndarray, block_sizes: np.ndarray) -> np.ndarray:
+        """Return AUC − ½ as (blocks, classes, lanes); of two classes, the second."""
+        count, m = self.design.subsamples.shape
+        counts = self.design.class_counts
+        counts = counts[:, 1:] if counts.shape[1] == 2 else counts
+        # A subsample with none of the class, or only it, has no pair to win.
+        weights = 0.5 / np.maximum(counts * (m - counts), 1)
+        arguments = self.design.kernel_arguments(ranks, block_sizes)
+        return get_kernels().rank_sums(*arguments, weights) / count
+
+    def _distance(self, excess: np.ndarray) -> np.ndarray:
+        by_class = np.moveaxis(excess, -2, 0)
+        if len(by_class) == 1:
+            return np.abs(by_class[0])
+        sizes = self.design.class_sizes.astype(float)
+        weights = sizes * (sizes.sum() - sizes) ** 2
+        weights /= weights.sum()
+        return np.sqrt(sum(w * e**2 for w, e in zip(weights, by_class, strict=True)))
+
+
+def _mann_whitney_cdf(n0: int, n1: int) -> np.ndarray:
+    """Return P(U ≤ u) for each u, without ties."""
+    # ways[j, u] counts the orders of i and j rows in which u pairs are won.
+    ways = np.zeros((n1 + 1, n0 * n1 + 1))
+    ways[:, 0] = 1
+    for i in range(1, n0 + 1):
+        for j in range(1, n1 + 1):
+            ways[j, i:] += ways[j - 1, :-i]
+    return np.cumsum(ways[n1]) / ways[n1].sum()

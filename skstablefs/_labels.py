@@ -1,0 +1,72 @@
+"""Turn labels of any type into integer codes."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+
+def encode_labels(values: Any, name: str, n_rows: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the distinct labels, sorted if they can be, and each row's code."""
+    array = _as_vector(values, name)
+    if len(array) != n_rows:
+        raise ValueError(
+            f"{name} must have one entry for each row of X, but found inconsistent "
+            f"numbers of samples: {len(array)} entries and {n_rows} rows. "
+            f"Subset {name} together with X."
+        )
+    if len(missing := np.flatnonzero(_is_missing(array))):
+        raise ValueError(
+            f"{name} must have no missing values (NaN, None) and no infinity, but has "
+            f"{len(missing)}, the first in row {missing[0]}. Label or drop those rows."
+        )
+    if array.dtype != object:
+        return np.unique(array, return_inverse=True)
+
+    distinct = list(dict.fromkeys(array))
+    with suppress(TypeError):  # mixed types keep their order of appearance
+        distinct = sorted(distinct)
+    code_of = {label: code for code, label in enumerate(distinct)}
+    codes = np.array([code_of[label] for label in array], dtype=np.intp)
+    kinds = set(map(type, distinct))
+    if len(kinds) == 1 and np.isscalar(distinct[0]):
+        return np.array(distinct), codes
+    return np.fromiter(distinct, dtype=object), codes
+
+
+def _as_vector(values: Any, name: str) -> np.ndarray:
+    if isinstance(values, list | tuple) and not any(
+        isinstance(value, list | np.ndarray) for value in values
+    ):
+        # np.asarray would turn NaN into "nan", 1 into "1" and tuples into rows.
+        return np.fromiter(values, dtype=object)
+    if np.ma.is_masked(values):
+        values = np.array(values.tolist(), dtype=object)  # masked entries become None
+    array = np.asarray(values)
+    if array.ndim == 2 and array.shape[1] == 1:
+        return array[:, 0]
+    if array.ndim != 1:
+        raise ValueError(
+            f"{name} should be a 1d array, got shape {array.shape}. "
+            "Pass one label for each row."
+        )
+    return array
+
+
+def _is_missing(array: np.ndarray) -> np.ndarray:
+    if array.dtype.kind in "fcmM":
+        return ~np.isfinite(array)
+    if array.dtype.kind in "OT":
+        return np.array([_is_missing_value(value) for value in array], dtype=bool)
+    return np.zeros(len(array), bool)
+
+
+def _is_missing_value(value: Any) -> bool:
+    if isinstance(value, tuple):
+        return any(map(_is_missing_value, value))
+    if isinstance(value, float | np.floating):
+        return not np.isfinite(value)
+    try:
+        return value is None or bool(value != value)
+    except TypeError:  # pandas.NA has no truth value
+        return True

@@ -1,0 +1,144 @@
+"""Ranks of columns: the shared order of ties, mid-ranks and floor blocks."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+_CELLS_PER_CHUNK = 2**16
+
+
+@dataclass(frozen=True)
+class Ranks:
+    """Ranks from 0 of some rows, as (rows, columns), and each column's ties."""
+
+    ranks: np.ndarray
+    n_above_floor: np.ndarray  # rows above the column's minimum
+    has_ties: np.ndarray
+    mirrored: np.ndarray | None  # of the tied columns, with ties in reverse order
+
+
+def rank_columns(
+    block: np.ndarray, tie_order: np.ndarray, rows: np.ndarray, *, mirror: bool
+) -> Ranks:
+    """Rank each column, and keep ``rows``. Ties go by their ``tie_order``."""
+    n, width = block.shape
+    dtype = np.promote_types(np.min_scalar_type(n), np.uint16)
+    ranks = np.empty((width, n), dtype)
+    mirrored = np.empty((width if mirror else 0, n), dtype)
+    n_above_floor = np.empty(width, np.intp)
+    has_ties = np.empty(width, bool)
+    positions = np.arange(n, dtype=dtype)
+    for columns, order, rises in _sorted_chunks(block, tie_order):
+        _scatter(ranks[columns], order, positions)
+        n_above_floor[columns] = n - 1 - rises[:, 1:].argmax(axis=1)
+        has_ties[columns] = ~rises.all(axis=1)
+        if mirror and len(tied := np.flatnonzero(has_ties[columns])):
+            reverse = np.empty((len(tied), n), dtype)
+            _scatter(reverse, order[tied], _doubled_midranks(rises[tied]) - positions)
+            mirrored[columns][tied] = reverse
+    kept = tie_order[rows]
+    return Ranks(
+        ranks=ranks.T[kept],
+        n_above_floor=n_above_floor,
+        has_ties=has_ties,
+        mirrored=mirrored[has_ties].T[kept] if mirror else None,
+    )
+
+
+def mean_midranks(block: np.ndarray, unit_sizes: np.ndarray) -> np.ndarray:
+    """Average each column's mid-ranks over units, whose rows must be adjacent.
+
+    The sums are exact and are divided once, so equal means come out equal.
+    """
+    starts = np.cumsum(unit_sizes) - unit_sizes
+    means = np.empty((block.shape[1], len(unit_sizes)))
+    for columns, order, rises in _sorted_chunks(block, np.arange(len(block))):
+        doubled = np.empty(order.shape, np.int64)
+        _scatter(doubled, order, _doubled_midranks(rises))
+        means[columns] = np.add.reduceat(doubled, starts, axis=1) / (2 * unit_sizes)
+    return means.T
+
+
+def floor_block_sizes(n_above_floor: np.ndarray, n: int) -> np.ndarray:
+    """Return how many of each column's lowest ranks form its floor block.
+
+    The rows above the floor are rounded up to n, n/2, n/4, …, and the rest are the
+    block. Columns with equal blocks are a bucket, and share a null table.
+    """
+    levels = np.unique([-(-n >> k) for k in range(n.bit_length() + 1)])
+    sizes = n - levels[np.searchsorted(levels, n_above_floor)]
+    return np.where(sizes > 1, sizes, 0)
+
+
+def _sorted_chunks(
+    block: np.ndarray, tie_order: np.ndarray
+) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
+    """Sort the columns, a few at a time so that they stay in cache.
+
+    Yields the columns; for each one the ``tie_order`` of its rows from the lowest
+    value up; and n + 1 flags, false between two equal values.
+    """
+    n, width = block.shape
+    low_bits = (1 << n.bit_length()) - 1
+    # Past this precision, different values may share the upper bits of a key.
+    precision = 52 - n.bit_length()
+    if block.dtype.kind == "f":
+        is_exact = np.finfo(block.dtype).nmant <= precision
+    else:
+        is_exact = 8 * block.dtype.itemsize <= precision
+    step = max(_CELLS_PER_CHUNK // n, 1)
+    for start in range(0, width, step):
+        values = block[:, start : start + step].T
+        # Value and tie order in one integer sort much faster than a stable argsort.
+        keys = _ordered_integers(values)
+        keys &= ~low_bits
+        keys |= tie_order
+        keys.sort(axis=1)
+        order = keys & low_bits
+        keys -= order
+        rises = np.ones((len(keys), n + 1), bool)
+        np.not_equal(keys[:, 1:], keys[:, :-1], out=rises[:, 1:-1])
+        if not is_exact and not rises.all():
+            _settle_near_ties(values, tie_order, order, rises)
+        yield slice(start, start + step), order, rises
+
+
+def _ordered_integers(values: np.ndarray) -> np.ndarray:
+    """Map values to 64-bit integers, never reversing the order of two."""
+    with np.errstate(over="ignore"):  # long doubles beyond the range of a double
+        floats = values.astype(np.float64, order="C")
+    floats += 0.0  # -0.0 becomes 0.0
+    keys = floats.view(np.int64)
+    flip = keys >> 63
+    flip &= np.iinfo(np.int64).max
+    keys ^= flip
+    return keys
+
+
+def _settle_near_ties(
+    values: np.ndarray, tie_order: np.ndarray, order: np.ndarray, rises: np.ndarray
+) -> None:
+    """Correct ``order`` and ``rises`` where keys were too short to part two values."""
+    exact = np.empty(values.shape, values.dtype)
+    exact[:, tie_order] = values
+    ordered = np.take_along_axis(exact, order, axis=1)
+    wrong = (ordered[:, 1:] < ordered[:, :-1]).any(axis=1)
+    order[wrong] = np.argsort(exact[wrong], axis=1, kind="stable")
+    ordered[wrong] = np.take_along_axis(exact[wrong], order[wrong], axis=1)
+    rises[:, 1:-1] = ordered[:, 1:] != ordered[:, :-1]
+
+
+def _doubled_midranks(rises: np.ndarray) -> np.ndarray:
+    """Return, at each sorted position, the first plus the last position of its tie."""
+    n = rises.shape[1] - 1
+    starts = np.flatnonzero(rises[:, :-1])
+    lengths = np.diff(starts, append=len(rises) * n)
+    return np.repeat(2 * (starts % n) + lengths - 1, lengths).reshape(-1, n)
+
+
+def _scatter(out: np.ndarray, order: np.ndarray, values: np.ndarray) -> None:
+    """Set ``out[i, order[i, j]] = values[i, j]``; faster than ``put_along_axis``."""
+    flat_order = order + out.shape[1] * np.arange(len(out))[:, None]
+    spread = np.broadcast_to(values, out.shape).astype(out.dtype, order="C")
+    out.reshape(-1)[flat_order.ravel()] = spread.ravel()

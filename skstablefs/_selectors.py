@@ -1,0 +1,280 @@
+"""The two selectors: validate, screen, and keep the mask."""
+
+from textwrap import dedent
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator
+from sklearn.feature_selection import SelectorMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from ._checks import is_whole, require, warn
+from ._fdr import Fdr
+from ._screening import Kind, Screening, screen
+from ._selection import adjust_pvalues, rank_features, warn_of_shortfall
+from ._settings import Settings
+from ._validation import check_sample, draw_seed
+
+_SHARED_DOC = """Parameters
+    ----------
+    subsample_size : int, float, "auto" or None, default="auto"
+        The rows in a subsample, m. ``"auto"`` is ``min(50, round(1.5 * sqrt(n)))``,
+        close to where ξ has most power. A float in (0, 1] is a share of n. An int
+        above n warns and uses n. ``None`` scores the whole sample once.
+    n_subsamples : int or "all", default=1000
+        The number of subsamples, ℓ. Power grows with ℓ until it levels off, and time
+        grows in proportion. ``"all"`` averages over every possible subsample in
+        closed form, for two classes. ℓ·m may be at most 50 million.
+    alpha : float, default=0.05
+        The false discovery rate to hold. Another level needs another fit.
+    fdr_method : {"by", "bh"}, default="by"
+        Benjamini–Yekutieli holds under any dependence between features.
+        Benjamini–Hochberg selects more, but assumes independence or positive
+        dependence.
+    n_permutations : int or "auto", default="auto"
+        ``"auto"`` draws 10,000, and more for as long as that may select more
+        features. Strong markers then get an upper bound, often 0.001; an int, up to
+        100 million, draws exactly that many and gives finer p-values. ``0`` only
+        scores and ranks: p and q are NaN, and the top ``min_features`` are kept.
+    min_features : int, default=0
+        Keep at least this many features, along ``ranking_``. Once this changes the
+        selection, the false discovery rate is no longer guaranteed.
+    max_features : int or None, default=None
+        Keep at most this many, with the same caveat.
+    random_state : int, RandomState or None, default=None
+        Seeds the subsamples, the order of ties and the permutations. With an int,
+        results are the same for any ``n_jobs``, backend and order of columns.
+    n_jobs : int or None, default=None
+        Workers for blocks of features and of permutations: threads, unless
+        ``joblib.parallel_config`` says otherwise. Inside another joblib worker, as
+        in a parallel grid search, one is used.
+    verbose : int, default=0
+        If positive, show progress on standard error.
+
+    Attributes
+    ----------
+    scores_ : ndarray of shape (n_features,)
+        Higher is more relevant.
+    pvalues_, qvalues_ : ndarray of shape (n_features,)
+        Raw and adjusted p-values. Features with ``qvalues_ <= alpha`` are selected.
+    is_constant_ : ndarray of bool, shape (n_features,)
+        A constant column is no test. It has p = q = 1, is not counted in the
+        adjustment, ranks last and is never selected.
+    pvalue_is_bound_ : ndarray of bool, shape (n_features,)
+        True where sampling stopped early. Report these as "p ≤ …".
+    ranking_ : ndarray of shape (n_features,)
+        1 to ``n_features``, by p-value, then score, then column. The selection is
+        always its top.
+    subsample_indices_ : ndarray of shape (ℓ, m), or None
+        The rows, or units, in each subsample. ``None`` where none are drawn.
+    subsample_size_ : int
+        m, which is n for the whole sample.
+    unit_indices_ : ndarray of shape (n_samples,), or None
+        Each row's unit, or −1 for a row left out. ``None`` without ``groups``.
+    n_permutations_ : int
+        The number of permutations drawn.
+    classes_ : ndarray of shape (n_classes,)
+        The labels, sorted.
+    n_features_in_, feature_names_in_
+        As everywhere in scikit-learn."""
+
+
+def _with_shared_doc(cls: Any) -> Any:
+    if cls.__doc__:  # python -OO drops it
+        # Python 3.13 strips the indentation of docstrings, and older versions keep it.
+        indented = "    {shared}" in cls.__doc__
+        shared = _SHARED_DOC if indented else dedent("    " + _SHARED_DOC)
+        cls.__doc__ = cls.__doc__.replace("{shared}", shared)
+    return cls
+
+
+class SubsampledSelector(SelectorMixin, BaseEstimator):
+    """All that the selectors share. A subclass names its statistic."""
+
+    _kind: ClassVar[Kind]
+
+    def __init__(
+        self,
+        *,
+        subsample_size: int | float | str | None = "auto",
+        n_subsamples: int | str = 1000,
+        alpha: float = 0.05,
+        fdr_method: str = "by",
+        n_permutations: int | str = "auto",
+        min_features: int = 0,
+        max_features: int | None = None,
+        random_state: int | np.random.RandomState | None = None,
+        n_jobs: int | None = None,
+        verbose: int = 0,
+    ) -> None:
+        self.subsample_size = subsample_size
+        self.n_subsamples = n_subsamples
+        self.alpha = alpha
+        self.fdr_method = fdr_method
+        self.n_permutations = n_permutations
+        self.min_features = min_features
+        self.max_features = max_features
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
+        """Test each feature, and select.
+
+        Parameters
+        ----------
+        X : array-like, data frame or sparse matrix of shape (n_samples, n_features)
+            Finite values. Memory maps, and CSR and CSC matrices, are read a block of
+            columns at a time.
+        y : array-like of shape (n_samples,)
+            Two or more classes, with labels of any type.
+        groups : array-like of shape (n_samples,), default=None
+            Marks replicates, such as the spectra of one patient. The rows of one
+            group and class are then tested as one unit, and n counts units. Without
+            it, replicates give p-values that are far too small.
+
+        Returns
+        -------
+        self
+        """
+        settings = Settings(
+            subsample_size=self.subsample_size,
+            n_subsamples=self.n_subsamples,
+            n_permutations=self.n_permutations,
+            alpha=self.alpha,
+            fdr_method=self.fdr_method,
+            n_jobs=self.n_jobs,
+            verbose=self.verbose,
+        )
+        self._check_feature_limits()
+        sample = check_sample(X, y, groups)
+        found = screen(self._kind, sample, settings, draw_seed(self.random_state))
+
+        # Nothing is stored before this line, so a failed fit leaves the last one whole.
+        validate_data(self, X, skip_check_array=True)
+        self.n_features_in_ = sample.X.shape[1]
+        self.classes_ = sample.classes
+        fdr = Fdr(self.alpha, self.fdr_method)
+        self._store(found, fdr)
+
+        n_tested = int(found.is_tested.sum())
+        wanted = max(int(np.sum(self.qvalues_ <= self.alpha)), self.min_features)
+        self._n_selected = int(min(wanted, n_tested, self.max_features or n_tested))
+        if self.n_permutations != 0 and self._n_selected != self.max_features:
+            warn_of_shortfall(found, sample, fdr, self.get_support())
+            if 0 < n_tested < self.min_features:
+                warn(
+                    f"min_features={self.min_features}, but only {n_tested} columns "
+                    "are not constant, and all of those are kept. Lower min_features."
+                )
+        return self
+
+    def _check_feature_limits(self) -> None:
+        least, most = self.min_features, self.max_features
+        require(
+            is_whole(least, 0),
+            "min_features",
+            least,
+            "an int of at least 0",
+            "Pass 0 to keep only what the tests select.",
+        )
+        require(
+            most is None or is_whole(most, max(least, 1)),
+            "max_features",
+            most,
+            f"None, or an int of at least 1 and at least min_features ({least})",
+            "Pass None to keep all that the tests select.",
+        )
+
+    def _store(self, found: Screening, fdr: Fdr) -> None:
+        self.scores_ = found.scores
+        if found.auc is not None:
+            self.auc_ = found.auc
+        self.pvalues_ = found.pvalues
+        self.qvalues_ = adjust_pvalues(found, fdr)
+        self.pvalue_is_bound_ = found.is_bound
+        self.is_constant_ = ~found.is_tested
+        self.ranking_ = rank_features(found)
+        self.subsample_indices_ = found.subsample_indices
+        self.subsample_size_ = found.subsample_size
+        self.unit_indices_ = found.unit_indices
+        self.n_permutations_ = found.n_permutations
+
+    def _get_support_mask(self) -> np.ndarray:
+        check_is_fitted(self)
+        return self.ranking_ <= self._n_selected
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        tags.target_tags.required = True
+        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        return tags
+
+
+@_with_shared_doc
+class SubsampledXiSelector(SubsampledSelector):
+    """Select features by Chatterjee's ξ, averaged over subsamples.
+
+    ξ counts how often the class changes along a sorted feature, so it sees any kind
+    of difference: a shift, a change of spread or a subpopulation. It is near 0 for
+    noise. The method is von Schroeder's (2021).
+
+    The null hypothesis is that a feature has the same distribution in every class.
+    Rows must be independent, or else ``groups`` must be passed to ``fit``. Ties take
+    one seeded random order, and ξ is averaged over all orders of the tied minimum of
+    a zero-heavy column.
+
+    {shared}
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skstablefs import SubsampledXiSelector
+    >>> X = np.random.RandomState(0).normal(size=(200, 50))
+    >>> y = np.repeat(["healthy", "tumour"], 100)
+    >>> X[100:, 3] += 2  # a shift
+    >>> X[100:, 7] *= 5  # a change of spread
+    >>> SubsampledXiSelector(random_state=0).fit(X, y).get_support(indices=True)
+    array([3, 7])
+    """
+
+    _kind = "xi"
+
+
+@_with_shared_doc
+class SubsampledAUCSelector(SubsampledSelector):
+    """Select features by the area under the ROC curve, averaged over subsamples.
+
+    AUC has the most power for a shift in either direction, and none for a change of
+    spread. The score is ``max(auc_, 1 - auc_)``, near ½ for noise. For more than two
+    classes it is ½ plus a weighted root mean square of each ``auc_`` less ½. The
+    method is von Schroeder's (2021).
+
+    The null hypothesis is that a feature has the same distribution in every class.
+    Rows must be independent, or else ``groups`` must be passed to ``fit``. Ties count
+    ½ in ``auc_`` and ``scores_``. For the p-value they take one seeded random order,
+    except in the tied minimum of a zero-heavy column.
+
+    {shared}
+    auc_ : ndarray of shape (n_features,) or (n_classes, n_features)
+        Above ½ where ``classes_[1]`` has the higher values, as in ``roc_auc_score``.
+        For more than two classes, one row for each class against the rest.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skstablefs import SubsampledAUCSelector
+    >>> X = np.random.RandomState(0).normal(size=(200, 50))
+    >>> y = np.repeat(["healthy", "tumour"], 100)
+    >>> X[100:, 3] += 2
+    >>> X[100:, 7] -= 2
+    >>> selector = SubsampledAUCSelector(random_state=0).fit(X, y)
+    >>> selector.get_support(indices=True)
+    array([3, 7])
+    >>> selector.auc_[[3, 7]].round(1)
+    array([0.9, 0.1])
+    """
+
+    _kind = "auc"

@@ -1,0 +1,42 @@
+"""What a fit needs to know about a rank statistic."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from ._ranks import Ranks
+from ._subsamples import Design
+
+
+@dataclass(frozen=True)
+class Statistic(ABC):
+    """A statistic that grows with the evidence, and sees only ranks."""
+
+    design: Design
+
+    uses_floor_blocks: ClassVar[bool] = True
+    needs_mirrored_ranks: ClassVar[bool] = False
+
+    @abstractmethod
+    def evaluate(self, ranks: np.ndarray, block_sizes: np.ndarray) -> np.ndarray:
+        """Return the tested statistic, for features and permutations alike.
+
+        ``ranks`` is (the design's rows, lanes). ``block_sizes`` is (any number, lanes),
+        and so is the result.
+        """
+
+    def measure(self, ranks: Ranks, block_sizes: np.ndarray) -> dict[str, np.ndarray]:
+        """Return features' ``tested`` statistics, their ``scores``, and any extras."""
+        scores = self.evaluate(ranks.ranks, block_sizes[None])[0]
+        return {"tested": scores, "scores": np.where(ranks.n_above_floor, scores, 0.0)}
+
+    def exact_pvalues(self, tested: np.ndarray) -> np.ndarray | None:
+        """Return p-values for columns without a floor block, if their law is known."""
+        return None
+
+    @property
+    def cost(self) -> int:
+        """Return the rough number of steps that one lane takes."""
+        return self.design.subsamples.size

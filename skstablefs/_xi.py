@@ -1,0 +1,27 @@
+"""Chatterjee's ξ for class labels, averaged over a design."""
+
+import numpy as np
+
+from ._jump_law import jump_distribution
+from ._kernels import get_kernels
+from ._statistic import Statistic
+
+
+class Xi(Statistic):
+    """ξ = 1 − mτ / (m² − Σk²), for τ label changes and k rows of each class."""
+
+    def evaluate(self, ranks: np.ndarray, block_sizes: np.ndarray) -> np.ndarray:
+        count, m = self.design.subsamples.shape
+        unlike_pairs = m * m - (self.design.class_counts**2).sum(axis=1)
+        # A subsample of one class has no jumps, and scores 0.
+        weights = m / np.maximum(unlike_pairs, 1)
+        arguments = self.design.kernel_arguments(ranks, block_sizes)
+        sums = get_kernels().jump_sums(*arguments, weights)
+        return (np.count_nonzero(unlike_pairs) - sums) / count
+
+    def exact_pvalues(self, tested: np.ndarray) -> np.ndarray | None:
+        if self.design.is_drawn or len(self.design.class_sizes) > 2:
+            return None
+        n0, n1 = self.design.class_sizes.tolist()
+        jumps = np.rint((1 - tested) * (2 * n0 * n1 / (n0 + n1)))
+        return jump_distribution(n0, n1).cdf(jumps)

@@ -1,0 +1,27 @@
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from skstablefs import SubsampledAUCSelector, SubsampledXiSelector
+
+
+@pytest.fixture(params=[SubsampledXiSelector, SubsampledAUCSelector], ids=["xi", "auc"])
+def selector(request):
+    """Each selector class."""
+    return request.param
+
+
+@pytest.fixture
+def data_folder():
+    """The public data sets, which are not part of the project."""
+    folder = Path(os.environ.get("SKSTABLEFS_DATA", ""))
+    if not (folder / "arcene.npz").exists():
+        pytest.skip("SKSTABLEFS_DATA does not name a folder with the public data sets")
+    return folder
+
+
+@pytest.fixture
+def real_data(data_folder):
+    return lambda name: dict(np.load(data_folder / f"{name}.npz"))

@@ -1,0 +1,178 @@
+"""Input as users hold it, and input that must be refused."""
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+from helpers import assert_same_fit, fit, make_data
+from numpy.testing import assert_array_equal
+from scipy import sparse
+
+from skstablefs import SubsampledXiSelector, auc_classif
+
+QUICK = {"n_subsamples": 30, "n_permutations": 2000}
+X, y = make_data(40, 6, markers=2, shift=4)
+COUNTS = np.rint(3 * X).astype(int) - int(np.rint(3 * X).min())
+
+
+def read_only(array):
+    array = array.copy()
+    array.flags.writeable = False
+    return array
+
+
+def with_value(array, index, value, dtype=None):
+    array = np.array(array, dtype=dtype)
+    array[index] = value
+    return array
+
+
+@pytest.mark.parametrize(
+    "held",
+    [
+        *(
+            COUNTS.astype(t)
+            for t in ("u1", "i2", "i4", "u8", "f2", "f4", "g", ">f8", "O")
+        ),
+        COUNTS - 20,
+        np.where((COUNTS == 20) & (y[:, None] == 1), -0.0, COUNTS - 20.0),
+        COUNTS + 2**62,  # beyond a double's precision
+        1 + COUNTS * np.finfo(float).eps,
+        1 + COUNTS * np.finfo(np.longdouble).eps,
+        COUNTS * 1e306,  # the sum overflows
+        np.asfortranarray(COUNTS),
+        np.repeat(COUNTS, 2, axis=1)[:, ::2],
+        read_only(COUNTS),
+        COUNTS.tolist(),
+        sparse.coo_array(COUNTS),
+        sparse.lil_matrix(COUNTS),
+        pd.DataFrame(COUNTS).astype("Int64"),
+    ],
+)
+def test_any_real_matrix(selector, held):
+    assert_same_fit(fit(selector, COUNTS, y, **QUICK), fit(selector, held, y, **QUICK))
+
+
+def test_booleans(selector):
+    assert_same_fit(
+        fit(selector, X > 1, y, **QUICK), fit(selector, (X > 1) * 1, y, **QUICK)
+    )
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        np.array(["a", "b"])[y],
+        [("x", int(label)) for label in y],
+        y.astype(bool),
+        y.astype(float).tolist(),
+        y.astype(object),
+        y[:, None],
+        pd.Series(y, index=np.arange(40)[::-1]).astype("category"),
+        pl.Series(np.array(["a", "b"])[y]),
+    ],
+)
+def test_any_labels(selector, labels):
+    assert_same_fit(fit(selector, X, y, **QUICK), fit(selector, X, labels, **QUICK))
+
+
+def test_labels_that_print_alike_stay_apart():
+    labels = [[1, "1"][label] for label in y]
+    assert set(fit(SubsampledXiSelector, X, labels, **QUICK).classes_) == {1, "1"}
+
+
+@pytest.mark.parametrize("library", [pd, pl])
+def test_frames_keep_their_names(selector, library):
+    frame = library.DataFrame(dict(zip("uvwxyz", X.T, strict=True)))
+    fitted = fit(selector, frame, y, **QUICK).set_output(transform=library.__name__)
+    kept = fitted.transform(frame)
+    assert isinstance(kept, library.DataFrame)
+    assert list(kept.columns) == list(fitted.get_feature_names_out()) == ["u", "v"]
+
+
+def test_input_is_untouched(selector):
+    data = [X.copy(), y.copy(), np.arange(40)[::-1] // 2]
+    before = [array.copy() for array in data]
+    fit(selector, *data, **QUICK)
+    for array, original in zip(data, before, strict=True):
+        assert_array_equal(array, original)
+
+
+@pytest.mark.parametrize(
+    ("bad_X", "bad_y", "message"),
+    [
+        (with_value(X, (7, 3), np.nan), y, "NaN in column 3, row 7.*Impute"),
+        (with_value(X, (7, 3), -np.inf), y, "infinity in column 3"),
+        (with_value(X, (7, 3), None, object).tolist(), y, "NaN in column 3"),
+        (np.ma.masked_equal(X, X[7, 3]), y, "NaN in column 3"),
+        (sparse.csr_array(with_value(X, (7, 3), np.nan)), y, "NaN in column 3"),
+        (
+            pd.DataFrame(with_value(X, (7, 3), np.nan), columns=list("uvwxyz")),
+            y,
+            r"column 3 \('x'\)",
+        ),
+        (X + 1j, y, "Complex"),
+        (COUNTS.astype("datetime64[D]"), y, "real numbers"),
+        (X, np.ones(40), "only one class: 1.0.*stratified"),
+        (X, y + 0.5, "continuous, with the value 0.5"),
+        (X, np.arange(40), "continuous, with 40 values"),
+        (X, y[1:], "39 entries and 40 rows"),
+        (X, np.eye(40, 2), "1d array"),
+        (X, with_value(y, 5, np.nan, float), "missing.*row 5"),
+        (X, ["a", "b"] * 19 + ["a", np.nan], "missing.*row 39"),
+        (X, pd.Series(["a", "b", None, "a"] * 10, dtype="string"), "missing.*row 2"),
+        (X, None, "requires y"),
+    ],
+)
+def test_bad_data(selector, bad_X, bad_y, message):
+    with pytest.raises(ValueError, match=message):
+        selector().fit(bad_X, bad_y)
+
+
+BAD_PARAMETERS = {
+    "subsample_size": [1, 0, 0.0, 1.5, 20.0, np.nan, "all", True],
+    "n_subsamples": [0, 2.5, "auto", None],
+    "n_permutations": [-1, 1e4, 10**8 + 1, None],
+    "alpha": [0, 1, 5, np.nan, "0.05"],
+    "fdr_method": ["holm", None],
+    "min_features": [-1, 0.5, None],
+    "max_features": [0, 0.5],
+    "random_state": [-1, "0", np.random.default_rng(0)],
+    "n_jobs": [0, 1.5],
+    "verbose": [-1, "yes"],
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [(name, value) for name, values in BAD_PARAMETERS.items() for value in values],
+)
+def test_bad_parameters(name, value):
+    with pytest.raises(ValueError, match=f"^{name} must be") as caught:
+        SubsampledXiSelector(**{name: value}).fit(X, y)
+    assert f"got {value!r}. " in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [
+        ({"n_subsamples": 10**12}, "n_subsamples times subsample_size must be at most"),
+        ({"min_features": 3, "max_features": 2}, r"at least min_features \(3\)"),
+        ({"n_subsamples": "all"}, "needs two classes, got 3. Pass a number"),
+    ],
+)
+def test_impossible_combinations(selector, parameters, message):
+    with pytest.raises(ValueError, match=message):
+        selector(**parameters).fit(X, np.arange(40) % 3)
+
+
+def test_a_failed_fit_leaves_the_last_one_whole(selector):
+    fitted = fit(selector, X, y, **QUICK)
+    with pytest.raises(ValueError, match="NaN"):
+        fitted.fit(np.full((40, 3), np.nan), y)
+    assert_array_equal(fitted.transform(X), X[:, :2])
+
+
+def test_unknown_option():
+    with pytest.raises(TypeError, match="auc_classif has no option 'min_features'"):
+        auc_classif(X, y, min_features=1)

@@ -12,7 +12,7 @@ def jump_distribution(n0: int, n1: int) -> Any:
     """Return the law of τ, the number of label changes in a random order.
 
     All orders of ``n0`` zeros and ``n1`` ones are equally likely (Corollary 1 of
-    von Schroeder, 2021). With n = n0 + n1, Chatterjee's ξ is 1 − nτ / (2·n0·n1), so
+    von Schroeder, 2020). With n = n0 + n1, Chatterjee's ξ is 1 − nτ / (2·n0·n1), so
     ``cdf(τ)`` is its p-value.
 
     Parameters

@@ -219,7 +219,7 @@ class SubsampledXiSelector(SubsampledSelector):
 
     ξ counts how often the class changes along a sorted feature, so it sees any kind
     of difference: a shift, a change of spread or a subpopulation. It is near 0 for
-    noise. The method is von Schroeder's (2021).
+    noise. The method is von Schroeder's (2020).
 
     The null hypothesis is that a feature has the same distribution in every class.
     Rows must be independent, or else ``groups`` must be passed to ``fit``. Ties take
@@ -250,7 +250,7 @@ class SubsampledAUCSelector(SubsampledSelector):
     AUC has the most power for a shift in either direction, and none for a change of
     spread. The score is ``max(auc_, 1 - auc_)``, near ½ for noise. For more than two
     classes it is ½ plus a weighted root mean square of each ``auc_`` less ½. The
-    method is von Schroeder's (2021).
+    method is von Schroeder's (2020).
 
     The null hypothesis is that a feature has the same distribution in every class.
     Rows must be independent, or else ``groups`` must be passed to ``fit``. Ties count

@@ -1,19 +1,24 @@
 """Stable feature selection with valid p-values, for scikit-learn."""
 
 from ._jump_law import jump_distribution
+from ._public import publish as _publish
 from ._score_functions import auc_classif, xi_classif
 from ._selectors import SubsampledAUCSelector, SubsampledXiSelector
+from .stability._cross_val import cross_val_stability
+from .stability._report import StabilityReport
+from .stability._scorer import stability_scorer
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "StabilityReport",
     "SubsampledAUCSelector",
     "SubsampledXiSelector",
     "auc_classif",
+    "cross_val_stability",
     "jump_distribution",
+    "stability_scorer",
     "xi_classif",
 ]
 
-# Pickles then hold public names, and keep opening when private modules move.
-for _name in __all__:
-    globals()[_name].__module__ = __name__
+_publish(globals())

@@ -34,6 +34,13 @@ def encode_labels(values: Any, name: str, n_rows: int) -> tuple[np.ndarray, np.n
     return np.fromiter(distinct, dtype=object), codes
 
 
+def number_units(groups: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Return each row's (group, class) pair, by first appearance, and their labels."""
+    pairs = groups * (labels.max() + 1) + labels
+    _, first_rows, inverse = np.unique(pairs, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(first_rows))[inverse], labels[np.sort(first_rows)]
+
+
 def _as_vector(values: Any, name: str) -> np.ndarray:
     if isinstance(values, list | tuple) and not any(
         isinstance(value, list | np.ndarray) for value in values

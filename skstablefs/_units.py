@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 
+from ._labels import number_units
 from ._mrg32k3a import Stream
 
 
@@ -30,13 +31,6 @@ class Units:
         is_kept = place < np.repeat(kept_sizes, sizes)
         of_row[by_unit[~is_kept]] = -1
         return cls(of_row, unit_labels, kept_sizes, by_unit[is_kept])
-
-
-def number_units(groups: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Return each row's unit, and each unit's label."""
-    pairs = groups * (labels.max() + 1) + labels
-    _, first_rows, inverse = np.unique(pairs, return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(first_rows))[inverse], labels[np.sort(first_rows)]
 
 
 def _matched_sizes(sizes: np.ndarray, labels: np.ndarray) -> np.ndarray:

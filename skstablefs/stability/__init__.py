@@ -1,0 +1,1 @@
+"""Would another cohort give the same markers? Import these from ``skstablefs``."""

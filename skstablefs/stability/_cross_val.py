@@ -1,0 +1,198 @@
+"""Fit a selector on each fold, and report how well the folds agree."""
+
+from typing import Any
+
+import numpy as np
+from sklearn import get_config
+from sklearn.model_selection import StratifiedGroupKFold, StratifiedKFold, check_cv
+from sklearn.utils import indexable
+from sklearn.utils.metadata_routing import (
+    MetadataRouter,
+    MethodMapping,
+    get_routing_for_object,
+    process_routing,
+)
+from sklearn.utils.parallel import Parallel, delayed
+
+from .._checks import is_whole, is_word, require, warn
+from .._labels import encode_labels
+from .._pipelines import clone_to_selector, leaf_steps, steps_to_selector
+from ._choice import Choice, fold_labels, read_choice, take_rows
+from ._report import StabilityReport
+
+
+def cross_val_stability(
+    estimator: Any,
+    X: Any,
+    y: Any,
+    *,
+    cv: Any = 4,
+    groups: Any = None,
+    fit_on: str = "test",
+    params: dict[str, Any] | None = None,
+    n_jobs: int | None = None,
+) -> StabilityReport:
+    """Fit a selector on each fold, and report how well the folds agree.
+
+    Parameters
+    ----------
+    estimator : selector or Pipeline
+        The selector is the last step with ``get_support``. Steps before it are fitted
+        on each fold, and steps after it are not fitted. Features are ranked by its
+        ``scores_``, or else its ``ranking_``; equal ones take a seeded order.
+    X, y : array-like
+        The features, which may be a frame or sparse, and the classes.
+    cv : int, splitter or iterable of splits, default=4
+        An int means ``StratifiedKFold``, or ``StratifiedGroupKFold`` with groups.
+    groups : array-like of shape (n_samples,), default=None
+        For the splitter alone. The selector gets its own through ``params``.
+    fit_on : {"test", "train"}, default="test"
+        Test folds are disjoint, as S(M_s) requires. Training folds show what a
+        pipeline sees, but their overlap inflates every measure.
+    params : dict, default=None
+        Passed to ``fit`` and sliced per fold, such as ``{"select__groups": patients}``.
+        With metadata routing they go to the steps and the splitter that ask for them.
+    n_jobs : int, default=None
+        Folds fitted at once.
+
+    Returns
+    -------
+    report : StabilityReport
+        Its indices are columns of ``X``, unless a step makes new features, as
+        ``MzBinner`` does. Then they are that step's.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_breast_cancer
+    >>> from skstablefs import SubsampledAUCSelector, cross_val_stability
+    >>> X, y = load_breast_cancer(return_X_y=True)
+    >>> report = cross_val_stability(SubsampledAUCSelector(random_state=0), X, y)
+    >>> report.stable_features(5)
+    array([ 7, 20, 22, 23])
+    """
+    require(
+        is_word(fit_on, "test", "train"),
+        "fit_on",
+        fit_on,
+        "'test' or 'train'",
+        "'test' gives disjoint folds.",
+    )
+    front = clone_to_selector(estimator)
+    n = X.shape[0] if hasattr(X, "shape") else len(X)
+    labels = encode_labels(y, "y", n)[1]
+    X, y = indexable(X, y)
+    params = dict(params or {})
+    routing = get_config()["enable_metadata_routing"]
+    splitter = _splitter(cv, groups is not None or (routing and "groups" in params))
+    split_params = {} if groups is None else {"groups": groups}
+    if routing:
+        split_params, params = _route(estimator, front, splitter, split_params, params)
+    else:
+        params = _drop_later_steps(estimator, params)
+
+    splits = splitter.split(X, labels, **_with_coded_groups(split_params, n))
+    folds = [np.arange(n)[split[fit_on == "test"]] for split in splits]
+    _check_folds(folds, y, fit_on)
+    choices = Parallel(n_jobs=n_jobs)(
+        delayed(_fit_fold)(
+            clone_to_selector(front),
+            take_rows(X, rows),
+            take_rows(y, rows),
+            {name: _slice(value, rows, n) for name, value in params.items()},
+            number,
+        )
+        for number, rows in enumerate(folds)
+    )
+    return _report(choices, split_params.get("groups") is not None)
+
+
+def _splitter(cv: Any, has_groups: bool) -> Any:
+    cv = 4 if cv is None else cv
+    if not is_whole(cv):
+        return check_cv(cv)
+    require(cv >= 2, "cv", cv, "at least 2 splits", "Stability compares folds.")
+    return StratifiedGroupKFold(cv) if has_groups else StratifiedKFold(cv)
+
+
+def _with_coded_groups(split_params: dict[str, Any], n: int) -> dict[str, Any]:
+    """Let splitters take group labels of any type, and refuse missing ones."""
+    if split_params.get("groups") is None:
+        return split_params
+    return split_params | {
+        "groups": encode_labels(split_params["groups"], "groups", n)[1]
+    }
+
+
+def _drop_later_steps(estimator: Any, params: dict[str, Any]) -> dict[str, Any]:
+    later = list(leaf_steps(estimator))[len(steps_to_selector(estimator)) :]
+    prefixes = tuple(prefix for prefix, _ in later)
+    return {key: value for key, value in params.items() if not key.startswith(prefixes)}
+
+
+def _route(
+    estimator: Any,
+    front: Any,
+    splitter: Any,
+    split_params: dict[str, Any],
+    params: dict[str, Any],
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the splitter's and the fit's metadata, without that of later steps."""
+    router = MetadataRouter(owner="cross_val_stability")
+    router.add(
+        fit=front, method_mapping=MethodMapping().add(caller="fit", callee="fit")
+    )
+    if not split_params:
+        to_split = MethodMapping().add(caller="fit", callee="split")
+        router.add(splitter=splitter, method_mapping=to_split)
+    later = get_routing_for_object(estimator).consumes("fit", params)
+    later -= router.consumes("fit", params)
+    if not (wanted := {key: params[key] for key in params.keys() - later}):
+        return split_params, {}
+    routed = process_routing(router, "fit", **wanted)
+    return split_params or dict(routed["splitter"]["split"]), dict(routed["fit"]["fit"])
+
+
+def _check_folds(folds: list[np.ndarray], y: Any, fit_on: str) -> None:
+    if len(folds) < 2:
+        raise ValueError(
+            f"cv must give at least 2 splits, got {len(folds)}. "
+            "Stability compares folds, so raise n_splits."
+        )
+    for number, rows in enumerate(folds, start=1):
+        fold_labels(take_rows(y, rows), f"Fold {number} of {len(folds)}")
+    if np.bincount(np.concatenate(folds)).max() > 1:
+        warn(
+            f"The {fit_on} folds overlap, which inflates stability: S(M_s) is defined "
+            "on disjoint folds. Use fit_on='test' with a K-fold splitter."
+        )
+
+
+def _slice(value: Any, rows: np.ndarray, n: int) -> Any:
+    shape = (len(value),) if isinstance(value, list | tuple) else np.shape(value)
+    return take_rows(indexable(value)[0], rows) if shape[:1] == (n,) else value
+
+
+def _fit_fold(front: Any, X: Any, y: Any, params: dict, number: int) -> Choice:
+    return read_choice(front.fit(X, y, **params), np.random.RandomState(number))
+
+
+def _report(choices: list[Choice], has_groups: bool) -> StabilityReport:
+    first = choices[0]
+    for choice in choices:
+        first.columns.check_same(choice.columns)
+    if has_groups and first.lacks_groups:
+        warn(
+            "groups split the folds, but the selector got none, so it tested "
+            "replicates as independent rows. Pass them in params too, as "
+            "{'groups': ...} or {'<step>__groups': ...}, or request them by routing."
+        )
+    if first.ranking is None:
+        warn(
+            "This selector gives a mask and no ranking, so stable_counts is None. "
+            "The selection frequencies and Nogueira's and Jaccard's measures hold."
+        )
+    return StabilityReport(
+        [choice.support for choice in choices],
+        None if first.ranking is None else [choice.ranking for choice in choices],
+        first.columns.names if first.columns.is_named else None,
+    )

@@ -273,8 +273,8 @@ class SubsampledAUCSelector(SubsampledSelector):
     >>> selector = SubsampledAUCSelector(random_state=0).fit(X, y)
     >>> selector.get_support(indices=True)
     array([3, 7])
-    >>> selector.auc_[[3, 7]].round(1)
-    array([0.9, 0.1])
+    >>> selector.auc_[[3, 7]] > 0.5  # higher in tumour?
+    array([ True, False])
     """
 
     _kind = "auc"

@@ -6,6 +6,8 @@ import pytest
 
 from skstablefs import SubsampledAUCSelector, SubsampledXiSelector
 
+os.environ["MPLBACKEND"] = "agg"
+
 
 @pytest.fixture(params=[SubsampledXiSelector, SubsampledAUCSelector], ids=["xi", "auc"])
 def selector(request):

@@ -145,3 +145,19 @@ def complete_xi(x, y, m):
             ways = comb(a + b, m) - comb(a, m) - comb(b, m)
             total -= m * ways / (2 * a * b * comb(n, m))
     return total
+
+
+def normalize_trend(X, cores, window):
+    normalized, half = np.empty(X.shape), window // 2
+    for core in set(cores):
+        mean = X[cores == core].mean(axis=0, dtype=float)
+        mirrored = np.pad(mean, half, mode="symmetric")
+        trend = [np.median(mirrored[i : i + window]) for i in range(len(mean))]
+        normalized[cores == core] = X[cores == core] / trend
+    return normalized
+
+
+def bin_spectra(X, mz, width):
+    numbers = np.floor(np.asarray(mz) / width)
+    bins = np.arange(numbers.min(), numbers.max() + 1)
+    return np.transpose([X[:, numbers == k].sum(axis=1, dtype=float) for k in bins])

@@ -58,6 +58,10 @@ class Auc(Statistic):
             tail = ndtr((lower_u + 0.5 - n0 * n1 / 2) / deviation)
         return np.minimum(2 * tail, 1.0)
 
+    def smallest_pvalue(self) -> float:
+        exact = self.exact_pvalues(np.array([0.5]))
+        return super().smallest_pvalue() if exact is None else float(exact[0])
+
     def _excess(self, ranks: np.ndarray, block_sizes: np.ndarray) -> np.ndarray:
         """Return AUC − ½ as (blocks, classes, lanes); of two classes, the second."""
         count, m = self.design.subsamples.shape

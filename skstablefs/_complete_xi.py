@@ -57,6 +57,9 @@ class CompleteXi(Statistic):
                 break  # all further terms are 0
         return (share_of_mixed_subsamples(sizes, self.m) - total / _SCALE)[None]
 
+    def smallest_pvalue(self) -> float:
+        return super().smallest_pvalue() if self.m > 2 else 1.0
+
     def _tail_sums(self, chances: np.ndarray, reach: int, v: int) -> np.ndarray:
         """Return the sum of T(s', v) over s' ≥ s, for each s."""
         small, large = np.sort(self.design.class_sizes).tolist()

@@ -1,11 +1,12 @@
 """The exact law of the number of label changes in a random binary sequence."""
 
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 from scipy.special import gammaln, logsumexp
 from scipy.stats import rv_discrete
+
+from ._checks import is_whole, require
 
 
 def jump_distribution(n0: int, n1: int) -> Any:
@@ -36,11 +37,8 @@ def jump_distribution(n0: int, n1: int) -> Any:
     3.0
     """
     for name, size in (("n0", n0), ("n1", n1)):
-        if not isinstance(size, Integral) or size < 1:
-            raise ValueError(
-                f"{name} must be a whole number of at least 1, got {size!r}. "
-                "Pass the number of rows in each of the two classes."
-            )
+        rule, remedy = "a whole number of at least 1", "Pass the size of each class."
+        require(is_whole(size, 1), name, size, rule, remedy)
     return _JumpLaw(name="jumps", a=1)(int(n0), int(n1))
 
 
@@ -72,6 +70,10 @@ class _JumpLaw(rv_discrete):
     def _ppf(self, q: np.ndarray, n0: np.ndarray, n1: np.ndarray) -> np.ndarray:
         jumps = np.arange(1, np.max(self._get_support(n0, n1)[1]))
         return 1 + np.searchsorted(self._cdf(jumps, n0, n1), q)
+
+    def _isf(self, q: np.ndarray, n0: np.ndarray, n1: np.ndarray) -> np.ndarray:
+        jumps = np.arange(1, np.max(self._get_support(n0, n1)[1]))
+        return 1 + np.searchsorted(-self._sf(jumps, n0, n1), -q)
 
     def _stats(self, n0: np.ndarray, n1: np.ndarray) -> tuple:
         mean = 2.0 * n0 * n1 / (n0 + n1)

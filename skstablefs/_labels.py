@@ -49,7 +49,9 @@ def _as_vector(values: Any, name: str) -> np.ndarray:
         return np.fromiter(values, dtype=object)
     if np.ma.is_masked(values):
         values = np.array(values.tolist(), dtype=object)  # masked entries become None
-    array = np.asarray(values)
+    array = np.asarray(
+        values, dtype=object if isinstance(values, list | tuple) else None
+    )
     if array.ndim == 2 and array.shape[1] == 1:
         return array[:, 0]
     if array.ndim != 1:

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from math import ceil
 
 import numpy as np
-from scipy.special import bdtr, betainc, betaincinv, gammaln
+from scipy.special import bdtr, betainc, betaincinv
 
 from ._fdr import Fdr
 from ._null import NullTable
 from ._settings import MAX_PERMUTATIONS
+from ._subsamples import Design, log_labellings
 
 FIRST_DRAWS = 10_000
 _ENOUGH = 10  # Besag and Clifford's h
@@ -58,12 +59,7 @@ def compute_pvalues(
             result, null, tested, block_sizes, pending[is_open], counts[is_open], fdr
         )
     else:
-        design = null.statistic.design
-        log_total = log_labellings(design.class_sizes)
-        if design.is_drawn:  # subsamples tell apart the rows of a class
-            log_total = gammaln(design.n + 1)
-        total = round(np.exp(min(log_total, 700)))
-        result.values[pending] = phipson_smyth(counts, fixed, total)
+        result.values[pending] = _fixed_pvalues(counts, fixed, null.statistic.design)
         result.ran_out[pending] = counts == 0
     return result
 
@@ -112,9 +108,15 @@ def _draw_on(
         result.ran_out[pending] = counts == 0
 
 
-def log_labellings(class_sizes: np.ndarray) -> float:
-    """Return the log of the number of ways to give the rows their labels."""
-    return float(gammaln(class_sizes.sum() + 1) - gammaln(class_sizes + 1).sum())
+def _fixed_pvalues(counts: np.ndarray, draws: int, design: Design) -> np.ndarray:
+    # Subsamples tell apart the rows of a class, so every order of the rows counts.
+    sizes = np.ones(design.n, int) if design.is_drawn else design.class_sizes
+    total = round(np.exp(min(log_labellings(sizes), 700)))
+    # With more draws than arrangements, Phipson and Smyth's value scatters by seed far
+    # below the exact one. No exact p-value lies below one arrangement's share.
+    if draws >= total:
+        return np.maximum((counts + 1) / (draws + 1), 1 / total)
+    return np.maximum(phipson_smyth(counts, draws, total), 1 / total)
 
 
 def phipson_smyth(counts: np.ndarray, draws: int, n_arrangements: int) -> np.ndarray:
@@ -126,8 +128,7 @@ def phipson_smyth(counts: np.ndarray, draws: int, n_arrangements: int) -> np.nda
     b, inverse = np.unique(counts, return_inverse=True)
     pvalues = np.ones(len(b))
     b = b[b < draws]
-    # The integral is too coarse once the draws far outnumber the arrangements.
-    if n_arrangements <= max(_LARGEST_EXACT_SUM, draws // 2):
+    if n_arrangements <= _LARGEST_EXACT_SUM:
         pvalues[: len(b)] = _mean_over_arrangements(b, draws, n_arrangements)
     else:
         # The sum is the integral from 0 to 1, less that from 0 to half a step.
@@ -135,7 +136,7 @@ def phipson_smyth(counts: np.ndarray, draws: int, n_arrangements: int) -> np.nda
         whole = (b + 1) / (draws + 1)
         cut = edge * bdtr(b, draws, edge) + whole * betainc(b + 2, draws - b, edge)
         pvalues[: len(b)] = whole - cut
-    return np.maximum(pvalues, _SMALLEST)[inverse]
+    return pvalues[inverse]
 
 
 def _mean_over_arrangements(b: np.ndarray, draws: int, total: int) -> np.ndarray:

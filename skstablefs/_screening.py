@@ -10,7 +10,6 @@ from ._auc import Auc
 from ._blocks import Workers, feature_blocks, take_columns
 from ._checks import warn
 from ._complete_xi import CompleteXi
-from ._fdr import Fdr
 from ._mrg32k3a import Stream
 from ._null import NullTable
 from ._pvalues import compute_pvalues
@@ -42,7 +41,7 @@ class Screening:
     subsample_indices: np.ndarray | None
     subsample_size: int
     unit_indices: np.ndarray | None
-    class_sizes: np.ndarray  # in units
+    statistic: Statistic
 
 
 def screen(
@@ -55,8 +54,8 @@ def screen(
     m = settings.resolve_size(n, len(sample.classes), "units" if units else "rows")
     indices = None
     if settings.is_drawn:
-        count = int(settings.n_subsamples)
-        indices = draw_subsamples(Stream(seed, _SUBSAMPLES), n, m, count)
+        stream = Stream(seed, _SUBSAMPLES)
+        indices = draw_subsamples(stream, n, m, settings.n_subsamples)
     design = Design.build(labels, indices)
     statistic = _choose_statistic(kind, design, m, settings.is_complete)
 
@@ -65,20 +64,20 @@ def screen(
     found = _measure(sample.X, statistic, units, tie_order, workers)
     is_tested = found["n_above_floor"] > 0
     block_sizes = found["block_sizes"][is_tested]
-    if not statistic.uses_floor_blocks:
-        _warn_of_unused_blocks(block_sizes)
-        block_sizes[:] = 0
 
     pvalues = np.full(len(is_tested), np.nan)
     is_bound, ran_out = np.zeros((2, len(is_tested)), bool)
     n_permutations = 0
     if settings.n_permutations != 0:
+        if not statistic.uses_floor_blocks:
+            _warn_of_unused_blocks(block_sizes)
+            block_sizes[:] = 0
         result = compute_pvalues(
             NullTable(statistic, Stream(seed, _PERMUTATIONS), workers),
             found["tested"][is_tested],
             block_sizes,
             settings.n_permutations,
-            Fdr(settings.alpha, settings.fdr_method),
+            settings.fdr,
         )
         pvalues[~is_tested], pvalues[is_tested] = 1.0, result.values
         is_bound[is_tested], ran_out[is_tested] = result.is_bound, result.ran_out
@@ -94,7 +93,7 @@ def screen(
         subsample_indices=indices,
         subsample_size=m,
         unit_indices=None if units is None else units.of_row,
-        class_sizes=design.class_sizes,
+        statistic=statistic,
     )
 
 

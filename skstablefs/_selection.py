@@ -6,7 +6,6 @@ import numpy as np
 
 from ._checks import warn
 from ._fdr import Fdr
-from ._pvalues import log_labellings
 from ._sample import Sample
 from ._screening import Screening
 from ._settings import MAX_PERMUTATIONS
@@ -29,19 +28,26 @@ def rank_features(found: Screening) -> np.ndarray:
 
 
 def warn_of_shortfall(
-    found: Screening, sample: Sample, fdr: Fdr, selected: np.ndarray
+    found: Screening,
+    sample: Sample,
+    fdr: Fdr,
+    is_significant: np.ndarray,
+    is_empty: bool,
 ) -> None:
-    """Warn if nothing is ``selected``, or if more permutations might select more."""
-    hidden = found.ran_out & ~selected
-    if selected.any():
+    """Warn if the selection is empty, or if more permutations might add to it."""
+    hidden = found.ran_out & ~is_significant
+    if not is_empty:
         if hidden.any():
             warn(f"Features may have been missed: {_permutations(found, fdr, hidden)}")
         return
     if not found.is_tested.any():
-        cause = "every column is constant, so not even min_features can keep one."
-        warn(f"No features were selected: {cause} Check X.")
+        over = "rows" if found.unit_indices is None else "units that groups defines"
+        warn(
+            f"No features were selected: every column is constant over the {over}, so "
+            "not even min_features can keep one. Check the input."
+        )
         return
-    cause = _rows(found, sample, fdr) or (
+    cause = _out_of_reach(found, sample, fdr) or (
         _permutations(found, fdr, hidden)
         if hidden.any()
         else f"no signal was found at alpha={fdr.alpha}. The smallest p-value is "
@@ -57,17 +63,24 @@ def _slope(found: Screening, fdr: Fdr) -> float:
     return fdr.slope(int(found.is_tested.sum()))
 
 
-def _rows(found: Screening, sample: Sample, fdr: Fdr) -> str | None:
-    """Explain that even a perfect marker could not be selected, if that is so."""
-    # A perfect separation and its mirror image score alike.
-    smallest = 2 * np.exp(-log_labellings(found.class_sizes))
-    if smallest <= _slope(found, fdr):
+def _out_of_reach(found: Screening, sample: Sample, fdr: Fdr) -> str | None:
+    """Explain that even a perfect marker could not be selected alone, if so."""
+    statistic, needed = found.statistic, _slope(found, fdr)
+    if (smallest := statistic.smallest_pvalue()) <= needed:
         return None
+    gap = (
+        f"Even a perfect marker would get a p-value of about {smallest:.2g}, and a "
+        f"lone feature among {found.is_tested.sum():,} needs {needed:.2g}."
+    )
+    class_sizes = statistic.design.class_sizes
+    if statistic.chance_of_separation(class_sizes) <= needed:
+        return (
+            f"this subsample_size and n_subsamples make too coarse a test. {gap} "
+            "Use subsample_size='auto' with 1000 subsamples or more."
+        )
     noun = "rows" if found.unit_indices is None else "units"
     return (
-        f"there are too few {noun} ({sample.describe(found.class_sizes)}). Even a "
-        f"perfect marker would get a p-value of about {smallest:.2g}, and a lone "
-        f"feature among {found.is_tested.sum():,} needs {_slope(found, fdr):.2g}. "
+        f"there are too few {noun} ({sample.describe(class_sizes)}). {gap} "
         "More independent samples are needed."
     )
 

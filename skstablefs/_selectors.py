@@ -149,20 +149,23 @@ class SubsampledSelector(SelectorMixin, BaseEstimator):
         )
         self._check_feature_limits()
         sample = check_sample(X, y, groups)
+        # Bad column names are refused now, on a stand-in, and not after the work.
+        validate_data(BaseEstimator(), X, skip_check_array=True)
         found = screen(self._kind, sample, settings, draw_seed(self.random_state))
 
         # Nothing is stored before this line, so a failed fit leaves the last one whole.
         validate_data(self, X, skip_check_array=True)
         self.n_features_in_ = sample.X.shape[1]
         self.classes_ = sample.classes
-        fdr = Fdr(self.alpha, self.fdr_method)
-        self._store(found, fdr)
+        self._store(found, settings.fdr)
 
         n_tested = int(found.is_tested.sum())
-        wanted = max(int(np.sum(self.qvalues_ <= self.alpha)), self.min_features)
-        self._n_selected = int(min(wanted, n_tested, self.max_features or n_tested))
+        is_significant = self.qvalues_ <= settings.alpha
+        wanted = max(int(is_significant.sum()), int(self.min_features))
+        self._n_selected = min(wanted, n_tested, int(self.max_features or n_tested))
         if self.n_permutations != 0 and self._n_selected != self.max_features:
-            warn_of_shortfall(found, sample, fdr, self.get_support())
+            is_empty = self._n_selected == 0
+            warn_of_shortfall(found, sample, settings.fdr, is_significant, is_empty)
             if 0 < n_tested < self.min_features:
                 warn(
                     f"min_features={self.min_features}, but only {n_tested} columns "

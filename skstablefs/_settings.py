@@ -3,13 +3,16 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ._checks import is_finite, is_whole, is_word, require, warn
+from ._fdr import Fdr
 
 MAX_PERMUTATIONS = 10**8
 MAX_SUBSAMPLED_ROWS = 5 * 10**7  # ℓ·m
 
 
-@dataclass(frozen=True)
+@dataclass
 class Settings:
     """The parameters that selectors and score functions share, checked."""
 
@@ -77,6 +80,14 @@ class Settings:
             "a bool or an int of at least 0",
             "Pass 1 for a progress bar.",
         )
+        # Arithmetic on a narrow NumPy scalar would overflow.
+        for name, value in vars(self).items():
+            if isinstance(value, np.generic):
+                setattr(self, name, value.item())
+
+    @property
+    def fdr(self) -> Fdr:
+        return Fdr(self.alpha, self.fdr_method)
 
     @property
     def is_complete(self) -> bool:
@@ -95,18 +106,18 @@ class Settings:
             size = min(50, round(1.5 * n**0.5))
         elif not is_whole(size):
             size = max(round(size * n), 2)
-        elif int(size) > n:
+        elif size > n:
             warn(
                 f"subsample_size={size} is more than the {n} {noun}, so all {n} are "
                 "used. Pass a smaller size, or 'auto'."
             )
-        m = min(int(size), n)
+        m = min(size, n)
         if self.is_complete and n_classes > 2:
             raise ValueError(
                 f"n_subsamples='all' needs two classes, got {n_classes}. "
                 "Pass a number instead, such as n_subsamples=10_000."
             )
-        if self.is_drawn and int(self.n_subsamples) * m > MAX_SUBSAMPLED_ROWS:
+        if self.is_drawn and self.n_subsamples * m > MAX_SUBSAMPLED_ROWS:
             raise ValueError(
                 f"n_subsamples times subsample_size must be at most "
                 f"{MAX_SUBSAMPLED_ROWS:,}, got {self.n_subsamples:,} × {m:,}. "

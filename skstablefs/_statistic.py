@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from math import lgamma
 from typing import ClassVar
 
 import numpy as np
 
 from ._ranks import Ranks
-from ._subsamples import Design
+from ._subsamples import Design, log_labellings
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,15 @@ class Statistic(ABC):
     def exact_pvalues(self, tested: np.ndarray) -> np.ndarray | None:
         """Return p-values for columns without a floor block, if their law is known."""
         return None
+
+    def chance_of_separation(self, class_sizes: np.ndarray) -> float:
+        """Return the chance that a random order puts each class in one run."""
+        log_orders = lgamma(np.count_nonzero(class_sizes) + 1)
+        return float(np.exp(log_orders - log_labellings(class_sizes)))
+
+    def smallest_pvalue(self) -> float:
+        """Return about the p-value of a feature that separates the classes."""
+        return self.chance_of_separation(np.bincount(self.design.labels))
 
     @property
     def cost(self) -> int:

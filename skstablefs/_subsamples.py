@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from scipy.special import gammaln
 
 from ._kernels import get_kernels
 from ._mrg32k3a import Stream
@@ -72,6 +73,11 @@ class Design:
         keys |= self.labels.astype(dtype)[:, None]
         floors = block_sizes.astype(dtype) << bits
         return keys, (1 << bits) - 1, floors, self.subsamples, self.class_counts
+
+
+def log_labellings(class_sizes: np.ndarray) -> float:
+    """Return the log of the number of ways to give the rows their labels."""
+    return float(gammaln(class_sizes.sum() + 1) - gammaln(class_sizes + 1).sum())
 
 
 def share_of_mixed_subsamples(class_sizes: np.ndarray, m: int) -> float:

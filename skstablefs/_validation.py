@@ -35,8 +35,8 @@ def draw_seed(random_state: Any) -> tuple[int, ...]:
 
 
 def _check_matrix(X: Any) -> Any:
-    if np.ma.is_masked(X):
-        X = X.astype(float).filled(np.nan)
+    if any(map(np.ma.is_masked, X if isinstance(X, list | tuple) else [X])):
+        X = np.ma.array(X, dtype=float).filled(np.nan)
     matrix = check_array(
         X, accept_sparse=("csr", "csc"), ensure_all_finite=False, input_name="X"
     )
@@ -55,8 +55,10 @@ def _check_classes(classes: np.ndarray, n: int) -> None:
             f"y must hold at least two classes, but has only one class: "
             f"{classes.tolist()[0]!r}. In cross-validation, use a stratified splitter."
         )
-    fractions = [c for c in classes.tolist() if isinstance(c, float) and c % 1]
-    if fractions or len(classes) > max(n / 2, 10):
+    fractions = [
+        c for c in classes.tolist() if isinstance(c, float | np.floating) and c % 1
+    ]
+    if fractions or (classes.dtype.kind in "iuf" and len(classes) > max(n / 2, 10)):
         sign = f"the value {fractions[0]}" if fractions else f"{len(classes)} values"
         raise ValueError(
             f"Unknown label type: y must hold classes, but looks continuous, with "

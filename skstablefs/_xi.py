@@ -19,6 +19,10 @@ class Xi(Statistic):
         sums = get_kernels().jump_sums(*arguments, weights)
         return (np.count_nonzero(unlike_pairs) - sums) / count
 
+    def smallest_pvalue(self) -> float:
+        # Two unlike rows make one jump, in either order.
+        return super().smallest_pvalue() if self.design.subsamples.shape[1] > 2 else 1.0
+
     def exact_pvalues(self, tested: np.ndarray) -> np.ndarray | None:
         if self.design.is_drawn or len(self.design.class_sizes) > 2:
             return None

@@ -84,8 +84,8 @@ def make_maldi_tma(
         require(is_finite(size) and 0 <= size <= 5, name, size, "from 0 to 5", remedy)
     rng = check_rng(random_state)
 
-    n_patients = n_arrays * patients_per_array
-    data = _lay_out(n_patients * _CORES_PER_PATIENT, patients_per_array, rng)
+    n_patients = int(n_arrays) * int(patients_per_array)
+    data = _lay_out(n_patients * _CORES_PER_PATIENT, int(patients_per_array), rng)
     position = (np.arange(_DALTONS * _CHANNELS_PER_DALTON) + 0.5) / _CHANNELS_PER_DALTON
     peaks = rng.choice(_DALTONS, _N_PEAKS, replace=False)
     peak_channels = peaks[:, None] * _CHANNELS_PER_DALTON + np.arange(len(_PEAK_SHAPE))

@@ -121,6 +121,8 @@ def test_input_is_untouched(selector):
         (X, with_value(y, 5, np.nan, float), "missing.*row 5"),
         (X, ["a", "b"] * 19 + ["a", np.nan], "missing.*row 39"),
         (X, pd.Series(["a", "b", None, "a"] * 10, dtype="string"), "missing.*row 2"),
+        (X, [["a"], ["b"]] * 19 + [["a"], [np.nan]], "missing.*row 39"),
+        (list(np.ma.masked_equal(X, X[7, 3])), y, "NaN in column 3"),
         (X, None, "requires y"),
     ],
 )
@@ -171,6 +173,27 @@ def test_a_failed_fit_leaves_the_last_one_whole(selector):
     with pytest.raises(ValueError, match="NaN"):
         fitted.fit(np.full((40, 3), np.nan), y)
     assert_array_equal(fitted.transform(X), X[:, :2])
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("n_permutations", np.int8(127)),
+        ("n_permutations", np.uint64(999)),
+        ("n_subsamples", np.uint8(255)),
+        ("subsample_size", np.int8(30)),
+        ("alpha", np.float16(2**-20)),
+    ],
+)
+def test_narrow_numpy_parameters_do_not_overflow(selector, name, value):
+    expected = fit(selector, X, y, **QUICK | {name: value.item()})
+    assert_same_fit(expected, fit(selector, X, y, **QUICK | {name: value}))
+
+
+def test_many_named_classes_are_not_continuous(selector):
+    assert (
+        len(fit(selector, X, [f"c{i % 21}" for i in range(40)], **QUICK).classes_) == 21
+    )
 
 
 def test_unknown_option():

@@ -52,13 +52,19 @@ def test_far_tail_matches_exact_integers(jumps):
     assert jump_distribution(n0, n1).logcdf(jumps) == pytest.approx(expected, abs=1e-9)
 
 
+def test_quantiles_reach_the_far_tails():
+    law = jump_distribution(2000, 2672)
+    assert law.sf(law.isf(1e-30)) <= 1e-30 < law.sf(law.isf(1e-30) - 1)
+    assert law.cdf(law.ppf(1e-30) - 1) < 1e-30 <= law.cdf(law.ppf(1e-30))
+
+
 def test_pickles():
     assert pickle.loads(pickle.dumps(jump_distribution(3, 3))).pmf(3) == pytest.approx(
         0.4
     )
 
 
-@pytest.mark.parametrize("size", [0, -1, 2.5, "3"])
+@pytest.mark.parametrize("size", [0, -1, 2.5, "3", True])
 def test_bad_sizes(size):
     with pytest.raises(ValueError, match="n1 must be a whole number"):
         jump_distribution(3, size)

@@ -24,7 +24,7 @@ def test_phipson_smyth_matches_r(case):
     assert_allclose(pvalue, case["pvalue"], rtol=1e-10)
 
 
-@pytest.mark.parametrize(("draws", "total"), [(1, 2), (500, 5040), (5_000_000, 12_870)])
+@pytest.mark.parametrize(("draws", "total"), [(1, 2), (500, 5040), (2000, 3432)])
 def test_phipson_smyth_matches_its_defining_sum(draws, total):
     counts = np.unique(np.rint(draws * np.array([0.5 / total, 1.2 / total, 0.3, 1])))
     chances = np.arange(1, total + 1) / total
@@ -46,8 +46,20 @@ def test_fixed_pvalues_match_twin(selector, classes, m):
     )
     permuted = [bool(m) or classes > 2 or naive.block_size(x) > 1 for x in X.T]
     assert sum(permuted) >= 2
-    expected = phipson_smyth(counts, 40, total)
+    expected = np.maximum(phipson_smyth(counts, 40, total), 1 / total)
     assert_allclose(fitted.pvalues_[permuted], expected[permuted], rtol=1e-9)
+
+
+def test_many_draws_of_few_arrangements_estimate_the_exact_pvalue(selector):
+    y = np.arange(20) == 0
+    for seed in range(20):
+        options = {
+            "subsample_size": None,
+            "n_permutations": 10_000,
+            "random_state": seed,
+        }
+        pvalue = fit(selector, y[:, None], y, **options).pvalues_[0]
+        assert 0.05 <= pvalue < 0.05 + 4 * np.sqrt(0.05 * 0.95 / 10_000)
 
 
 def test_complete_xi_pvalues_match_twin():
@@ -61,7 +73,10 @@ def test_complete_xi_pvalues_match_twin():
         n_permutations=50,
     )
     counts = naive.exceedances(naive.mean_xi, X, y, naive.all_subsamples(8, 4), 50, 0)
-    assert_allclose(fitted.pvalues_, phipson_smyth(counts, 50, comb(8, 4)))
+    assert_allclose(
+        fitted.pvalues_,
+        np.maximum(phipson_smyth(counts, 50, comb(8, 4)), 1 / comb(8, 4)),
+    )
 
 
 def test_complete_auc_has_the_whole_sample_pvalues():

@@ -81,7 +81,6 @@ def test_many_class_auc_orders_features_as_kruskal_wallis():
 
 @pytest.mark.parametrize(("n", "small"), [(4, 2), (9, 1), (10, 5), (11, 3), (11, 8)])
 @pytest.mark.parametrize("share", [0.2, 0.45, 0.8, 1.0])
-@pytest.mark.filterwarnings("ignore:.*zero-heavy")
 def test_complete_statistics_match_enumeration(n, small, share):
     rng = np.random.default_rng(n)
     y = rng.permutation(np.arange(n) < small).astype(int)

@@ -126,16 +126,35 @@ def test_an_empty_selection_names_its_cause(selector, data, parameters, cause):
     assert [warning.filename for warning in caught] == [__file__]
 
 
+@pytest.mark.parametrize(
+    ("selector", "sizes", "parameters", "cause"),
+    [
+        (SubsampledXiSelector, [50, 50], {"subsample_size": 2}, "too coarse"),
+        (SubsampledXiSelector, [4995, 5], {"n_subsamples": 2}, "too coarse"),
+        (SubsampledAUCSelector, [96, 4], {"subsample_size": None}, "too coarse"),
+        (SubsampledXiSelector, [3, 3, 3], {"alpha": 0.9}, "too few rows"),
+    ],
+)
+def test_a_perfect_marker_out_of_reach_is_not_called_noise(
+    selector, sizes, parameters, cause
+):
+    y = np.repeat(range(len(sizes)), sizes)
+    X = np.random.default_rng(0).normal(size=(len(y), 100))
+    X[:, 0] += 20 * y
+    with pytest.warns(UserWarning, match=cause):
+        selector(random_state=0, **parameters).fit(X, y)
+
+
 def test_min_features_does_not_hide_too_few_permutations(selector):
     with pytest.warns(UserWarning, match="may have been missed.*n_permutations=856 "):
-        selector(n_permutations=100, min_features=1, random_state=0).fit(
+        selector(n_permutations=100, min_features=9, random_state=0).fit(
             *make_data(shift=4, p=40, seed=1)
         )
 
 
 def test_complete_xi_warns_on_zero_heavy_data():
     with pytest.warns(UserWarning, match="zero-heavy.*drawn design"):
-        SubsampledXiSelector(n_subsamples="all", n_permutations=0).fit(
+        SubsampledXiSelector(n_subsamples="all", random_state=0).fit(
             *make_data(zeros=0.9)
         )
 

@@ -111,7 +111,7 @@ def _splitter(cv: Any, has_groups: bool) -> Any:
     if not is_whole(cv):
         return check_cv(cv)
     require(cv >= 2, "cv", cv, "at least 2 splits", "Stability compares folds.")
-    return StratifiedGroupKFold(cv) if has_groups else StratifiedKFold(cv)
+    return (StratifiedGroupKFold if has_groups else StratifiedKFold)(int(cv))
 
 
 def _with_coded_groups(split_params: dict[str, Any], n: int) -> dict[str, Any]:

@@ -89,7 +89,7 @@ class _StabilityScorer:
                 self.s, len(fitted.support), ranks=fitted.ranking is not None
             )
         labels = fold_labels(y, "The held-out fold")
-        s = self.s or int(fitted.support.sum())
+        s = int(self.s or fitted.support.sum())
         kept_all = self.s is None and s == fitted.n_candidates
         if s == 0 or (self.adjusted and (kept_all or s == len(fitted.support))):
             return 0.0

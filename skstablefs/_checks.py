@@ -7,7 +7,6 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
-from sklearn.utils import check_random_state
 
 _PACKAGE = os.path.dirname(__file__) + os.sep
 
@@ -31,20 +30,6 @@ def is_finite(value: Any) -> bool:
 
 def is_word(value: Any, *words: str) -> bool:
     return isinstance(value, str) and value in words
-
-
-def check_rng(random_state: Any) -> np.random.RandomState:
-    """Return scikit-learn's generator for ``random_state``."""
-    require(
-        random_state is None
-        or isinstance(random_state, np.random.RandomState)
-        or (is_whole(random_state, 0) and random_state < 2**32),
-        "random_state",
-        random_state,
-        "None, an int from 0 to 2**32 - 1, or a numpy.random.RandomState",
-        "Pass an int to get the same result each time.",
-    )
-    return check_random_state(random_state)
 
 
 def warn(message: str) -> None:

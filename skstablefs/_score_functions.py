@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from ._screening import Kind, screen
+from ._seeds import draw_seed
 from ._settings import Settings
-from ._validation import check_sample, draw_seed
+from ._validation import check_sample
 
 _DEFAULTS: dict[str, Any] = {
     "subsample_size": "auto",

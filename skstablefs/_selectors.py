@@ -12,9 +12,10 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from ._checks import is_whole, require, warn
 from ._fdr import Fdr
 from ._screening import Kind, Screening, screen
+from ._seeds import draw_seed
 from ._selection import adjust_pvalues, rank_features, warn_of_shortfall
 from ._settings import Settings
-from ._validation import check_sample, draw_seed
+from ._validation import check_sample
 
 _SHARED_DOC = """Parameters
     ----------

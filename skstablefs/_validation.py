@@ -1,4 +1,4 @@
-"""Check the data and the seed that users pass, without copying or changing them."""
+"""Check the data that users pass, without copying or changing it."""
 
 from typing import Any
 
@@ -7,9 +7,7 @@ from scipy.sparse import issparse
 from sklearn.utils import check_array
 
 from ._blocks import feature_blocks
-from ._checks import check_rng
 from ._labels import encode_labels
-from ._mrg32k3a import M2
 from ._sample import Sample
 
 
@@ -27,11 +25,6 @@ def check_sample(X: Any, y: Any, groups: Any) -> Sample:
     codes = None if groups is None else encode_labels(groups, "groups", n)[1]
     _check_finite(matrix, getattr(X, "columns", None))
     return Sample(matrix, labels, classes, codes)
-
-
-def draw_seed(random_state: Any) -> tuple[int, ...]:
-    """Return six words that start MRG32k3a."""
-    return tuple(check_rng(random_state).randint(1, M2, 6, dtype=np.int64).tolist())
 
 
 def _check_matrix(X: Any) -> Any:

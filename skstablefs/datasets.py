@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from sklearn.utils import Bunch
 
-from ._checks import check_rng, is_finite, is_whole, require
+from ._checks import is_finite, is_whole, require
+from ._seeds import check_rng
 
 __all__ = ["make_maldi_tma"]
 

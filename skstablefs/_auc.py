@@ -69,8 +69,7 @@ class Auc(Statistic):
         counts = counts[:, 1:] if counts.shape[1] == 2 else counts
         # A subsample with none of the class, or only it, has no pair to win.
         weights = 0.5 / np.maximum(counts * (m - counts), 1)
-        arguments = self.design.kernel_arguments(ranks, block_sizes)
-        return get_kernels().rank_sums(*arguments, weights) / count
+        return get_kernels().rank_sums(self.design, ranks, block_sizes, weights) / count
 
     def _distance(self, excess: np.ndarray) -> np.ndarray:
         by_class = np.moveaxis(excess, -2, 0)

@@ -23,7 +23,7 @@ _FULL_VECTORS = 128
 
 def feature_blocks(n_features: int, n: int, cost: int) -> list[range]:
     """Split the columns of ``n`` rows, where one takes ``cost`` steps to score."""
-    lanes = min(_lanes(n, cost), _whole_vectors(_FEATURE_CELLS // n))
+    lanes = min(_lanes(n, cost), whole_vectors(_FEATURE_CELLS // n))
     return _split(range(n_features), lanes)
 
 
@@ -35,10 +35,11 @@ def permutation_blocks(draws: range, n: int, cost: int) -> list[range]:
 def _lanes(n: int, cost: int) -> int:
     fitting = max(_MAX_CELLS // n, 1)
     wanted = min(fitting, _MAX_STEPS // max(cost, 1), _MAX_LANES)
-    return min(_whole_vectors(wanted), fitting)
+    return min(whole_vectors(wanted), fitting)
 
 
-def _whole_vectors(lanes: int) -> int:
+def whole_vectors(lanes: int) -> int:
+    """Round down to lanes that fill the kernels' vectors, but not to none."""
     return max(lanes // _FULL_VECTORS, 1) * _FULL_VECTORS
 
 

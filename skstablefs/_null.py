@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._blocks import Workers, permutation_blocks
+from ._blocks import Workers, permutation_blocks, whole_vectors
 from ._kernels import get_kernels
 from ._mrg32k3a import Stream
 from ._statistic import Statistic
@@ -64,10 +64,17 @@ def _draw(
     statistic: Statistic, stream: Stream, buckets: np.ndarray, draws: range
 ) -> np.ndarray:
     """Return the statistic of permutations ``draws``, as (buckets, draws)."""
-    design = statistic.design
+    design, kernels = statistic.design, get_kernels()
     states = stream.substreams(draws.start, draws.stop)
-    ranks = get_kernels().shuffle(states, design.n, len(design.rows), design.key_dtype)
-    return statistic.evaluate(ranks, np.repeat(buckets[:, None], len(draws), axis=1))
+    lanes = whole_vectors(kernels.BEST_CELLS // design.n)
+    tables = []
+    for start in range(0, len(draws), lanes):
+        ranks = kernels.shuffle(
+            states[:, start : start + lanes], design.n, len(design.rows)
+        )
+        block_sizes = np.repeat(buckets[:, None], ranks.shape[1], axis=1)
+        tables.append(statistic.evaluate(ranks, block_sizes))
+    return np.hstack(tables)
 
 
 def _nth_exceedance(table: np.ndarray, bars: np.ndarray, nth: np.ndarray) -> np.ndarray:

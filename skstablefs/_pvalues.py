@@ -7,9 +7,10 @@ import numpy as np
 from scipy.special import bdtr, betainc, betaincinv
 
 from ._fdr import Fdr
+from ._kernels import Design
 from ._null import NullTable
 from ._settings import MAX_PERMUTATIONS
-from ._subsamples import Design, log_labellings
+from ._subsamples import log_labellings
 
 FIRST_DRAWS = 10_000
 _ENOUGH = 10  # Besag and Clifford's h

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ._kernels import unsigned_dtype
+
 _CELLS_PER_CHUNK = 2**16
+_SQUARE = 128
 
 
 @dataclass(frozen=True)
@@ -23,26 +26,23 @@ def rank_columns(
 ) -> Ranks:
     """Rank each column, and keep ``rows``. Ties go by their ``tie_order``."""
     n, width = block.shape
-    dtype = np.promote_types(np.min_scalar_type(n), np.uint16)
-    ranks = np.empty((width, n), dtype)
-    mirrored = np.empty((width if mirror else 0, n), dtype)
+    ranks = np.empty((width, n), unsigned_dtype(n))
+    mirrored = np.empty((width if mirror else 0, n), ranks.dtype)
     n_above_floor = np.empty(width, np.intp)
     has_ties = np.empty(width, bool)
-    positions = np.arange(n, dtype=dtype)
     for columns, order, rises in _sorted_chunks(block, tie_order):
-        _scatter(ranks[columns], order, positions)
+        _invert(order, out=ranks[columns])
         n_above_floor[columns] = n - 1 - rises[:, 1:].argmax(axis=1)
         has_ties[columns] = ~rises.all(axis=1)
-        if mirror and len(tied := np.flatnonzero(has_ties[columns])):
-            reverse = np.empty((len(tied), n), dtype)
-            _scatter(reverse, order[tied], _doubled_midranks(rises[tied]) - positions)
-            mirrored[columns][tied] = reverse
+        if mirror and has_ties[columns].any():
+            mirrored[columns] = ranks[columns]
+            _reverse_ties(mirrored[columns], order, rises)
     kept = tie_order[rows]
     return Ranks(
-        ranks=ranks.T[kept],
+        ranks=_transposed(ranks).take(kept, axis=0),
         n_above_floor=n_above_floor,
         has_ties=has_ties,
-        mirrored=mirrored[has_ties].T[kept] if mirror else None,
+        mirrored=_transposed(mirrored[has_ties]).take(kept, axis=0) if mirror else None,
     )
 
 
@@ -54,8 +54,11 @@ def mean_midranks(block: np.ndarray, unit_sizes: np.ndarray) -> np.ndarray:
     starts = np.cumsum(unit_sizes) - unit_sizes
     means = np.empty((block.shape[1], len(unit_sizes)))
     for columns, order, rises in _sorted_chunks(block, np.arange(len(block))):
-        doubled = np.empty(order.shape, np.int64)
-        _scatter(doubled, order, _doubled_midranks(rises))
+        ranks = np.empty(order.shape, np.int64)
+        _invert(order, out=ranks)
+        doubled = ranks.copy()
+        _reverse_ties(doubled, order, rises)
+        doubled += ranks
         means[columns] = np.add.reduceat(doubled, starts, axis=1) / (2 * unit_sizes)
     return means.T
 
@@ -76,8 +79,9 @@ def _sorted_chunks(
 ) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
     """Sort the columns, a few at a time so that they stay in cache.
 
-    Yields the columns; for each one the ``tie_order`` of its rows from the lowest
-    value up; and n + 1 flags, false between two equal values.
+    Yields the columns; for each one its cells from the lowest value up, as flat
+    indices into a (columns, n) array laid out by ``tie_order``; and for each one
+    n + 1 flags, false between two equal values.
     """
     n, width = block.shape
     low_bits = (1 << n.bit_length()) - 1
@@ -88,8 +92,9 @@ def _sorted_chunks(
     else:
         is_exact = 8 * block.dtype.itemsize <= precision
     step = max(_CELLS_PER_CHUNK // n, 1)
+    by_column = _transposed(block)
     for start in range(0, width, step):
-        values = block[:, start : start + step].T
+        values = by_column[start : start + step]
         # Value and tie order in one integer sort much faster than a stable argsort.
         keys = _ordered_integers(values)
         keys &= ~low_bits
@@ -101,13 +106,14 @@ def _sorted_chunks(
         np.not_equal(keys[:, 1:], keys[:, :-1], out=rises[:, 1:-1])
         if not is_exact and not rises.all():
             _settle_near_ties(values, tie_order, order, rises)
+        order += n * np.arange(len(order))[:, None]
         yield slice(start, start + step), order, rises
 
 
 def _ordered_integers(values: np.ndarray) -> np.ndarray:
     """Map values to 64-bit integers, never reversing the order of two."""
     with np.errstate(over="ignore"):  # long doubles beyond the range of a double
-        floats = values.astype(np.float64, order="C")
+        floats = values.astype(np.float64)
     floats += 0.0  # -0.0 becomes 0.0
     keys = floats.view(np.int64)
     flip = keys >> 63
@@ -129,16 +135,31 @@ def _settle_near_ties(
     rises[:, 1:-1] = ordered[:, 1:] != ordered[:, :-1]
 
 
-def _doubled_midranks(rises: np.ndarray) -> np.ndarray:
-    """Return, at each sorted position, the first plus the last position of its tie."""
-    n = rises.shape[1] - 1
-    starts = np.flatnonzero(rises[:, :-1])
-    lengths = np.diff(starts, append=len(rises) * n)
-    return np.repeat(2 * (starts % n) + lengths - 1, lengths).reshape(-1, n)
+def _invert(order: np.ndarray, out: np.ndarray) -> None:
+    """Write each cell's place in its column's order."""
+    places = np.tile(np.arange(out.shape[1], dtype=out.dtype), len(out))
+    out.reshape(-1)[order.ravel()] = places
 
 
-def _scatter(out: np.ndarray, order: np.ndarray, values: np.ndarray) -> None:
-    """Set ``out[i, order[i, j]] = values[i, j]``; faster than ``put_along_axis``."""
-    flat_order = order + out.shape[1] * np.arange(len(out))[:, None]
-    spread = np.broadcast_to(values, out.shape).astype(out.dtype, order="C")
-    out.reshape(-1)[flat_order.ravel()] = spread.ravel()
+def _reverse_ties(ranks: np.ndarray, order: np.ndarray, rises: np.ndarray) -> None:
+    """Reverse the ranks within each tie. The two orders sum to twice the mid-rank."""
+    is_first = rises[:, :-1].ravel()
+    tied = np.flatnonzero(~(is_first & rises[:, 1:].ravel()))
+    starts = np.flatnonzero(is_first[tied])
+    lengths = np.diff(starts, append=len(tied))
+    firsts = tied[starts]
+    # Less its own flat position, this is a cell's place from the tie's other end.
+    pivots = np.repeat(firsts + firsts % ranks.shape[1] + lengths - 1, lengths)
+    ranks.reshape(-1)[order.ravel()[tied]] = (pivots - tied).astype(ranks.dtype)
+
+
+def _transposed(array: np.ndarray) -> np.ndarray:
+    """Transpose into C order, in squares that stay in cache."""
+    if array.flags.f_contiguous:
+        return array.T
+    result = np.empty(array.shape[::-1], array.dtype)
+    for i in range(0, array.shape[0], _SQUARE):
+        for j in range(0, array.shape[1], _SQUARE):
+            rows, columns = slice(i, i + _SQUARE), slice(j, j + _SQUARE)
+            result[columns, rows] = array[rows, columns].T
+    return result

@@ -10,6 +10,7 @@ from ._auc import Auc
 from ._blocks import Workers, feature_blocks, take_columns
 from ._checks import warn
 from ._complete_xi import CompleteXi
+from ._kernels import Design
 from ._mrg32k3a import Stream
 from ._null import NullTable
 from ._pvalues import compute_pvalues
@@ -17,7 +18,7 @@ from ._ranks import floor_block_sizes, mean_midranks, rank_columns
 from ._sample import Sample
 from ._settings import Settings
 from ._statistic import Statistic
-from ._subsamples import Design, draw_subsamples, share_of_mixed_subsamples
+from ._subsamples import draw_subsamples, share_of_mixed_subsamples
 from ._units import Units
 from ._xi import Xi
 

@@ -7,8 +7,9 @@ from typing import ClassVar
 
 import numpy as np
 
+from ._kernels import Design
 from ._ranks import Ranks
-from ._subsamples import Design, log_labellings
+from ._subsamples import log_labellings
 
 
 @dataclass(frozen=True)

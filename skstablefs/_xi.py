@@ -15,8 +15,7 @@ class Xi(Statistic):
         unlike_pairs = m * m - (self.design.class_counts**2).sum(axis=1)
         # A subsample of one class has no jumps, and scores 0.
         weights = m / np.maximum(unlike_pairs, 1)
-        arguments = self.design.kernel_arguments(ranks, block_sizes)
-        sums = get_kernels().jump_sums(*arguments, weights)
+        sums = get_kernels().jump_sums(self.design, ranks, block_sizes, weights)
         return (np.count_nonzero(unlike_pairs) - sums) / count
 
     def smallest_pvalue(self) -> float:

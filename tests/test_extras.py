@@ -16,7 +16,7 @@ xi_classif([[0], [1], [2], [3]], [0, 0, 1, 1], n_subsamples=2, n_permutations=2)
 SHUFFLE = """
 import numpy as np
 from skstablefs._kernels import _numba
-_numba.shuffle(np.ones((6, 1)), 3, 3, np.dtype("u2"))
+_numba.shuffle(np.ones((6, 1)), 3, 3)
 print(len(_numba._shuffle.stats.cache_hits), _numba._shuffle.stats.cache_path is None)
 """
 

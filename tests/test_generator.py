@@ -32,7 +32,7 @@ def test_states_and_draws_match_r(case):
 @pytest.mark.parametrize(("n", "size"), [(2, 2), (7, 7), (3000, 3000), (70_000, 40)])
 def test_shuffles_match_twin(n, size):
     states = Stream(SEED, 2).substreams(3, 134)
-    drawn = get_kernels().shuffle(states, n, size, np.dtype(np.uint32))
+    drawn = get_kernels().shuffle(states, n, size)
     for lane in (0, 127, 130):
         expected = naive.shuffle(naive.uniforms(SEED, 2, 3 + lane), n, size)
         assert drawn[:, lane].tolist() == expected
@@ -40,7 +40,7 @@ def test_shuffles_match_twin(n, size):
 
 def test_all_orders_are_equally_likely():
     states = Stream(SEED, 0).substreams(0, 24_000)
-    orders = get_kernels().shuffle(states, 4, 4, np.dtype(np.uint16))
+    orders = get_kernels().shuffle(states, 4, 4)
     counts = np.unique(orders, axis=1, return_counts=True)[1]
     assert len(counts) == 24
     assert chisquare(counts).pvalue > 0.001

@@ -1,9 +1,11 @@
 """The hot loops, once for NumPy and once for Numba, with the same bits from both.
 
-A *lane* is one column being scored: a feature or a random permutation. A *key* is a
-row's rank in a lane, with the row's class in the low bits (``label_mask``), so that
-sorting a subsample's keys also sorts its labels. ``floors`` has a row for each result
-wanted, and holds each lane's smallest key outside the floor block.
+A *lane* is one column being scored: a feature or a random permutation. ``ranks`` is
+(the design's rows, lanes). ``block_sizes`` has a row for each result wanted, and holds
+the number of lowest ranks that form each lane's floor block.
+
+Inside, a *key* is a rank with its row's class in the low bits, so that sorting a
+subsample's keys also sorts its labels. A *floor* is the smallest key above the block.
 """
 
 import os
@@ -13,13 +15,17 @@ from typing import Protocol, cast
 
 import numpy as np
 
+from ._design import Design, unsigned_dtype
+
+__all__ = ["Design", "get_kernels", "unsigned_dtype"]
+
 
 class Kernels(Protocol):
     """What a set of kernels offers."""
 
-    def shuffle(
-        self, states: np.ndarray, n: int, size: int, dtype: np.dtype
-    ) -> np.ndarray:
+    BEST_CELLS: int  # rows times lanes of the ranks that one call handles fastest
+
+    def shuffle(self, states: np.ndarray, n: int, size: int) -> np.ndarray:
         """Draw ``size`` of the numbers below ``n`` in each lane, by Fisher–Yates.
 
         ``states`` is (6, lanes), and the result is (size, lanes).
@@ -27,31 +33,27 @@ class Kernels(Protocol):
 
     def jump_sums(
         self,
-        keys: np.ndarray,
-        label_mask: int,
-        floors: np.ndarray,
-        subsamples: np.ndarray,
-        class_counts: np.ndarray,
+        design: Design,
+        ranks: np.ndarray,
+        block_sizes: np.ndarray,
         weights: np.ndarray,
     ) -> np.ndarray:
-        """Sum each subsample's label changes times its weight, as (floors, lanes).
+        """Sum each subsample's label changes times its weight, as (blocks, lanes).
 
         A floor block counts as the mean over all of its orders.
         """
 
     def rank_sums(
         self,
-        keys: np.ndarray,
-        label_mask: int,
-        floors: np.ndarray,
-        subsamples: np.ndarray,
-        class_counts: np.ndarray,
+        design: Design,
+        ranks: np.ndarray,
+        block_sizes: np.ndarray,
         weights: np.ndarray,
     ) -> np.ndarray:
         """Sum each subsample's pairs won minus pairs lost, times its weight.
 
         ``weights`` has a column for each of the last few classes, and the result is
-        (floors, those classes, lanes). Pairs within a floor block are draws.
+        (blocks, those classes, lanes). Pairs within a floor block are draws.
         """
 
     def lagged_sums(self, marks: np.ndarray, lag: int, table: np.ndarray) -> np.ndarray:

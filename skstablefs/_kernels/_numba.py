@@ -12,10 +12,13 @@ import numba
 import numpy as np
 
 from .._mrg32k3a import A12, A13, A21, A23, M1, M2, NORM
-from ._common import counter_dtype, network_passes
+from ._design import Design, unsigned_dtype
 from ._lanes import WIDTH, any_lane, like, load, store, where
 
+BEST_CELLS = 2**19
 _CACHE_LINE = 64
+# A shuffle jumps about in its table, which had better stay in cache.
+_TABLE_BYTES = 2**22
 
 
 def _compiled(function: Callable) -> Callable:
@@ -28,14 +31,16 @@ def _compiled(function: Callable) -> Callable:
 _inlined = numba.njit(inline="always")
 
 
-def shuffle(states: np.ndarray, n: int, size: int, dtype: np.dtype) -> np.ndarray:
-    drawn = np.empty((size, states.shape[1]), dtype)
-    for tile in _tiles(states):
-        state = np.array(states[:, tile], dtype=np.float64, order="C")
+def shuffle(states: np.ndarray, n: int, size: int) -> np.ndarray:
+    dtype = unsigned_dtype(n)
+    width = WIDTH if n * WIDTH * dtype.itemsize <= _TABLE_BYTES else WIDTH // 4
+    drawn = []
+    for start in range(0, states.shape[1], width):
+        state = np.array(states[:, start : start + width], dtype=np.float64, order="C")
         table = _aligned((n, state.shape[1]), dtype)
         _shuffle(state, table, size)
-        drawn[:, tile] = table[:size]
-    return drawn
+        drawn.append(table[:size] if size == n else table[:size].copy())
+    return drawn[0] if len(drawn) == 1 else np.hstack(drawn)
 
 
 @_compiled
@@ -65,40 +70,37 @@ def _shuffle(state: np.ndarray, table: np.ndarray, size: int) -> None:
 
 def _by_tile(
     kernel: Callable,
-    keys: np.ndarray,
-    label_mask: int,
-    floors: np.ndarray,
-    subsamples: np.ndarray,
-    class_counts: np.ndarray,
+    design: Design,
+    ranks: np.ndarray,
+    block_sizes: np.ndarray,
     weights: np.ndarray,
 ) -> np.ndarray:
-    m = subsamples.shape[1]
-    design = (subsamples, class_counts, weights)
-    own_keys = _aligned((len(keys), WIDTH), keys.dtype)
-    own_floors = _aligned((len(floors), WIDTH), keys.dtype)
-    counter = np.empty(0, counter_dtype(m))  # only its type is used
-    work = (network_passes(m), _aligned((m, WIDTH), keys.dtype), counter)
+    key, span = design.key_dtype, design.label_span
+    floors = (block_sizes * span).astype(key)
+    labels = design.labels.astype(key)
+    layout = (design.subsamples, labels, span, design.network)
+    ordered = _aligned((design.subsamples.shape[1], WIDTH), key)
+    counts = design.class_counts.astype(design.counter_dtype)
     totals = []
-    for tile in _tiles(keys):
-        lanes = keys[:, tile].shape[1]
-        own_keys[:, :lanes], own_floors[:, :lanes] = keys[:, tile], floors[:, tile]
-        own_keys[:, lanes:], own_floors[:, lanes:] = 0, 0
-        totals.append(
-            kernel(own_keys, label_mask, own_floors, design, work)[..., :lanes]
-        )
-    return np.concatenate(totals, axis=-1)
+    for start in range(0, ranks.shape[1], WIDTH):
+        tile, own_floors = _tile(ranks, start), _tile(floors, start)
+        totals.append(kernel(tile, layout, ordered, own_floors, counts, weights))
+    return np.concatenate(totals, axis=-1)[..., : ranks.shape[1]]
 
 
 @_compiled
 def _jump_sums(
-    keys: np.ndarray, mask: int, floors: np.ndarray, design: tuple, work: tuple
+    ranks: np.ndarray,
+    layout: tuple,
+    ordered: np.ndarray,
+    floors: np.ndarray,
+    class_counts: np.ndarray,
+    weights: np.ndarray,
 ) -> np.ndarray:
-    subsamples, class_counts, weights = design
-    passes, ordered, counter = work
-    m, zero = len(ordered), like(counter, 0)
+    m, zero = len(ordered), like(class_counts, 0)
     totals = np.zeros(floors.shape)
-    for j in range(len(subsamples)):
-        _sort_subsample(keys, subsamples, j, passes, ordered)
+    for j in range(len(weights)):
+        mask = _sort_subsample(ranks, layout, j, ordered)
         for f in range(len(floors)):
             floor, jumps = load(floors, f), zero
             if not any_lane(floor != 0):
@@ -133,14 +135,17 @@ def _jump_sums(
 
 @_compiled
 def _rank_sums(
-    keys: np.ndarray, mask: int, floors: np.ndarray, design: tuple, work: tuple
+    ranks: np.ndarray,
+    layout: tuple,
+    ordered: np.ndarray,
+    floors: np.ndarray,
+    class_counts: np.ndarray,
+    weights: np.ndarray,
 ) -> np.ndarray:
-    subsamples, class_counts, weights = design
-    passes, ordered, counter = work
-    m, n_scored, zero = len(ordered), weights.shape[1], like(counter, 0)
+    m, n_scored, zero = len(ordered), weights.shape[1], like(class_counts, 0)
     totals = np.zeros((len(floors), n_scored, WIDTH))
-    for j in range(len(subsamples)):
-        _sort_subsample(keys, subsamples, j, passes, ordered)
+    for j in range(len(weights)):
+        mask = _sort_subsample(ranks, layout, j, ordered)
         for row in range(len(floors) * n_scored):
             floor, c = load(floors, row // n_scored), row % n_scored
             label = class_counts.shape[1] - n_scored + c
@@ -175,15 +180,12 @@ def lagged_sums(marks: np.ndarray, lag: int, table: np.ndarray) -> np.ndarray:
 
 
 @_inlined
-def _sort_subsample(
-    keys: np.ndarray,
-    subsamples: np.ndarray,
-    j: int,
-    passes: np.ndarray,
-    out: np.ndarray,
-) -> None:
+def _sort_subsample(ranks: np.ndarray, layout: tuple, j: int, out: np.ndarray) -> int:
+    """Put subsample j's keys into ``out`` in order, and return their labels' mask."""
+    subsamples, labels, span, passes = layout
     for i in range(len(out)):
-        store(out, i, load(keys, subsamples[j, i]))
+        row = subsamples[j, i]
+        store(out, i, like(out, load(ranks, row)) * span + labels[row])
     for p in range(len(passes)):
         run, first, distance = passes[p, 0], passes[p, 1], passes[p, 2]
         i = first
@@ -192,6 +194,7 @@ def _sort_subsample(
             store(out, i, where(a >= b, b, a))
             store(out, i + distance, where(a >= b, a, b))
             i = ((i | run) + 1) & ~run | first  # the next with i & run == first
+    return span - 1
 
 
 @_inlined
@@ -205,8 +208,14 @@ def _count_above(
     return count
 
 
-def _tiles(array: np.ndarray) -> list[slice]:
-    return [slice(start, start + WIDTH) for start in range(0, array.shape[1], WIDTH)]
+def _tile(array: np.ndarray, start: int) -> np.ndarray:
+    """Return ``WIDTH`` lanes from ``start`` on, contiguous and padded with zeros."""
+    part = array[:, start : start + WIDTH]
+    if part.shape[1] == WIDTH and part.flags.c_contiguous:
+        return part
+    tile = _aligned((len(part), WIDTH), part.dtype)
+    tile[:, : part.shape[1]], tile[:, part.shape[1] :] = part, 0
+    return tile
 
 
 def _aligned(shape: tuple[int, int], dtype: np.dtype) -> np.ndarray:

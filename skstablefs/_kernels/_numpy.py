@@ -5,8 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._mrg32k3a import A12, A13, A21, A23, M1, M2, NORM
-from ._common import counter_dtype, network_passes
+from ._design import Design, unsigned_dtype
 
+# A shuffle makes several NumPy calls for each row, which only many lanes repay.
+BEST_CELLS = 2**23
 # Enough keys to hide the cost of a NumPy call, and few enough to stay in cache.
 _KEYS_PER_CHUNK = 2**20
 _DRAWS_PER_CHUNK = 2**15
@@ -14,9 +16,9 @@ _DRAWS_PER_CHUNK = 2**15
 _LARGEST_NETWORK = 100
 
 
-def shuffle(states: np.ndarray, n: int, size: int, dtype: np.dtype) -> np.ndarray:
+def shuffle(states: np.ndarray, n: int, size: int) -> np.ndarray:
     lanes = states.shape[1]
-    table = np.repeat(np.arange(n, dtype=dtype), lanes)
+    table = np.repeat(np.arange(n, dtype=unsigned_dtype(n)), lanes)
     rows = table.reshape(n, lanes)
     start = 0
     for draws in _uniforms(states, size):
@@ -64,64 +66,66 @@ def _reduce(value: np.ndarray, modulus: float, out: np.ndarray) -> None:
 
 
 def jump_sums(
-    keys: np.ndarray,
-    label_mask: int,
-    floors: np.ndarray,
-    subsamples: np.ndarray,
-    class_counts: np.ndarray,
-    weights: np.ndarray,
+    design: Design, ranks: np.ndarray, block_sizes: np.ndarray, weights: np.ndarray
 ) -> np.ndarray:
-    m = subsamples.shape[1]
-    counter = counter_dtype(m)
+    m, counter = design.subsamples.shape[1], design.counter_dtype
+    floors = (block_sizes * design.label_span).astype(design.key_dtype)
     totals = np.zeros(floors.shape)
-    for chunk, ordered in _sorted_subsamples(keys, subsamples):
-        labels = ordered & label_mask
+    for chunk, ordered in _sorted_subsamples(design, ranks):
+        labels = ordered & (design.label_span - 1)
         changes = labels[1:] != labels[:-1]
-        counts = class_counts[chunk].astype(counter)
+        counts = design.class_counts[chunk].astype(counter)
+        classes = (
+            [labels == c for c in range(1, counts.shape[1])] if floors.any() else []
+        )
         for floor, total in zip(floors, totals, strict=True):
             if floor.any():
                 start, above = _above_floor(ordered, floor)
-                jumps = _block_jumps(labels[start:], above, counts, m)
+                jumps = _block_jumps(
+                    [each[start:] for each in classes], above, counts, m
+                )
                 jumps += _count(changes[start:] & above[:-1], counter)
             else:
-                jumps = _count(changes, counter)
-            _add_in_order(total, jumps * weights[chunk, None])
+                jumps = _count(changes, counter).astype(float)
+            jumps *= weights[chunk, None]
+            _add_in_order(total, jumps)
     return totals
 
 
 def _block_jumps(
-    labels: np.ndarray, above: np.ndarray, counts: np.ndarray, m: int
+    classes: list[np.ndarray], above: np.ndarray, counts: np.ndarray, m: int
 ) -> np.ndarray:
-    """Return the mean number of jumps within the floor block and out of it."""
-    counter = counts.dtype.type
-    size = m - _count(above, counter)
+    """Return the mean number of jumps within the floor block and out of it.
+
+    ``classes`` marks the keys of each class but the first, which is all the rest.
+    """
+    size = m - _count(above, counts.dtype)
     lowest = above.copy()
     lowest[1:] &= ~above[:-1]
-    pairs = size * size + size * above[-1]
-    for label, count in enumerate(counts.T):
-        is_label = labels == label
-        inside = count[:, None] - _count(is_label & above, counter)
-        pairs -= inside * (inside + (is_label & lowest).any(axis=0))
-    return pairs / np.maximum(size, 1)
+    rest, rest_is_next = size.copy(), above[-1].astype(counts.dtype)
+    pairs = size * (size + rest_is_next)
+    for is_label, count in zip(classes, counts.T[1:], strict=True):
+        inside = count[:, None] - _count(is_label & above, counts.dtype)
+        is_next = _count(is_label & lowest, counts.dtype)
+        pairs -= inside * (inside + is_next)
+        rest -= inside
+        rest_is_next -= is_next
+    pairs -= rest * (rest + rest_is_next)
+    return pairs.astype(float) / (size + (size == 0)).astype(float)
 
 
 def rank_sums(
-    keys: np.ndarray,
-    label_mask: int,
-    floors: np.ndarray,
-    subsamples: np.ndarray,
-    class_counts: np.ndarray,
-    weights: np.ndarray,
+    design: Design, ranks: np.ndarray, block_sizes: np.ndarray, weights: np.ndarray
 ) -> np.ndarray:
-    m = subsamples.shape[1]
-    counter = counter_dtype(m)
+    m, counter = design.subsamples.shape[1], design.counter_dtype
+    floors = (block_sizes * design.label_span).astype(design.key_dtype)
     margins = np.arange(1 - m, m, 2, dtype=counter)[:, None, None]
-    n_classes, n_scored = class_counts.shape[1], weights.shape[1]
-    totals = np.zeros((len(floors), n_scored, keys.shape[1]))
-    for chunk, ordered in _sorted_subsamples(keys, subsamples):
+    n_classes, n_scored = len(design.class_sizes), weights.shape[1]
+    totals = np.zeros((len(floors), n_scored, ranks.shape[1]))
+    for chunk, ordered in _sorted_subsamples(design, ranks):
         for c, label in enumerate(range(n_classes - n_scored, n_classes)):
-            is_label = ordered & label_mask == label
-            count = class_counts[chunk, label, None].astype(counter)
+            is_label = ordered & (design.label_span - 1) == label
+            count = design.class_counts[chunk, label, None].astype(counter)
             for floor, total in zip(floors, totals[:, c], strict=True):
                 if floor.any():
                     start, above = _above_floor(ordered, floor)
@@ -140,12 +144,15 @@ def lagged_sums(marks: np.ndarray, lag: int, table: np.ndarray) -> np.ndarray:
 
 
 def _sorted_subsamples(
-    keys: np.ndarray, subsamples: np.ndarray
+    design: Design, ranks: np.ndarray
 ) -> Iterator[tuple[slice, np.ndarray]]:
     """Yield a slice of the subsamples and their sorted keys, (m, slice, lanes)."""
+    keys = np.multiply(ranks, design.label_span, dtype=design.key_dtype)
+    keys |= design.labels.astype(keys.dtype)[:, None]
+    subsamples = design.subsamples
     m = subsamples.shape[1]
     size = max(_KEYS_PER_CHUNK // (m * keys.shape[1]), 1)
-    comparators = _comparators(m) if m <= _LARGEST_NETWORK else None
+    comparators = _comparators(design.network, m) if m <= _LARGEST_NETWORK else None
     for start in range(0, len(subsamples), size):
         chunk = slice(start, start + size)
         ordered = keys.take(subsamples[chunk].T, axis=0)
@@ -161,10 +168,10 @@ def _sorted_subsamples(
         yield chunk, np.array(wires)
 
 
-def _comparators(m: int) -> list[tuple[int, int]]:
+def _comparators(network: np.ndarray, m: int) -> list[tuple[int, int]]:
     return [
         (i, i + distance)
-        for run, first, distance in network_passes(m).tolist()
+        for run, first, distance in network.tolist()
         for i in range(m - distance)
         if i & run == first
     ]
@@ -182,7 +189,7 @@ def _above_floor(ordered: np.ndarray, floor: np.ndarray) -> tuple[int, np.ndarra
     return low, ordered[low:] >= floor
 
 
-def _count(flags: np.ndarray, counter: type) -> np.ndarray:
+def _count(flags: np.ndarray, counter: np.dtype) -> np.ndarray:
     if len(flags) < 256:  # bytes add up without a cast, several times faster
         return flags.view(np.uint8).sum(axis=0, dtype=np.uint8).astype(counter)
     return flags.sum(axis=0, dtype=counter)

@@ -18,7 +18,7 @@ _FEATURE_CELLS = 2**20
 # Steps of a block, which bounds a task's time, and so the wait after Ctrl-C.
 _MAX_STEPS = 2**27
 _MAX_LANES = 2048
-_FULL_VECTORS = 128
+_FULL_VECTORS = 64
 
 
 def feature_blocks(n_features: int, n: int, cost: int) -> list[range]:

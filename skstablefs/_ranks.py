@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._kernels import unsigned_dtype
+from ._kernels import get_kernels, unsigned_dtype
 
 _CELLS_PER_CHUNK = 2**16
 _SQUARE = 128
@@ -99,7 +99,7 @@ def _sorted_chunks(
         keys = _ordered_integers(values)
         keys &= ~low_bits
         keys |= tie_order
-        keys.sort(axis=1)
+        get_kernels().sort_rows(keys)
         order = keys & low_bits
         keys -= order
         rises = np.ones((len(keys), n + 1), bool)
@@ -114,11 +114,12 @@ def _ordered_integers(values: np.ndarray) -> np.ndarray:
     """Map values to 64-bit integers, never reversing the order of two."""
     with np.errstate(over="ignore"):  # long doubles beyond the range of a double
         floats = values.astype(np.float64)
-    floats += 0.0  # -0.0 becomes 0.0
+    # The bits of the magnitude, negated for a negative value. -0.0 becomes 0.
     keys = floats.view(np.int64)
-    flip = keys >> 63
-    flip &= np.iinfo(np.int64).max
-    keys ^= flip
+    signs = keys >> 63
+    keys &= np.iinfo(np.int64).max
+    keys ^= signs
+    keys -= signs
     return keys
 
 

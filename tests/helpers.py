@@ -58,6 +58,5 @@ def assert_mean_at_most(samples, level):
 
 def errors_and_power(selected, n_markers):
     """The false discovery proportion, and the share of leading markers found."""
-    return selected[n_markers:].sum() / max(selected.sum(), 1), selected[
-        :n_markers
-    ].mean()
+    n_false = selected[n_markers:].sum()
+    return n_false / max(selected.sum(), 1), selected[:n_markers].mean()

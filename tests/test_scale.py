@@ -15,7 +15,7 @@ from helpers import assert_same_fit, fit, make_data
 from scipy import sparse
 from sklearn.model_selection import GridSearchCV
 
-from skstablefs import SubsampledXiSelector, _blocks, _screening
+from skstablefs import SubsampledAUCSelector, SubsampledXiSelector, _blocks, _screening
 
 
 def peak_bytes(X, y, groups=None, **parameters):
@@ -59,7 +59,8 @@ def test_a_task_carries_only_its_own_block(monkeypatch):
     assert all(block.base is None for block in blocks)
 
 
-def test_dask_workers_give_the_same_bits(selector):
+def test_dask_workers_give_the_same_bits():
+    selectors = [SubsampledXiSelector, SubsampledAUCSelector]
     X, y = make_data(60, 4200, markers=400, zeros=0.9)
     options = {"n_subsamples": 50, "alpha": 0.01}
     cluster = LocalCluster(
@@ -68,8 +69,9 @@ def test_dask_workers_give_the_same_bits(selector):
     with cluster, Client(cluster) as client:
         pids = client.run(os.getpid)
         with get_task_stream() as stream, joblib.parallel_config(backend="dask"):
-            remote = fit(selector, X, y, n_jobs=-1, **options)
-    assert_same_fit(fit(selector, X, y, **options), remote)
+            remote = [fit(each, X, y, n_jobs=-1, **options) for each in selectors]
+    for selector, fitted in zip(selectors, remote, strict=True):
+        assert_same_fit(fit(selector, X, y, **options), fitted)
     assert os.getpid() not in pids.values()
     assert {task["worker"] for task in stream.data} == set(pids)
     for function in ("_measure_block", "_draw"):

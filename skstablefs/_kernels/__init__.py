@@ -31,6 +31,12 @@ class Kernels(Protocol):
         ``states`` is (6, lanes), and the result is (size, lanes).
         """
 
+    def sort_rows(self, values: np.ndarray) -> None:
+        """Sort each row of n 64-bit integers in place.
+
+        In each row, the lowest ``n.bit_length()`` bits must run through 0 to n − 1.
+        """
+
     def jump_sums(
         self,
         design: Design,

@@ -53,22 +53,6 @@ class Design:
         m = self.subsamples.shape[1]
         return np.dtype(np.int16 if m * m + m < 2**15 else np.int64)
 
-    @property
-    def network(self) -> np.ndarray:
-        """Batcher's merge-exchange network for one subsample, one pass to a row.
-
-        A pass ``(run, first, distance)`` orders positions i and i + distance, for each
-        i with ``i & run == first`` (Knuth, The Art of Computer Programming, 5.2.2 M).
-        A network has no branches, so one vector instruction serves many lanes.
-        """
-        m = self.subsamples.shape[1]
-        powers = [1 << k for k in reversed(range((m - 1).bit_length()))]
-        passes = []
-        for run in powers:
-            passes.append((run, 0, run))
-            passes += [(run, run, power - run) for power in powers if power > run]
-        return np.array(passes, dtype=np.int64)
-
 
 def unsigned_dtype(n: int) -> np.dtype:
     """Return a type for the numbers below ``n``. A narrow one fits more lanes."""

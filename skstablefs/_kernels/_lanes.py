@@ -15,7 +15,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, overload, register_model
 
-WIDTH = 128
+WIDTH = 64
 
 
 class Lanes(types.Type):

@@ -14,11 +14,16 @@ import numpy as np
 from .._mrg32k3a import A12, A13, A21, A23, M1, M2, NORM
 from ._design import Design, unsigned_dtype
 from ._lanes import WIDTH, any_lane, like, load, store, where
+from ._network import sorting_network
+from ._numba_sort import sort_subsample
 
 BEST_CELLS = 2**19
 _CACHE_LINE = 64
 # A shuffle jumps about in its table, which had better stay in cache.
 _TABLE_BYTES = 2**22
+_SHORTEST_RADIX_SORT = 1000
+_DIGIT_BITS = 9
+_SIGN_BIT = -(2**63)
 
 
 def _compiled(function: Callable) -> Callable:
@@ -28,12 +33,9 @@ def _compiled(function: Callable) -> Callable:
         return numba.njit(function, nogil=True, error_model="numpy")
 
 
-_inlined = numba.njit(inline="always")
-
-
 def shuffle(states: np.ndarray, n: int, size: int) -> np.ndarray:
     dtype = unsigned_dtype(n)
-    width = WIDTH if n * WIDTH * dtype.itemsize <= _TABLE_BYTES else WIDTH // 4
+    width = WIDTH if n * WIDTH * dtype.itemsize <= _TABLE_BYTES else WIDTH // 2
     drawn = []
     for start in range(0, states.shape[1], width):
         state = np.array(states[:, start : start + width], dtype=np.float64, order="C")
@@ -68,6 +70,48 @@ def _shuffle(state: np.ndarray, table: np.ndarray, size: int) -> None:
             table[i, lane], table[j, lane] = table[j, lane], table[i, lane]
 
 
+def sort_rows(values: np.ndarray) -> None:
+    if values.shape[1] < _SHORTEST_RADIX_SORT:
+        values.sort(axis=1)
+    else:
+        _radix_sort(values, (1 << values.shape[1].bit_length()) - 1)
+
+
+@_compiled
+def _radix_sort(values: np.ndarray, low_bits: int) -> None:
+    """Sort by the low bits, and then by each digit that varies, from the lowest up."""
+    source, target = np.empty_like(values[0]), np.empty_like(values[0])
+    places = np.empty(1 << _DIGIT_BITS, np.uint32)
+    for row in values:
+        varying = 0
+        for value in row:
+            # With its sign bit flipped, a number's digits sort as the number does.
+            source[np.uint64(value & low_bits)] = value ^ _SIGN_BIT
+            varying |= (value ^ row[0]) & ~low_bits
+        shift = 0
+        while shift < 64:
+            if not varying >> shift & 1:
+                shift += 1
+                continue
+            places[:] = 0
+            for value in source:
+                places[_digit(value, shift)] += 1
+            total = 0
+            for digit in range(len(places)):
+                places[digit], total = total, total + places[digit]
+            for value in source:
+                place = places[_digit(value, shift)]
+                target[place], places[_digit(value, shift)] = value, place + 1
+            source, target, shift = target, source, shift + _DIGIT_BITS
+        for i, value in enumerate(source):
+            row[i] = value ^ _SIGN_BIT
+
+
+@numba.njit(inline="always")
+def _digit(value: int, shift: int) -> np.uint64:
+    return np.uint64(value) >> np.uint64(shift) & np.uint64(2**_DIGIT_BITS - 1)
+
+
 def _by_tile(
     kernel: Callable,
     design: Design,
@@ -77,9 +121,10 @@ def _by_tile(
 ) -> np.ndarray:
     key, span = design.key_dtype, design.label_span
     floors = (block_sizes * span).astype(key)
-    labels = design.labels.astype(key)
-    layout = (design.subsamples, labels, span, design.network)
-    ordered = _aligned((design.subsamples.shape[1], WIDTH), key)
+    labels, m = design.labels.astype(key), design.subsamples.shape[1]
+    quads = _aligned((m + -m % 4, WIDTH), key)
+    layout = (design.subsamples, labels, span, sorting_network(len(quads) // 4), quads)
+    ordered = quads[:m]  # where each sort leaves its keys
     counts = design.class_counts.astype(design.counter_dtype)
     totals = []
     for start in range(0, ranks.shape[1], WIDTH):
@@ -100,7 +145,7 @@ def _jump_sums(
     m, zero = len(ordered), like(class_counts, 0)
     totals = np.zeros(floors.shape)
     for j in range(len(weights)):
-        mask = _sort_subsample(ranks, layout, j, ordered)
+        mask = sort_subsample(ranks, layout, j)
         for f in range(len(floors)):
             floor, jumps = load(floors, f), zero
             if not any_lane(floor != 0):
@@ -145,7 +190,7 @@ def _rank_sums(
     m, n_scored, zero = len(ordered), weights.shape[1], like(class_counts, 0)
     totals = np.zeros((len(floors), n_scored, WIDTH))
     for j in range(len(weights)):
-        mask = _sort_subsample(ranks, layout, j, ordered)
+        mask = sort_subsample(ranks, layout, j)
         for row in range(len(floors) * n_scored):
             floor, c = load(floors, row // n_scored), row % n_scored
             label = class_counts.shape[1] - n_scored + c
@@ -179,25 +224,7 @@ def lagged_sums(marks: np.ndarray, lag: int, table: np.ndarray) -> np.ndarray:
     return totals
 
 
-@_inlined
-def _sort_subsample(ranks: np.ndarray, layout: tuple, j: int, out: np.ndarray) -> int:
-    """Put subsample j's keys into ``out`` in order, and return their labels' mask."""
-    subsamples, labels, span, passes = layout
-    for i in range(len(out)):
-        row = subsamples[j, i]
-        store(out, i, like(out, load(ranks, row)) * span + labels[row])
-    for p in range(len(passes)):
-        run, first, distance = passes[p, 0], passes[p, 1], passes[p, 2]
-        i = first
-        while i + distance < len(out):
-            a, b = load(out, i), load(out, i + distance)
-            store(out, i, where(a >= b, b, a))
-            store(out, i + distance, where(a >= b, a, b))
-            i = ((i | run) + 1) & ~run | first  # the next with i & run == first
-    return span - 1
-
-
-@_inlined
+@numba.njit(inline="always")
 def _count_above(
     ordered: np.ndarray, start: int, floor: Any, mask: int, label: int, count: Any
 ) -> Any:

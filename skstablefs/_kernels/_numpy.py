@@ -6,6 +6,7 @@ import numpy as np
 
 from .._mrg32k3a import A12, A13, A21, A23, M1, M2, NORM
 from ._design import Design, unsigned_dtype
+from ._network import sorting_network
 
 # A shuffle makes several NumPy calls for each row, which only many lanes repay.
 BEST_CELLS = 2**23
@@ -63,6 +64,10 @@ def _reduce(value: np.ndarray, modulus: float, out: np.ndarray) -> None:
     np.floor(out, out=out)
     out *= modulus
     np.subtract(value, out, out=out)
+
+
+def sort_rows(values: np.ndarray) -> None:
+    values.sort(axis=1)
 
 
 def jump_sums(
@@ -152,7 +157,7 @@ def _sorted_subsamples(
     subsamples = design.subsamples
     m = subsamples.shape[1]
     size = max(_KEYS_PER_CHUNK // (m * keys.shape[1]), 1)
-    comparators = _comparators(design.network, m) if m <= _LARGEST_NETWORK else None
+    comparators = _comparators(m) if m <= _LARGEST_NETWORK else None
     for start in range(0, len(subsamples), size):
         chunk = slice(start, start + size)
         ordered = keys.take(subsamples[chunk].T, axis=0)
@@ -168,10 +173,10 @@ def _sorted_subsamples(
         yield chunk, np.array(wires)
 
 
-def _comparators(network: np.ndarray, m: int) -> list[tuple[int, int]]:
+def _comparators(m: int) -> list[tuple[int, int]]:
     return [
         (i, i + distance)
-        for run, first, distance in network.tolist()
+        for run, first, distance in sorting_network(m).tolist()
         for i in range(m - distance)
         if i & run == first
     ]

@@ -1,0 +1,40 @@
+"""The matrices that speed is measured on."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+ROWS, COLUMNS = 4672, 3046
+
+
+def shifted(
+    n: int = ROWS, p: int = COLUMNS, markers: int | None = None, shift: float = 0.5
+) -> tuple[np.ndarray, np.ndarray]:
+    """Simulate float32 noise. A third of the columns are markers, unless told."""
+    rng = np.random.default_rng(0)
+    y = rng.permutation(np.arange(n) % 2)
+    X = rng.standard_normal((n, p), dtype=np.float32)
+    X[y == 1, : p // 3 if markers is None else markers] += shift
+    return X, y
+
+
+def arcene(folder: Path | None) -> tuple[str, Any, np.ndarray]:
+    if folder:
+        data = np.load(folder / "arcene.npz")
+        return "arcene", data["X"], data["y"]
+    X, y = shifted(200, 10_000, shift=1)
+    cuts = np.random.default_rng(1).normal(-0.1, 1.5, 10_000).astype(np.float32)
+    return "simulated stand-in for arcene", np.maximum(X - cuts, 0), y
+
+
+def basehock(folder: Path | None) -> tuple[str, Any, np.ndarray]:
+    if folder:
+        data = np.load(folder / "basehock.npz")
+        return "basehock, sparse", csr_array(data["X"]), data["y"]
+    rng, y = np.random.default_rng(0), np.arange(1993) // 994 > 0
+    gains = 1 + 4 * np.outer(y, np.arange(4862) % 5 == 0)
+    rates = rng.lognormal(-5, 1.2, 4862) * gains
+    X = csr_array(rng.poisson(rates).astype(np.float32))
+    return "simulated stand-in for basehock, sparse", X, y.astype(int)

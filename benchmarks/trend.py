@@ -1,0 +1,46 @@
+"""Measure what trend normalisation and groups add, on simulated tissue arrays."""
+
+import argparse
+import warnings
+
+import numpy as np
+from joblib import Parallel, delayed
+from simulation_error import mean_and_error, selection_errors
+from sklearn.preprocessing import normalize
+
+from skstablefs import SubsampledAUCSelector, SubsampledXiSelector
+from skstablefs.datasets import make_maldi_tma
+from skstablefs.maldi import MzBinner, normalize_trend
+
+
+def run(seed: int) -> dict[str, list[float]]:
+    warnings.filterwarnings("ignore", "No features were selected")
+    data = make_maldi_tma(random_state=seed)
+    normalized, binner = normalize_trend(data.X, data.cores), MzBinner(data.mz)
+    results = {}
+    for name, X, groups in [
+        ("trend, TIC, groups", normalized, data.patients),
+        ("TIC, groups", data.X, data.patients),
+        ("trend, TIC", normalized, None),
+    ]:
+        binned, results[name] = binner.fit_transform(normalize(X, "l1")), []
+        is_marker = np.isin(binner.mz_, data.markers)
+        for selector in (SubsampledXiSelector, SubsampledAUCSelector):
+            fitted = selector(random_state=seed).fit(binned, data.y, groups)
+            results[name] += selection_errors(fitted.get_support(), is_marker)
+    return results
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, default=40)
+    seeds = range(parser.parse_args().runs)
+    runs = Parallel(n_jobs=-1)(delayed(run)(seed) for seed in seeds)
+    print(f"| α = 0.05 | ξ FDR | ξ power | AUC FDR | AUC power |\n{'|---' * 5}|")
+    for name in runs[0]:
+        cells = map(mean_and_error, np.transpose([each[name] for each in runs]))
+        print(f"| {name} | {' | '.join(cells)} |")
+
+
+if __name__ == "__main__":
+    main()

@@ -32,8 +32,8 @@ def read_with_pyimzml(path: Path) -> np.ndarray:
 def compare(path: Path, repeats: int) -> Time:
     X = read_imzml(path).X
     np.testing.assert_array_equal(X, read_with_pyimzml(path))
-    ours = timed(lambda: read_imzml(path), repeats)
-    theirs = timed(lambda: read_with_pyimzml(path), repeats)
+    jobs = {"ours": lambda: read_imzml(path), "theirs": lambda: read_with_pyimzml(path)}
+    ours, theirs = timed(jobs, repeats).values()
     memory = peak_mib(lambda: read_imzml(path)) * 2**20 / X.nbytes
     size = path.with_suffix(".ibd").stat().st_size
     print(f"\n{len(X):,} pixels, {size / 1e6:.0f} MB")

@@ -14,9 +14,10 @@ from unittest import mock
 import matrices
 import numpy as np
 from scipy import sparse, stats
+from sklearn.base import clone
 from sklearn.feature_selection import f_classif, mutual_info_classif
 from threadpoolctl import threadpool_limits
-from timing import Time, peak_mib, print_environment, timed
+from timing import Part, Time, peak_mib, print_environment, timed
 
 from skstablefs import SubsampledAUCSelector, SubsampledXiSelector
 
@@ -31,29 +32,34 @@ print(f"{time.perf_counter() - start:.2f} s")
 """
 
 
-def time_fit(
-    selector: Any,
-    X: Any,
-    y: np.ndarray,
-    repeats: int,
-    groups: Any = None,
-    kernels: str = KERNELS[0],
-    **parameters: Any,
-) -> tuple[Time, Any]:
-    """Time a warm fit with α = 0.15, and return it too."""
-    os.environ["SKSTABLEFS_KERNELS"] = kernels
-    parameters = {"alpha": 0.15, "random_state": 0} | parameters
-    selector(**parameters | {"n_permutations": 2}).fit(X[:, :9], y, groups)
-    fitted = selector(**parameters)
-    return timed(lambda: fitted.fit(X, y, groups), repeats), fitted
+class Fit:
+    """A job that fits a selector, with α = 0.15 unless told. It is compiled at once."""
+
+    def __init__(
+        self,
+        selector: Any,
+        X: Any,
+        y: np.ndarray,
+        groups: Any = None,
+        kernels: str = KERNELS[0],
+        **parameters: Any,
+    ) -> None:
+        self.selector = selector(**{"alpha": 0.15, "random_state": 0} | parameters)
+        self.data, self.kernels = (X, y, groups), kernels
+        os.environ["SKSTABLEFS_KERNELS"] = kernels
+        clone(self.selector).set_params(n_permutations=2).fit(X[:, :9], y, groups)
+
+    def __call__(self) -> Any:
+        os.environ["SKSTABLEFS_KERNELS"] = self.kernels
+        return self.selector.fit(*self.data)
 
 
 def show(name: str, time: Time, note: str = "") -> None:
     print(f"  {name:<42}{time}  {note}", flush=True)
 
 
-def time_literal(X: np.ndarray, y: np.ndarray, fitted: Any, repeats: int) -> Time:
-    """Time the paper's ξ as written: an argsort per subsample, on p + B columns.
+def literal_method(X: np.ndarray, y: np.ndarray, fitted: Any) -> Part:
+    """Return the paper's ξ as written: an argsort per subsample, on p + B columns.
 
     Drawing the B permutations is left out, in its favour.
     """
@@ -69,8 +75,7 @@ def time_literal(X: np.ndarray, y: np.ndarray, fitted: Any, repeats: int) -> Tim
                 total += 1 - m * jumps / (2 * k * (m - k))
         return total / count
 
-    n_columns = X.shape[1] + fitted.n_permutations_
-    return timed(literal, repeats, part.shape[1] / n_columns)
+    return Part(literal, part.shape[1] / (X.shape[1] + fitted.n_permutations_))
 
 
 def peers(options: argparse.Namespace) -> None:
@@ -88,35 +93,39 @@ def compare_with_peers(X: Any, y: np.ndarray, repeats: int) -> None:
     step = max(dense.size // 10**6, 1) * 4
     some = X[:, ::step]
     others = {
-        "chatterjeexi": timed(lambda: stats.chatterjeexi(dense, y[:, None]), repeats),
-        "mannwhitneyu": timed(
-            lambda: stats.mannwhitneyu(dense[first], dense[~first]), repeats
+        "chatterjeexi": lambda: stats.chatterjeexi(dense, y[:, None]),
+        "mannwhitneyu": lambda: stats.mannwhitneyu(dense[first], dense[~first]),
+        "mutual_info_classif": Part(
+            lambda: mutual_info_classif(some, y), some.shape[1] / X.shape[1]
         ),
-        "mutual_info_classif": timed(
-            lambda: mutual_info_classif(some, y), repeats, some.shape[1] / X.shape[1]
-        ),
-        "f_classif": timed(lambda: f_classif(X, y), repeats),
-        "literal method": time_literal(dense, y, time_fit(XI, X, y, 1)[1], repeats),
-        "sorting every column": timed(lambda: np.sort(dense, axis=0), repeats),
+        "f_classif": lambda: f_classif(X, y),
+        "literal method": literal_method(dense, y, Fit(XI, X, y)()),
+        "sorting every column": lambda: np.sort(dense, axis=0),
     }
-    ours = {
-        f"{name} {kernels}": time_fit(selector, X, y, repeats, kernels=kernels)[0]
+    ours = with_all_kernels(X, y)
+    times = timed(ours | others, repeats)
+    for name in ours:
+        show(name, times[name])
+    print(f"  {'a peer, and its time over that of':<60}", *(f"{n:>10}" for n in ours))
+    for name in others:
+        ratios = (f"{times[name] / times[own]:>9.2f}×" for own in ours)
+        show(name, times[name], " ".join(ratios))
+
+
+def with_all_kernels(X: Any, y: np.ndarray, **parameters: Any) -> dict[str, Fit]:
+    return {
+        f"{name} {kernels}": Fit(selector, X, y, kernels=kernels, **parameters)
         for kernels in KERNELS
         for name, selector in SELECTORS.items()
     }
-    for name, time in ours.items():
-        show(name, time)
-    print(f"  {'a peer, and its time over that of':<60}", *(f"{n:>10}" for n in ours))
-    for name, time in others.items():
-        show(name, time, " ".join(f"{time / own:>9.2f}×" for own in ours.values()))
 
 
 def paper(options: argparse.Namespace) -> None:
     print("\nξ with the paper's 100,000 permutations")
     X, y = matrices.shifted()
-    one, fitted = time_fit(XI, X, y, options.repeats, n_permutations=100_000)
-    two, _ = time_fit(XI, X, y, options.repeats, n_permutations=100_000, n_jobs=2)
-    literal = time_literal(X, y, fitted, options.repeats)
+    jobs = {str(k): Fit(XI, X, y, n_permutations=100_000, n_jobs=k) for k in (1, 2)}
+    literal_job = {"literal": literal_method(X, y, jobs["1"]())}
+    one, two, literal = timed(jobs | literal_job, options.repeats).values()
     show("literal method", literal)
     show("n_jobs=1", one, f"{literal / one:.1f}× faster than literal")
     show("n_jobs=2, on two cores", two, f"{one / two:.2f}× faster than n_jobs=1")
@@ -129,8 +138,9 @@ def markers(options: argparse.Namespace) -> None:
     ]
     for n, p, k in [*shapes, (200, 20_000, 1)]:
         X, y = matrices.shifted(n, p, markers=k, shift=2)
-        for name, selector in SELECTORS.items():
-            time, fitted = time_fit(selector, X, y, 1, alpha=0.05)
+        jobs = {name: Fit(each, X, y, alpha=0.05) for name, each in SELECTORS.items()}
+        for name, time in timed(jobs, 1).items():
+            fitted = jobs[name].selector
             draws, kept = fitted.n_permutations_, fitted.get_support().sum()
             note = f"{draws:,} draws, {kept} kept"
             show(f"{name}, {n:,} × {p:,}, {k} markers", time, note)
@@ -139,13 +149,10 @@ def markers(options: argparse.Namespace) -> None:
 def draws(options: argparse.Namespace) -> None:
     print("\n20,000 permutations of one column")
     for n in (200, matrices.ROWS):
-        X, y = matrices.shifted(n, 1)
-        for kernels in KERNELS:
-            for name, selector in SELECTORS.items():
-                fit = (selector, X, y, options.repeats)
-                time, _ = time_fit(*fit, kernels=kernels, n_permutations=20_000)
-                note = f"{time.seconds / 20_000 * 1e6:.1f} µs a draw"
-                show(f"{name} {kernels}, {n:,} rows", time, note)
+        jobs = with_all_kernels(*matrices.shifted(n, 1), n_permutations=20_000)
+        for name, time in timed(jobs, options.repeats).items():
+            note = f"{time.seconds / 20_000 * 1e6:.1f} µs a draw"
+            show(f"{name}, {n:,} rows", time, note)
 
 
 def paths(options: argparse.Namespace) -> None:
@@ -159,45 +166,40 @@ def paths(options: argparse.Namespace) -> None:
             "groups of 8": {"groups": np.argsort(np.argsort(y, kind="stable")) // 8},
         }
         for design, parameters in designs.items():
-            for name, selector in SELECTORS.items():
-                repeats = 1 if design == '"all"' and n > 200 else options.repeats
-                time, _ = time_fit(selector, X, y, repeats, **parameters)
+            jobs = {name: Fit(s, X, y, **parameters) for name, s in SELECTORS.items()}
+            repeats = 1 if design == '"all"' and n > 200 else options.repeats
+            for name, time in timed(jobs, repeats).items():
                 show(f"{name}, {n:,} rows, {design}", time)
 
+
+def floors(options: argparse.Namespace) -> None:
     data_name, X, y = matrices.arcene(options.data)
     print(f"\nFloor blocks on {data_name} (α = 0.05)")
-    for kernels in KERNELS:
-        for name, selector in SELECTORS.items():
-            fit = (selector, X, y, options.repeats, None, kernels)
-            time, _ = time_fit(*fit, alpha=0.05)
-            with mock.patch(
-                "skstablefs._screening.floor_block_sizes", lambda k, n: 0 * k
-            ):
-                without, _ = time_fit(*fit, alpha=0.05)
-            note = f"{time / without:.2f}× the time without them"
-            show(f"{name} {kernels}", time, note)
+    no_blocks = mock.patch(
+        "skstablefs._screening.floor_block_sizes", lambda k, n: 0 * k
+    )
+    for name, job in with_all_kernels(X, y, alpha=0.05).items():
+        jobs = {"with": job, "without": no_blocks(job.__call__)}
+        time, without = timed(jobs, options.repeats).values()
+        show(name, time, f"{time / without:.2f}× the time without them")
 
 
 def scale(options: argparse.Namespace) -> None:
     print("\nTen times the data")
     n, p = matrices.ROWS, matrices.COLUMNS
-    base = {
-        name: time_fit(selector, *matrices.shifted(), options.repeats)[0]
-        for name, selector in SELECTORS.items()
-    }
-    for shape in ((n, 10 * p), (10 * n, p)):
-        X, y = matrices.shifted(*shape)
-        for name, selector in SELECTORS.items():
-            time, _ = time_fit(selector, X, y, options.repeats)
-            note = f"{time / base[name]:.1f}× the time"
-            show(f"{name}, {shape[0]:,} × {shape[1]:,}", time, note)
+    data = [matrices.shifted(*shape) for shape in ((n, p), (n, 10 * p), (10 * n, p))]
+    for name, selector in SELECTORS.items():
+        jobs = {f"{len(X):,} × {X.shape[1]:,}": Fit(selector, X, y) for X, y in data}
+        times = timed(jobs, options.repeats)
+        base = next(iter(times.values()))
+        for shape, time in times.items():
+            show(f"{name}, {shape}", time, f"{time / base:.1f}× the time")
+    X, y = data[-1]
     with TemporaryDirectory() as folder:
         np.save(Path(folder, "X.npy"), X)
         X = np.load(Path(folder, "X.npy"), mmap_mode="r")
-        size = X.nbytes / 2**20
         for name, selector in SELECTORS.items():
-            fitted = selector(alpha=0.15, random_state=0)
-            peak = peak_mib(lambda fitted=fitted: fitted.fit(X, y))
+            peak, size = peak_mib(Fit(selector, X, y)), X.nbytes / 2**20
             print(f"  {name} peaks at {peak:.0f} MiB beside a map of {size:.0f} MiB")
 
 
@@ -214,9 +216,8 @@ def first_call(options: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = {
-        f.__name__: f for f in (peers, paper, markers, draws, paths, scale, first_call)
-    }
+    every = (peers, paper, markers, draws, paths, floors, scale, first_call)
+    parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "--data", type=Path, help="folder of arcene.npz and basehock.npz"

@@ -4,44 +4,61 @@ import os
 import platform
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
+from statistics import median
 
 import numpy as np
+
+Job = Callable[[], object]
 
 
 @dataclass(frozen=True)
 class Time:
-    """The median of some runs in seconds, and half their range over that median."""
+    """The median of some runs and half their range, in seconds."""
 
     seconds: float
     spread: float
     is_extrapolated: bool
 
     def __str__(self) -> str:
-        spread = f"±{self.spread:.0%}" if self.spread else "once"
-        return (
-            f"{self.seconds:8.3f} s {spread:>4}{'*' if self.is_extrapolated else ' '}"
-        )
+        spread = f"±{self.spread / self.seconds:.0%}" if self.spread else "once"
+        mark = "*" if self.is_extrapolated else " "
+        return f"{self.seconds:8.3f} s {spread:>4}{mark}"
 
     def __truediv__(self, other: "Time") -> float:
         return self.seconds / other.seconds
 
 
-def timed(function: Callable[[], object], repeats: int, scale: float = 1) -> Time:
-    """Time ``function``. With ``scale``, it does only that fraction of the work."""
-    times = []
+@dataclass(frozen=True)
+class Part:
+    """A job that does only a share of the work, so its time is extrapolated."""
+
+    job: Job
+    share: float
+
+    def __call__(self) -> object:
+        return self.job()
+
+
+def timed(jobs: Mapping[str, Job], repeats: int) -> dict[str, Time]:
+    """Run the jobs in turn, so that a drift in the machine's speed hits all alike."""
+    runs: dict[str, list[float]] = {name: [] for name in jobs}
     for _ in range(repeats):
-        start = time.perf_counter()
-        function()
-        times.append((time.perf_counter() - start) / scale)
-    median = float(np.median(times))
-    return Time(median, float(np.ptp(times)) / 2 / median, scale != 1)
+        for name, job in jobs.items():
+            start = time.perf_counter()
+            job()
+            seconds = time.perf_counter() - start
+            runs[name].append(seconds / job.share if isinstance(job, Part) else seconds)
+    return {
+        name: Time(median(each), np.ptp(each) / 2, isinstance(jobs[name], Part))
+        for name, each in runs.items()
+    }
 
 
-def peak_mib(function: Callable[[], object]) -> float:
+def peak_mib(function: Job) -> float:
     """Return the most memory that ``function`` holds at once, without mapped files."""
     tracemalloc.start()
     function()

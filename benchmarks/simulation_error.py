@@ -11,7 +11,7 @@ def selection_errors(
     return n_false / max(selected.sum(), 1), selected[is_marker].mean()
 
 
-def mean_and_error(values: list[float]) -> str:
+def mean_and_error(values: list[float], digits: int = 3) -> str:
     """Return the mean of independent runs ± its standard error."""
     error = np.std(values, ddof=1) / np.sqrt(len(values))
-    return f"{np.mean(values):.3f} ± {error:.3f}"
+    return f"{np.mean(values):.{digits}f} ± {error:.{digits}f}"

@@ -203,6 +203,21 @@ def scale(options: argparse.Namespace) -> None:
             print(f"  {name} peaks at {peak:.0f} MiB beside a map of {size:.0f} MiB")
 
 
+def million(options: argparse.Namespace) -> None:
+    print("\nA million rows, in Fortran order")
+    X, y = matrices.shifted(10**6, 136)
+    X = np.asfortranarray(X)
+    jobs = {
+        "8 columns": Fit(XI, X[:, :8], y, n_permutations=0),
+        "136 columns": Fit(XI, X, y, n_permutations=0),
+        "8 columns and 1,000 draws": Fit(XI, X[:, :8], y, n_permutations=1000),
+    }
+    base, wide, drawn = (t.seconds for t in timed(jobs, options.repeats).values())
+    print(f"  ξ takes {(wide - base) / 128 * 1000:.0f} ms a column, ", end="")
+    print(f"{drawn - base:.1f} ms a draw and {base:.1f} s besides")
+    print(f"  ξ peaks at {peak_mib(Fit(XI, X, y, n_permutations=100)):.0f} MiB")
+
+
 def first_call(options: argparse.Namespace) -> None:
     print("\nThe first tiny ξ fit of a process")
     with TemporaryDirectory() as folder:
@@ -216,7 +231,7 @@ def first_call(options: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    every = (peers, paper, markers, draws, paths, floors, scale, first_call)
+    every = (peers, paper, markers, draws, paths, floors, scale, million, first_call)
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(

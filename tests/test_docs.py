@@ -1,0 +1,37 @@
+"""Every public name has an example. Those and the manual's examples all run."""
+
+import doctest
+from importlib import import_module
+
+import matplotlib.pyplot as plt
+import pytest
+import sklearn
+from helpers import ROOT
+
+MODULES = ["skstablefs", "skstablefs.datasets", "skstablefs.maldi", "skstablefs.plot"]
+PAGES = {
+    path.name: path.read_text(encoding="utf-8")
+    for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+}
+
+
+def assert_runs(text, name):
+    example = doctest.DocTestParser().get_doctest(text, {}, name, None, 0)
+    with sklearn.config_context():
+        failed, attempted = doctest.DocTestRunner().run(example)
+    plt.close("all")
+    assert attempted
+    assert not failed
+
+
+@pytest.mark.parametrize(
+    ("module", "name"),
+    [(module, name) for module in MODULES for name in import_module(module).__all__],
+)
+def test_docstring(module, name):
+    assert_runs(getattr(import_module(module), name).__doc__, name)
+
+
+@pytest.mark.parametrize("name", [name for name in PAGES if ">>>" in PAGES[name]])
+def test_page(name):
+    assert_runs(PAGES[name].replace("```", ""), name)

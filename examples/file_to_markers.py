@@ -7,6 +7,7 @@ this runs on a pair that it simulates.
 import argparse
 import csv
 import sys
+from collections import Counter
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -55,8 +56,10 @@ def read_spectra(path: Path, bin_width: float) -> Bunch:
     return read_imzml(path, bin_width=bin_width)
 
 
-def report_matches(labels: Matches, n_pixels: int) -> None:
-    print(f"{len(labels.pixels):,} of {n_pixels:,} pixels have labels.")
+def report_matches(labels: Matches, name: str, n_pixels: int) -> None:
+    counts = Counter(labels.columns[name].tolist()).most_common()
+    classes = ", ".join(f"{count:,} {label!r}" for label, count in counts)
+    print(f"{len(labels.pixels):,} of {n_pixels:,} pixels have labels: {classes}")
     for places, what in [
         (labels.unlabelled, "pixels have no label, or an empty cell, and are left out"),
         (labels.unused, "rows of the table match no pixel"),
@@ -105,7 +108,7 @@ def run(options: argparse.Namespace) -> None:
     data = read_spectra(options.imzml, options.bin_width)
     names = [name for name in (options.label, options.group, options.core) if name]
     labels = match_labels(options.table, data.coords, names)
-    report_matches(labels, len(data.X))
+    report_matches(labels, options.label, len(data.X))
     if not options.group:
         print(
             "No --group: pixels of one patient would make the p-values far too small."

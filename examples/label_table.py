@@ -112,11 +112,12 @@ def _index(
 
 def _coordinate(cell: str, line: int) -> int:
     # Three zeros could be thousands, so "1.000" is refused.
-    if not (match := re.fullmatch(r"([+-]?\d+)([.,]0{1,2})?", cell)):
+    is_number = re.fullmatch(r"[+-]?\d+(?![.,]000$)([.,]\d+)?([eE][+-]?\d+)?", cell)
+    if not (is_number and (value := float(cell.replace(",", "."))).is_integer()):
         raise ValueError(
             f"line {line} has {cell!r} as a coordinate. Use whole numbers."
         )
-    return int(match[1])
+    return int(value)
 
 
 def _check_spelling(name: str, column: np.ndarray) -> None:

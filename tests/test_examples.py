@@ -87,7 +87,7 @@ def test_paper_study(run, npz, monkeypatch, tmp_path):
 
 
 def test_file_to_markers_finds_the_planted_markers(run, tmp_path):
-    run(file_to_markers)
+    assert re.search(r"1,509 pixels have labels: \d+ '\w+', \d+ ", run(file_to_markers))
     assert selected_mz(tmp_path) == make_maldi_tma(random_state=0).markers.tolist()
     assert len(list(tmp_path.glob("output/*.png"))) == 2
 

@@ -12,6 +12,8 @@ from ._statistic import Statistic
 
 # As in R's wilcox.test, the law is exact while both classes are smaller than this.
 _EXACT_BELOW = 50
+# As in SciPy, it is also exact for a class this small, whose law is far from normal.
+_SMALL_CLASS = 8
 
 
 @dataclass(frozen=True)
@@ -48,9 +50,9 @@ class Auc(Statistic):
     def exact_pvalues(self, tested: np.ndarray) -> np.ndarray | None:
         if self.design.is_drawn or len(self.design.class_sizes) > 2:
             return None
-        n0, n1 = self.design.class_sizes.tolist()
+        n0, n1 = sorted(self.design.class_sizes.tolist())
         lower_u = np.rint((0.5 - tested) * (n0 * n1)).astype(np.int64)
-        if max(n0, n1) < _EXACT_BELOW:
+        if n1 < _EXACT_BELOW or n0 <= _SMALL_CLASS:
             tail = _mann_whitney_cdf(n0, n1)[lower_u]
         else:
             # The untied variance: correcting it for ties fails on rare events.
@@ -81,12 +83,17 @@ class Auc(Statistic):
         return np.sqrt(sum(w * e**2 for w, e in zip(weights, by_class, strict=True)))
 
 
-def _mann_whitney_cdf(n0: int, n1: int) -> np.ndarray:
-    """Return P(U ≤ u) for each u, without ties."""
-    # ways[j, u] counts the orders of i and j rows in which u pairs are won.
-    ways = np.zeros((n1 + 1, n0 * n1 + 1))
-    ways[:, 0] = 1
-    for i in range(1, n0 + 1):
-        for j in range(1, n1 + 1):
-            ways[j, i:] += ways[j - 1, :-i]
-    return np.cumsum(ways[n1]) / ways[n1].sum()
+def _mann_whitney_cdf(small: int, large: int) -> np.ndarray:
+    """Return P(U ≤ u) without ties, for each u up to the middle.
+
+    The law's generating function is the product of (1 − q^(large + i)) / (1 − q^i)
+    over i = 1 to ``small``, scaled to sum to 1.
+    """
+    masses = np.zeros(small * large // 2 + 1)
+    masses[0] = 1
+    for i in range(1, small + 1):
+        masses[large + i :] -= masses[: -(large + i)]
+        for start in range(i):
+            masses[start::i] = masses[start::i].cumsum()
+        masses *= i / (large + i)
+    return masses.cumsum()

@@ -87,7 +87,16 @@ def test_complete_auc_has_the_whole_sample_pvalues():
 
 
 @pytest.mark.parametrize(
-    ("n0", "n1", "method"), [(4, 9, "exact"), (49, 30, "exact"), (50, 8, "asymptotic")]
+    ("n0", "n1", "method"),
+    [
+        (4, 9, "exact"),
+        (49, 30, "exact"),
+        (49, 49, "exact"),
+        (50, 9, "asymptotic"),
+        (1, 60, "exact"),
+        (50, 5, "exact"),
+        (300, 8, "exact"),
+    ],
 )
 def test_plain_auc_is_mann_whitney(n0, n1, method):
     y = np.repeat([0, 1], [n0, n1])

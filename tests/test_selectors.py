@@ -131,7 +131,12 @@ def test_an_empty_selection_names_its_cause(selector, data, parameters, cause):
     [
         (SubsampledXiSelector, [50, 50], {"subsample_size": 2}, "too coarse"),
         (SubsampledXiSelector, [4995, 5], {"n_subsamples": 2}, "too coarse"),
-        (SubsampledAUCSelector, [96, 4], {"subsample_size": None}, "too coarse"),
+        (
+            SubsampledAUCSelector,
+            [50, 9],
+            {"subsample_size": None, "alpha": 1e-4},
+            "too coarse",
+        ),
         (SubsampledXiSelector, [3, 3, 3], {"alpha": 0.9}, "too few rows"),
     ],
 )

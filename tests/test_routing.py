@@ -130,6 +130,20 @@ def test_lost_groups_warn():
         stability_scorer()(fitted, X, y)
 
 
+@pytest.mark.parametrize(
+    ("request_", "name"), [(None, "select__groups"), ("patients", "patients")]
+)
+def test_groups_that_span_folds_warn(request_, name):
+    rows = np.argsort(np.arange(144) % 3, kind="stable")  # as pixels in raster order
+    with (
+        sklearn.config_context(enable_metadata_routing=request_ is not None),
+        pytest.warns(UserWarning, match="48 of the selector's groups have rows in sev"),
+    ):
+        cross_val_stability(
+            model(request_), X[rows], y[rows], params={name: PATIENTS[rows]}
+        )
+
+
 def test_the_scorer_shuffles_whole_units(monkeypatch):
     fitted, shuffled = model().fit(X, y, select__groups=PATIENTS), []
     fit = SubsampledAUCSelector.fit

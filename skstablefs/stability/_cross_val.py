@@ -85,6 +85,7 @@ def cross_val_stability(
     routing = get_config()["enable_metadata_routing"]
     splitter = _splitter(cv, groups is not None or (routing and "groups" in params))
     split_params = {} if groups is None else {"groups": groups}
+    replicates = _replicates(front, params, routing)
     if routing:
         split_params, params = _route(estimator, front, splitter, split_params, params)
     else:
@@ -92,7 +93,8 @@ def cross_val_stability(
 
     splits = splitter.split(X, labels, **_with_coded_groups(split_params, n))
     folds = [np.arange(n)[split[fit_on == "test"]] for split in splits]
-    _check_folds(folds, y, fit_on)
+    codes = None if replicates is None else encode_labels(replicates, "groups", n)[1]
+    _check_folds(folds, y, fit_on, codes)
     choices = Parallel(n_jobs=n_jobs)(
         delayed(_fit_fold)(
             clone_to_selector(front),
@@ -121,6 +123,15 @@ def _with_coded_groups(split_params: dict[str, Any], n: int) -> dict[str, Any]:
     return split_params | {
         "groups": encode_labels(split_params["groups"], "groups", n)[1]
     }
+
+
+def _replicates(front: Any, params: dict[str, Any], routing: bool) -> Any:
+    """Return the groups that the selector will get, if any."""
+    prefix, selector = steps_to_selector(front)[-1]
+    if not (routing and hasattr(selector, "subsample_size")):
+        return params.get(f"{prefix}groups")
+    names = get_routing_for_object(selector).consumes("fit", params)
+    return params[names.pop()] if names else None
 
 
 def _drop_later_steps(estimator: Any, params: dict[str, Any]) -> dict[str, Any]:
@@ -152,7 +163,9 @@ def _route(
     return split_params or dict(routed["splitter"]["split"]), dict(routed["fit"]["fit"])
 
 
-def _check_folds(folds: list[np.ndarray], y: Any, fit_on: str) -> None:
+def _check_folds(
+    folds: list[np.ndarray], y: Any, fit_on: str, replicates: np.ndarray | None
+) -> None:
     if len(folds) < 2:
         raise ValueError(
             f"cv must give at least 2 splits, got {len(folds)}. "
@@ -165,6 +178,14 @@ def _check_folds(folds: list[np.ndarray], y: Any, fit_on: str) -> None:
             f"The {fit_on} folds overlap, which inflates stability: S(M_s) is defined "
             "on disjoint folds. Use fit_on='test' with a K-fold splitter."
         )
+    elif replicates is not None:
+        present = np.concatenate([np.unique(replicates[rows]) for rows in folds])
+        if n_split := np.count_nonzero(np.bincount(present) > 1):
+            warn(
+                f"{n_split:,} of the selector's groups have rows in several folds, so "
+                "even noise will look stable. Pass groups= too, with an int cv or a "
+                "group splitter."
+            )
 
 
 def _slice(value: Any, rows: np.ndarray, n: int) -> Any:

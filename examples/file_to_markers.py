@@ -43,6 +43,8 @@ def parse_options() -> argparse.Namespace:
     options = parser.parse_args()
     if options.imzml and not (options.table and options.label):
         parser.error("an imzML file needs a table and --label")
+    if options.permutations is not None and options.permutations < 1:
+        parser.error("--permutations must be at least 1")
     return options
 
 

@@ -13,7 +13,7 @@ def encode_labels(values: Any, name: str, n_rows: int) -> tuple[np.ndarray, np.n
         raise ValueError(
             f"{name} must have one entry for each row of X, but found inconsistent "
             f"numbers of samples: {len(array)} entries and {n_rows} rows. "
-            f"Subset {name} together with X."
+            f"Subset {name} together with X, or transpose X if its rows are features."
         )
     if len(missing := np.flatnonzero(_is_missing(array))):
         raise ValueError(

@@ -26,7 +26,8 @@ def steps_to_selector(estimator: Any) -> list[tuple[str, Any]]:
     if not steps:
         raise ValueError(
             f"No selector was found in this {type(estimator).__name__}. Pass a feature "
-            "selector, or a Pipeline that has one, with get_support, as a step."
+            "selector, or a Pipeline that has one, with get_support, as a step. "
+            "Of a fitted search, pass its best_estimator_."
         )
     return steps
 

@@ -265,6 +265,8 @@ class SubsampledAUCSelector(SubsampledSelector):
     auc_ : ndarray of shape (n_features,) or (n_classes, n_features)
         Above ½ where ``classes_[1]`` has the higher values, as in ``roc_auc_score``.
         For more than two classes, one row for each class against the rest.
+        Subsamples that miss a class count ½, so with a rare class it lies nearer ½
+        than the whole sample's AUC, which ``subsample_size=None`` gives.
 
     Examples
     --------

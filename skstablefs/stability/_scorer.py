@@ -32,8 +32,8 @@ def stability_scorer(
         kept. A selector with no ranking needs ``None``, and its masks are compared.
     adjusted : bool, default=True
         Score (overlap − c) / (s − c), where c is the mean overlap of ten refits with
-        shuffled labels. Noise then scores about 0, and keeping everything or nothing
-        scores 0. If false, score overlap / s.
+        shuffled labels. Noise then scores about 0, and with ``s=None``, keeping
+        everything or nothing scores 0. If false, score overlap / s.
     random_state : int, RandomState or None, default=0
         Seeds the shuffles and the order of equal scores.
 

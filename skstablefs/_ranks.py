@@ -84,8 +84,7 @@ def _sorted_chunks(
     n + 1 flags, false between two equal values.
     """
     n, width = block.shape
-    low_bits = (1 << n.bit_length()) - 1
-    # Past this precision, different values may share the upper bits of a key.
+    # Past this precision, the kernels may take different values for a tie.
     precision = 52 - n.bit_length()
     if block.dtype.kind == "f":
         is_exact = np.finfo(block.dtype).nmant <= precision
@@ -95,38 +94,19 @@ def _sorted_chunks(
     by_column = _transposed(block)
     for start in range(0, width, step):
         values = by_column[start : start + step]
-        # Value and tie order in one integer sort much faster than a stable argsort.
-        keys = _ordered_integers(values)
-        keys &= ~low_bits
-        keys |= tie_order
-        get_kernels().sort_rows(keys)
-        order = keys & low_bits
-        keys -= order
-        rises = np.ones((len(keys), n + 1), bool)
-        np.not_equal(keys[:, 1:], keys[:, :-1], out=rises[:, 1:-1])
+        with np.errstate(over="ignore"):  # long doubles beyond the range of a double
+            doubles = values.astype(np.float64)
+        order, rises = get_kernels().argsort_rows(doubles, tie_order)
         if not is_exact and not rises.all():
             _settle_near_ties(values, tie_order, order, rises)
         order += n * np.arange(len(order))[:, None]
         yield slice(start, start + step), order, rises
 
 
-def _ordered_integers(values: np.ndarray) -> np.ndarray:
-    """Map values to 64-bit integers, never reversing the order of two."""
-    with np.errstate(over="ignore"):  # long doubles beyond the range of a double
-        floats = values.astype(np.float64)
-    # The bits of the magnitude, negated for a negative value. -0.0 becomes 0.
-    keys = floats.view(np.int64)
-    signs = keys >> 63
-    keys &= np.iinfo(np.int64).max
-    keys ^= signs
-    keys -= signs
-    return keys
-
-
 def _settle_near_ties(
     values: np.ndarray, tie_order: np.ndarray, order: np.ndarray, rises: np.ndarray
 ) -> None:
-    """Correct ``order`` and ``rises`` where keys were too short to part two values."""
+    """Correct ``order`` and ``rises`` where the kernels could not part two values."""
     exact = np.empty(values.shape, values.dtype)
     exact[:, tie_order] = values
     ordered = np.take_along_axis(exact, order, axis=1)

@@ -31,10 +31,13 @@ class Kernels(Protocol):
         ``states`` is (6, lanes), and the result is (size, lanes).
         """
 
-    def sort_rows(self, values: np.ndarray) -> None:
-        """Sort each row of n 64-bit integers in place.
+    def argsort_rows(
+        self, values: np.ndarray, tie_order: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Order each row of n doubles, blind to their lowest ``n.bit_length()`` bits.
 
-        In each row, the lowest ``n.bit_length()`` bits must run through 0 to n − 1.
+        Returns ``tie_order`` from the lowest value up, rising within a tie, and n + 1
+        flags for each row, false between two tied values. ``values`` may be spoilt.
         """
 
     def jump_sums(

@@ -12,6 +12,7 @@ import numba
 import numpy as np
 
 from .._mrg32k3a import A12, A13, A21, A23, M1, M2, NORM
+from . import _numpy
 from ._design import Design, unsigned_dtype
 from ._lanes import WIDTH, any_lane, like, load, store, where
 from ._network import sorting_network
@@ -70,24 +71,34 @@ def _shuffle(state: np.ndarray, table: np.ndarray, size: int) -> None:
             table[i, lane], table[j, lane] = table[j, lane], table[i, lane]
 
 
-def sort_rows(values: np.ndarray) -> None:
-    if values.shape[1] < _SHORTEST_RADIX_SORT:
-        values.sort(axis=1)
-    else:
-        _radix_sort(values, (1 << values.shape[1].bit_length()) - 1)
+def argsort_rows(
+    values: np.ndarray, tie_order: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    if len(tie_order) < _SHORTEST_RADIX_SORT:
+        return _numpy.argsort_rows(values, tie_order)
+    low_bits = (1 << len(tie_order).bit_length()) - 1
+    return _radix_sort(values.view(np.int64), tie_order, low_bits)
 
 
 @_compiled
-def _radix_sort(values: np.ndarray, low_bits: int) -> None:
-    """Sort by the low bits, and then by each digit that varies, from the lowest up."""
-    source, target = np.empty_like(values[0]), np.empty_like(values[0])
+def _radix_sort(
+    bits: np.ndarray, tie_order: np.ndarray, low_bits: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Sort by the tie order, and then by each digit that varies, from the lowest."""
+    n = len(tie_order)
+    order, rises = np.empty_like(bits), np.ones((len(bits), n + 1), np.bool_)
+    source, target = np.empty_like(bits[0]), np.empty_like(bits[0])
     places = np.empty(1 << _DIGIT_BITS, np.uint32)
-    for row in values:
+    for row in range(len(bits)):
         varying = 0
-        for value in row:
-            # With its sign bit flipped, a number's digits sort as the number does.
-            source[np.uint64(value & low_bits)] = value ^ _SIGN_BIT
-            varying |= (value ^ row[0]) & ~low_bits
+        for i in range(n):
+            value = bits[row, i]
+            # These digits sort as the double does, and are the same for -0.0 and 0.
+            key = (value if value >= 0 else -(value ^ _SIGN_BIT)) ^ _SIGN_BIT
+            target[i] = key & ~low_bits | tie_order[i]
+        for value in target:
+            source[np.uint64(value & low_bits)] = value
+            varying |= (value ^ target[0]) & ~low_bits
         shift = 0
         while shift < 64:
             if not varying >> shift & 1:
@@ -103,8 +114,11 @@ def _radix_sort(values: np.ndarray, low_bits: int) -> None:
                 place = places[_digit(value, shift)]
                 target[place], places[_digit(value, shift)] = value, place + 1
             source, target, shift = target, source, shift + _DIGIT_BITS
-        for i, value in enumerate(source):
-            row[i] = value ^ _SIGN_BIT
+        for i in range(n):
+            order[row, i] = source[i] & low_bits
+        for i in range(n - 1):
+            rises[row, i + 1] = (source[i] ^ source[i + 1]) & ~low_bits != 0
+    return order, rises
 
 
 @numba.njit(inline="always")
@@ -195,14 +209,19 @@ def _rank_sums(
             floor, c = load(floors, row // n_scored), row % n_scored
             label = class_counts.shape[1] - n_scored + c
             net, n_above, inside = zero, zero, zero + class_counts[j, label]
-            for i in range(m - 1, -1, -1):
-                key = load(ordered, i)
-                if not any_lane(key >= floor):
-                    break
-                counted = (key >= floor) & (key & mask == label)
-                net = where(counted, net + (2 * i - m + 1), net)
-                inside -= counted
-                n_above += key >= floor
+            if not any_lane(floor != 0):
+                for i in range(m):
+                    counted = load(ordered, i) & mask == label
+                    net = where(counted, net + (2 * i - m + 1), net)
+            else:
+                for i in range(m - 1, -1, -1):
+                    key = load(ordered, i)
+                    if not any_lane(key >= floor):
+                        break
+                    counted = (key >= floor) & (key & mask == label)
+                    net = where(counted, net + (2 * i - m + 1), net)
+                    inside -= counted
+                    n_above += key >= floor
             net -= inside * n_above
             store(totals, row, load(totals, row) + like(totals, net) * weights[j, c])
     return totals

@@ -17,15 +17,15 @@ _inlined = numba.njit(inline="always")
 @_inlined
 def sort_subsample(ranks: np.ndarray, layout: tuple, j: int) -> int:
     """Sort subsample j's keys into the layout's quads, and return the labels' mask."""
-    subsamples, labels, span, passes, out = layout
-    m, n_quads = subsamples.shape[1], len(out) // 4
-    for i in range(m):
-        row = subsamples[j, i]
-        store(out, i, like(out, load(ranks, row)) * span + labels[row])
-    for i in range(m, len(out)):
-        store(out, i, like(out, -1))  # the largest key fills the last quad
-    for i in range(n_quads):
-        _sort_quad(out, i)
+    _, _, span, passes, out = layout
+    n_quads = len(out) // 4
+    for quad in range(n_quads):
+        # Kept here: passing the arrays through one more helper is much slower.
+        a = _key(ranks, layout, j, 4 * quad)
+        b = _key(ranks, layout, j, 4 * quad + 1)
+        c = _key(ranks, layout, j, 4 * quad + 2)
+        d = _key(ranks, layout, j, 4 * quad + 3)
+        _store_quad(out, quad, _sorted_quad(a, b, c, d))
     for p in range(len(passes)):
         run, first, distance = passes[p, 0], passes[p, 1], passes[p, 2]
         i = first
@@ -36,12 +36,20 @@ def sort_subsample(ranks: np.ndarray, layout: tuple, j: int) -> int:
 
 
 @_inlined
-def _sort_quad(keys: np.ndarray, quad: int) -> None:
-    a, b, c, d = _load_quad(keys, quad)
+def _sorted_quad(a: Any, b: Any, c: Any, d: Any) -> tuple:
     (a, b), (c, d) = _order(a, b), _order(c, d)
     (a, c), (b, d) = _order(a, c), _order(b, d)
     b, c = _order(b, c)
-    _store_quad(keys, quad, (a, b, c, d))
+    return a, b, c, d
+
+
+@_inlined
+def _key(ranks: np.ndarray, layout: tuple, j: int, i: int) -> Any:
+    subsamples, labels, span, _, out = layout
+    if i >= subsamples.shape[1]:
+        return like(out, -1)  # the largest key fills the last quad
+    row = subsamples[j, i]
+    return like(out, load(ranks, row)) * span + labels[row]
 
 
 @_inlined

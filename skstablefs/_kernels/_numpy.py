@@ -66,8 +66,25 @@ def _reduce(value: np.ndarray, modulus: float, out: np.ndarray) -> None:
     np.subtract(value, out, out=out)
 
 
-def sort_rows(values: np.ndarray) -> None:
-    values.sort(axis=1)
+def argsort_rows(
+    values: np.ndarray, tie_order: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    # The bits of the magnitude, negated for a negative value. -0.0 becomes 0.
+    keys = values.view(np.int64)
+    signs = keys >> 63
+    keys &= np.iinfo(np.int64).max
+    keys ^= signs
+    keys -= signs
+    # Value and tie order in one integer sort much faster than a stable argsort.
+    low_bits = (1 << len(tie_order).bit_length()) - 1
+    keys &= ~low_bits
+    keys |= tie_order
+    keys.sort(axis=1)
+    order = keys & low_bits
+    keys -= order
+    rises = np.ones((len(keys), len(tie_order) + 1), bool)
+    np.not_equal(keys[:, 1:], keys[:, :-1], out=rises[:, 1:-1])
+    return order, rises
 
 
 def jump_sums(

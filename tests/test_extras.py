@@ -1,12 +1,14 @@
 """Numba and the other extras are optional, imported late, and cached."""
 
 import os
+import shutil
 import subprocess
 import sys
 
 import pytest
 from helpers import make_data
 
+import skstablefs
 from skstablefs import xi_classif
 
 FIT = """
@@ -50,6 +52,19 @@ def test_unknown_kernels(monkeypatch):
 def test_compiled_code_is_cached_on_disk(tmp_path):
     outputs = [run(SHUFFLE, NUMBA_CACHE_DIR=str(tmp_path)).stdout for _ in range(2)]
     assert outputs == ["0 False\n", "1 False\n"]
+
+
+def test_an_upgrade_never_runs_the_old_compiled_code(tmp_path):
+    """Numba itself watches only the file that a kernel is defined in."""
+    package = shutil.copytree(skstablefs.__path__[0], tmp_path / "skstablefs")
+    code = f"import sys; sys.path.insert(0, {str(tmp_path)!r})" + SHUFFLE
+    cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    run(code, **cache)
+    assert run(code, **cache).stdout == "1 False\n"
+    for name in ("_mrg32k3a.py", "_kernels/_lanes.py", "_kernels/_numba_sort.py"):
+        with open(package / name, "a") as file:
+            file.write("# another release\n")
+        assert run(code, **cache).stdout == "0 False\n", name
 
 
 def test_kernels_work_with_nowhere_to_cache():

@@ -11,11 +11,21 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.extending import intrinsic, models, overload, register_model
 
-WIDTH = 64
+
+def _has_wide_registers() -> bool:
+    try:
+        return bool(binding.get_host_cpu_features().get("avx512bw"))
+    except RuntimeError:  # LLVM cannot tell on this platform
+        return False
+
+
+# A merge holds eight keys. Without AVX-512, 64 lanes of them overflow the registers,
+# which doubles the AUC kernel's time. Results do not depend on the width.
+WIDTH = 64 if _has_wide_registers() else 32
 
 
 class Lanes(types.Type):

@@ -1,7 +1,6 @@
 """The kernels compiled by Numba. ``Kernels`` says what each one returns.
 
-They work on a tile of ``WIDTH`` lanes at a time. Nothing is compiled before its first
-call, and compiled code is kept on disk.
+They work on a tile of ``WIDTH`` lanes at a time.
 """
 
 from collections.abc import Callable
@@ -13,6 +12,7 @@ import numpy as np
 
 from .._mrg32k3a import A12, A13, A21, A23, M1, M2, NORM
 from . import _numpy
+from ._compile import compiled
 from ._design import Design, unsigned_dtype
 from ._lanes import WIDTH, any_lane, like, load, store, where
 from ._network import sorting_network
@@ -27,16 +27,9 @@ _DIGIT_BITS = 9
 _SIGN_BIT = -(2**63)
 
 
-def _compiled(function: Callable) -> Callable:
-    try:
-        return numba.njit(function, nogil=True, error_model="numpy", cache=True)
-    except RuntimeError:  # no folder to keep the compiled code in
-        return numba.njit(function, nogil=True, error_model="numpy")
-
-
 def shuffle(states: np.ndarray, n: int, size: int) -> np.ndarray:
     dtype = unsigned_dtype(n)
-    width = WIDTH if n * WIDTH * dtype.itemsize <= _TABLE_BYTES else WIDTH // 2
+    width = 64 if n * 64 * dtype.itemsize <= _TABLE_BYTES else 32
     drawn = []
     for start in range(0, states.shape[1], width):
         state = np.array(states[:, start : start + width], dtype=np.float64, order="C")
@@ -46,7 +39,7 @@ def shuffle(states: np.ndarray, n: int, size: int) -> np.ndarray:
     return drawn[0] if len(drawn) == 1 else np.hstack(drawn)
 
 
-@_compiled
+@compiled
 def _shuffle(state: np.ndarray, table: np.ndarray, size: int) -> None:
     n, lanes = table.shape
     for i in range(n):
@@ -80,7 +73,7 @@ def argsort_rows(
     return _radix_sort(values.view(np.int64), tie_order, low_bits)
 
 
-@_compiled
+@compiled
 def _radix_sort(
     bits: np.ndarray, tie_order: np.ndarray, low_bits: int
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -147,7 +140,7 @@ def _by_tile(
     return np.concatenate(totals, axis=-1)[..., : ranks.shape[1]]
 
 
-@_compiled
+@compiled
 def _jump_sums(
     ranks: np.ndarray,
     layout: tuple,
@@ -192,7 +185,7 @@ def _jump_sums(
     return totals
 
 
-@_compiled
+@compiled
 def _rank_sums(
     ranks: np.ndarray,
     layout: tuple,
@@ -231,7 +224,7 @@ jump_sums = partial(_by_tile, _jump_sums)
 rank_sums = partial(_by_tile, _rank_sums)
 
 
-@_compiled
+@compiled
 def lagged_sums(marks: np.ndarray, lag: int, table: np.ndarray) -> np.ndarray:
     totals = np.empty(len(marks), table.dtype)
     for lane in range(len(marks)):

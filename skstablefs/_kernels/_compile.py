@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 from collections.abc import Callable
+from functools import cache
 
 import numba
 
@@ -24,6 +25,7 @@ def compiled(function: Callable) -> Callable:
         return numba.njit(function, nogil=True, error_model="numpy")
 
 
+@cache
 def _fingerprint() -> str:
     sources = [inspect.getsource(module) for module in _BUILT_IN]
     return hashlib.sha256(repr((_lanes.WIDTH, sources)).encode()).hexdigest()[:12]

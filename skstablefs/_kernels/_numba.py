@@ -22,6 +22,7 @@ BEST_CELLS = 2**19
 _CACHE_LINE = 64
 # A shuffle jumps about in its table, which had better stay in cache.
 _TABLE_BYTES = 2**22
+_TABLE_LANES = 64
 _SHORTEST_RADIX_SORT = 1000
 _DIGIT_BITS = 9
 _SIGN_BIT = -(2**63)
@@ -29,7 +30,8 @@ _SIGN_BIT = -(2**63)
 
 def shuffle(states: np.ndarray, n: int, size: int) -> np.ndarray:
     dtype = unsigned_dtype(n)
-    width = 64 if n * 64 * dtype.itemsize <= _TABLE_BYTES else 32
+    fits = n * _TABLE_LANES * dtype.itemsize <= _TABLE_BYTES
+    width = _TABLE_LANES if fits else _TABLE_LANES // 2
     drawn = []
     for start in range(0, states.shape[1], width):
         state = np.array(states[:, start : start + width], dtype=np.float64, order="C")

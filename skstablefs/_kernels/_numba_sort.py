@@ -20,7 +20,7 @@ def sort_subsample(ranks: np.ndarray, layout: tuple, j: int) -> int:
     _, _, span, passes, out = layout
     n_quads = len(out) // 4
     for quad in range(n_quads):
-        # Kept here: passing the arrays through one more helper is much slower.
+        # Written out, because a helper that gathers all four keys is much slower.
         a = _key(ranks, layout, j, 4 * quad)
         b = _key(ranks, layout, j, 4 * quad + 1)
         c = _key(ranks, layout, j, 4 * quad + 2)

@@ -174,12 +174,12 @@ def paths(options: argparse.Namespace) -> None:
 
 def floors(options: argparse.Namespace) -> None:
     data_name, X, y = matrices.arcene(options.data)
-    print(f"\nFloor blocks on {data_name} (α = 0.05)")
-    no_blocks = mock.patch(
-        "skstablefs._screening.floor_block_sizes", lambda k, n: 0 * k
+    print(f"\nFloors on {data_name} (α = 0.05)")
+    no_floors = mock.patch(
+        "skstablefs._inference.screening.floor_sizes_of", lambda k, n: 0 * k
     )
     for name, job in with_all_kernels(X, y, alpha=0.05).items():
-        jobs = {"with": job, "without": no_blocks(job.__call__)}
+        jobs = {"with": job, "without": no_floors(job.__call__)}
         time, without = timed(jobs, options.repeats).values()
         show(name, time, f"{time / without:.2f}× the time without them")
 

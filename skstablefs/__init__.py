@@ -1,9 +1,9 @@
 """Stable feature selection with valid p-values, for scikit-learn."""
 
-from ._jump_law import jump_distribution
-from ._public import publish as _publish
 from ._score_functions import auc_classif, xi_classif
 from ._selectors import SubsampledAUCSelector, SubsampledXiSelector
+from ._statistics.jump_law import jump_distribution
+from ._utils.public import publish as _publish
 from .stability._cross_val import cross_val_stability
 from .stability._report import StabilityReport
 from .stability._scorer import stability_scorer

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ._screening import Kind, screen
-from ._seeds import draw_seed
-from ._settings import Settings
-from ._validation import check_sample
+from ._engine.seeds import draw_seed
+from ._inference.inputs import check_sample
+from ._inference.screening import Kind, screen
+from ._inference.settings import Settings
 
 _DEFAULTS: dict[str, Any] = {
     "subsample_size": "auto",

@@ -9,13 +9,13 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ._checks import is_whole, require, warn
-from ._fdr import Fdr
-from ._screening import Kind, Screening, screen
-from ._seeds import draw_seed
-from ._selection import adjust_pvalues, rank_features, warn_of_shortfall
-from ._settings import Settings
-from ._validation import check_sample
+from ._engine.seeds import draw_seed
+from ._inference.fdr import Fdr
+from ._inference.inputs import check_sample
+from ._inference.screening import Kind, Screening, screen
+from ._inference.settings import Settings
+from ._inference.shortfall import adjust_pvalues, rank_features, warn_of_shortfall
+from ._utils.rules import is_whole, require, warn
 
 _SHARED_DOC = """Parameters
     ----------

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from sklearn.utils import Bunch
 
-from ._checks import is_finite, is_whole, require
-from ._seeds import check_rng
+from ._engine.seeds import check_rng
+from ._utils.rules import is_finite, is_whole, require
 
 __all__ = ["make_maldi_tma"]
 

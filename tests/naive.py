@@ -50,14 +50,14 @@ def untied_ranks(x, random_state):
     return np.argsort(sorted(range(len(x)), key=lambda i: (x[i], tie_order[i])))
 
 
-def block_size(x):
+def floor_size(x):
     n, above, share = len(x), np.sum(x > x.min()), 1
     while ceil(n / (2 * share)) >= max(above, 1) and share < n:
         share *= 2
     return n - ceil(n / share)
 
 
-def blocked(ranks, size):
+def floored(ranks, size):
     """Tie the ``size`` lowest ranks."""
     return np.where(np.asarray(ranks) < size, -1, ranks)
 
@@ -117,9 +117,9 @@ def exceedances(statistic, X, y, subsamples, draws, random_state):
         null[b, used] = shuffle(uniforms(seed, PERMUTATIONS, b), n, len(used))
     counts = []
     for x in X.T:
-        size = block_size(x)
-        own = statistic(blocked(untied_ranks(x, random_state), size), y, subsamples)
-        table = [statistic(blocked(ranks, size), y, subsamples) for ranks in null]
+        size = floor_size(x)
+        own = statistic(floored(untied_ranks(x, random_state), size), y, subsamples)
+        table = [statistic(floored(ranks, size), y, subsamples) for ranks in null]
         counts.append(sum(value >= own - 1e-10 for value in table))
     return np.array(counts)
 

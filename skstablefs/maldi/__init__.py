@@ -1,6 +1,6 @@
 """MALDI imaging: reading imzML files, and preprocessing their spectra."""
 
-from .._public import publish as _publish
+from .._utils.public import publish as _publish
 from ._binner import MzBinner
 from ._imzml import read_imzml
 from ._trend import normalize_trend

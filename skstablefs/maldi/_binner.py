@@ -8,7 +8,7 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags, gen_batches
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._checks import require
+from .._utils.rules import require
 from ._grid import Grid, check_mz_range, check_width
 
 _CELLS_PER_BATCH = 2**18

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._checks import is_finite, require
+from .._utils.rules import is_finite, require
 
 MAX_BINS = 10**7
 # A value a few rounding errors below an edge, as 0.3 / 0.1 is, lies on that edge.

@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from .._checks import warn
+from .._utils.rules import warn
 from ._header import DTYPES, Header
 
 MAX_ARRAY_LENGTH = 10**8

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.ndimage import median_filter
 from sklearn.utils import check_array
 
-from .._checks import is_whole, require
-from .._labels import encode_labels
+from .._utils.labels import encode_labels
+from .._utils.rules import is_whole, require
 
 # A trend this far below the spectrum's top is rounding noise, and counts as zero.
 _NEGLIGIBLE = 1e-12

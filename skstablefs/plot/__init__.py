@@ -1,6 +1,6 @@
 """Pictures in the manner of scikit-learn's Displays. They need the extra ``plot``."""
 
-from .._public import publish as _publish
+from .._utils.public import publish as _publish
 from ._ion_image import IonImageDisplay
 from ._selection import SelectionDisplay
 from ._stability import StabilityDisplay

@@ -5,7 +5,7 @@ from typing import Any, Self
 import numpy as np
 from scipy.sparse import issparse
 
-from .._checks import is_finite, require
+from .._utils.rules import is_finite, require
 from ._axes import new_axes
 
 _MAX_PIXELS = 10**8

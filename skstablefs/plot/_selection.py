@@ -5,9 +5,9 @@ from typing import Any, Self
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from .._checks import require
-from .._fdr import Fdr
+from .._inference.fdr import Fdr
 from .._pipelines import steps_to_selector, trace_columns
+from .._utils.rules import require
 from ._axes import legend_below, new_axes
 
 _STYLES = {"not selected": "0.6", "selected": "tab:red"}
@@ -142,7 +142,7 @@ class SelectionDisplay:
                         color,
                         label,
                     )
-        line = rank * Fdr(self.alpha, self.fdr_method).slope(len(order))
+        line = rank * Fdr(self.alpha, self.fdr_method).lone_level(len(order))
         label = f"{self.fdr_method.upper()} line, α = {self.alpha:g}"
         ax.plot(rank, line, color="black", linewidth=1, label=label)
         ax.set(xscale="log", yscale="log")

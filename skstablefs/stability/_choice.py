@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._labels import encode_labels
 from .._pipelines import Columns, steps_to_selector, trace_columns
+from .._utils.labels import encode_labels
 
 
 @dataclass(frozen=True)

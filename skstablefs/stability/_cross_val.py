@@ -14,9 +14,9 @@ from sklearn.utils.metadata_routing import (
 )
 from sklearn.utils.parallel import Parallel, delayed
 
-from .._checks import is_whole, is_word, require, warn
-from .._labels import encode_labels
 from .._pipelines import clone_to_selector, leaf_steps, steps_to_selector
+from .._utils.labels import encode_labels
+from .._utils.rules import is_whole, is_word, require, warn
 from ._choice import Choice, fold_labels, read_choice, take_rows
 from ._report import StabilityReport
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import is_whole, require, warn
+from .._utils.rules import is_whole, require, warn
 
 _NAMES_SHOWN = 8
 

@@ -7,10 +7,10 @@ import numpy as np
 from sklearn import get_config
 from sklearn.utils.metadata_routing import MetadataRequest
 
-from .._checks import is_whole, require, warn
-from .._labels import encode_labels, number_units
+from .._engine.seeds import check_rng
 from .._pipelines import clone_to_selector, steps_to_selector
-from .._seeds import check_rng
+from .._utils.labels import encode_labels, number_units
+from .._utils.rules import is_whole, require, warn
 from ._choice import fold_labels, read_choice, take_rows
 from ._report import check_top_size
 

@@ -1,0 +1,1 @@
+"""Tasks, progress, random numbers and the hot loops."""

@@ -1,0 +1,25 @@
+"""The false discovery rate: adjusted p-values, and the level they must reach."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.stats import false_discovery_control
+
+
+@dataclass(frozen=True)
+class Fdr:
+    """Benjamini–Yekutieli (``"by"``) or Benjamini–Hochberg (``"bh"``) at a level."""
+
+    alpha: float
+    method: str
+
+    def adjust(self, pvalues: np.ndarray) -> np.ndarray:
+        return false_discovery_control(pvalues, method=self.method)
+
+    def n_selected(self, pvalues: np.ndarray) -> int:
+        return int(np.count_nonzero(self.adjust(pvalues) <= self.alpha))
+
+    def lone_level(self, n_tests: int) -> float:
+        """Return the p-value that a lone feature needs; k features need k times it."""
+        penalty = (1 / np.arange(1, n_tests + 1)).sum() if self.method == "by" else 1
+        return float(self.alpha / (n_tests * penalty))

@@ -1,0 +1,1 @@
+"""The rank statistics and their exact laws: ranks in, numbers out."""

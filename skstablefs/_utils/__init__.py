@@ -1,0 +1,1 @@
+"""What every layer needs: parameter rules, labels and public names."""

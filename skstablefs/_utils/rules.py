@@ -1,0 +1,40 @@
+"""How every part of the package refuses a parameter, and how it warns."""
+
+import inspect
+import os
+import warnings
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+
+
+def require(holds: Any, name: str, value: Any, rule: str, remedy: str) -> None:
+    """Refuse a parameter, giving the rule, the value and the remedy."""
+    if not holds:
+        raise ValueError(f"{name} must be {rule}, got {value!r}. {remedy}")
+
+
+def is_whole(value: Any, at_least: float = -np.inf) -> bool:
+    """Tell whether ``value`` is an integer, not a bool, and large enough."""
+    return is_finite(value) and isinstance(value, Integral) and int(value) >= at_least
+
+
+def is_finite(value: Any) -> bool:
+    """Tell whether ``value`` is a finite number, and not a bool."""
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    return is_number and bool(abs(value) < np.inf)
+
+
+def is_word(value: Any, *words: str) -> bool:
+    return isinstance(value, str) and value in words
+
+
+def warn(message: str) -> None:
+    """Warn from the first frame outside this package, however deep the cause lies."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, UserWarning, stacklevel=level)

@@ -1,12 +1,14 @@
 import os
 from pathlib import Path
 
+# Set before NumPy loads. The test workers already fill the cores.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+os.environ["MPLBACKEND"] = "agg"
+
 import numpy as np
 import pytest
 
 from skstablefs import SubsampledAUCSelector, SubsampledXiSelector
-
-os.environ["MPLBACKEND"] = "agg"
 
 
 @pytest.fixture(params=[SubsampledXiSelector, SubsampledAUCSelector], ids=["xi", "auc"])

@@ -1,40 +1,57 @@
 """Check the data that users pass, without copying or changing it."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse import issparse
 from sklearn.utils import check_array
 
 from .._engine.blocks import feature_blocks
+from .._utils.containers import (
+    MatrixLike,
+    as_number,
+    describe_column,
+    explaining_bad_input,
+    warn_of_dropped_labels,
+)
 from .._utils.labels import encode_labels
 from .sample import Sample
 
 
-def check_sample(X: Any, y: Any, groups: Any) -> Sample:
+def check_sample(
+    X: MatrixLike, y: ArrayLike | None, groups: ArrayLike | None
+) -> Sample:
     """Return the data as the statistics take it, or say what is wrong with it."""
     if y is None:
         raise ValueError(
             "Feature selection requires y to be passed, but the target y is None. "
             "Pass the class of each row."
         )
-    matrix = _check_matrix(X)
+    with explaining_bad_input(X):
+        matrix = _check_matrix(X)
     n = matrix.shape[0]
     classes, labels = encode_labels(y, "y", n)
     _check_classes(classes, n)
     codes = None if groups is None else encode_labels(groups, "groups", n)[1]
-    _check_finite(matrix, getattr(X, "columns", None))
+    _check_finite(matrix, X)
+    warn_of_dropped_labels(X)
     return Sample(matrix, labels, classes, codes)
 
 
-def _check_matrix(X: Any) -> Any:
+def _check_matrix(X: MatrixLike) -> MatrixLike:
     if any(map(np.ma.is_masked, X if isinstance(X, list | tuple) else [X])):
         X = np.ma.array(X, dtype=float).filled(np.nan)
-    matrix = check_array(
-        X, accept_sparse=("csr", "csc"), ensure_all_finite=False, input_name="X"
-    )
-    if matrix.dtype == object:  # a list that holds None, say
-        return matrix.astype(float)
+    try:
+        matrix = check_array(
+            X, accept_sparse=("csr", "csc"), ensure_all_finite=False, input_name="X"
+        )
+        if matrix.dtype == object:  # a list that holds None, say
+            return matrix.astype(float)
+    except TypeError as error:
+        if "NAType" not in str(error):
+            raise
+        # NumPy reads None as NaN, but not pandas' NA.
+        cells = np.asarray(X, dtype=object)
+        return _check_matrix(np.vectorize(as_number, otypes=[float])(cells))
     if matrix.dtype.kind not in "biuf":
         raise ValueError(
             f"X must hold real numbers, got dtype {matrix.dtype}. Convert it to float."
@@ -59,7 +76,7 @@ def _check_classes(classes: np.ndarray, n: int) -> None:
         )
 
 
-def _check_finite(X: Any, names: Any) -> None:
+def _check_finite(X: MatrixLike, as_passed: MatrixLike) -> None:
     if X.dtype.kind != "f":
         return
     with np.errstate(all="ignore"):
@@ -71,11 +88,10 @@ def _check_finite(X: Any, names: Any) -> None:
         block = block.toarray() if issparse(block) else block
         if len(bad := np.argwhere(~np.isfinite(block.T))):
             offset, row = bad[0]
-            column = columns[offset]
-            name = "" if names is None else f" ({list(names)[column]!r})"
+            column = describe_column(as_passed, columns[offset])
             what = "NaN" if np.isnan(block[row, offset]) else "infinity"
             raise ValueError(
-                f"X must be finite, but contains {what} in column {column}{name}, row "
+                f"X must be finite, but contains {what} in {column}, row "
                 f"{row}. Impute such values, with SimpleImputer for example, or drop "
                 "the column."
             )

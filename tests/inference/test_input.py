@@ -1,5 +1,6 @@
 """Input as users hold it, and input that must be refused."""
 
+import dask.array
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -129,6 +130,127 @@ def test_input_is_untouched(selector):
 def test_bad_data(selector, bad_X, bad_y, message):
     with pytest.raises(ValueError, match=message):
         selector().fit(bad_X, bad_y)
+
+
+FRAME = pd.DataFrame(X, columns=list("uvwxyz"))
+WITH_NA = with_value(X, (7, 3), pd.NA, object)
+WITH_TEXT = with_value(X, (7, 3), "n.d.", object)
+
+
+@pytest.mark.parametrize(
+    ("bad_X", "message"),
+    [
+        (FRAME.assign(x="liver"), r"column 3 \('x'\), row 0 holds 'liver'.*Drop"),
+        (FRAME.assign(x=pd.Categorical(["a"] * 40)), r"column 3 \('x'\), row 0"),
+        (pl.DataFrame({"u": X[:, 0], "id": ["a"] * 40}), r"column 1 \('id'\), row 0"),
+        (WITH_TEXT, "column 3, row 7 holds 'n.d.'"),
+        (WITH_TEXT.tolist(), "column 3, row 7 holds 'n.d.'"),
+        (WITH_TEXT.astype(str), "column 3, row 7 holds 'n.d.'"),
+        (WITH_NA, "NaN in column 3, row 7"),
+        (WITH_NA.tolist(), "NaN in column 3, row 7"),
+        (pd.DataFrame(WITH_NA, columns=list("uvwxyz")), r"NaN in column 3 \('x'\)"),
+        (
+            FRAME.astype(pd.SparseDtype(float, 0)).assign(
+                x=pd.arrays.SparseArray(X[:, 3], fill_value=1.0)
+            ),
+            r"column 3 \('x'\) has the fill value 1.0.*to_dense",
+        ),
+        (FRAME.astype(pd.SparseDtype(float)), r"\('u'\) has the fill value nan"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:Concatenating sparse arrays")
+def test_a_bad_column_is_named(bad_X, message):
+    with pytest.raises(ValueError, match=message):
+        SubsampledXiSelector().fit(bad_X, y)
+
+
+@pytest.mark.parametrize("value", [pd.Timestamp("2020-01-01"), pd.Timedelta(days=1)])
+def test_a_column_of_times_is_named(value):
+    with pytest.raises(TypeError, match=r"column 3 \('x'\), row 0"):
+        SubsampledXiSelector().fit(FRAME.assign(x=value), y)
+
+
+class OnDisk:
+    """Fails the test if it is read."""
+
+    shape = X.shape
+
+    def __len__(self):
+        return len(X)
+
+    def __getitem__(self, index):
+        pytest.fail("The data was read.")
+
+    def to_memory(self):
+        pytest.fail("The data was read.")
+
+
+class AnnData(OnDisk):
+    X = var_names = None
+
+
+class CSRDataset(OnDisk):
+    format = "csr"
+
+
+@pytest.mark.parametrize(
+    ("held", "remedy"),
+    [
+        (AnnData(), r"adata\.X"),
+        (CSRDataset(), r"X\.to_memory\(\)"),
+        (dask.array.from_array(X).map_blocks(sparse.csr_matrix), r"X\.compute\(\)"),
+        (pl.LazyFrame(X), r"X\.collect\(\)"),
+    ],
+    ids=["AnnData", "backed", "Dask", "lazy frame"],
+)
+def test_containers_are_refused_unread(held, remedy):
+    with pytest.raises(ValueError, match=f"Pass .*{remedy}"):
+        SubsampledXiSelector().fit(held, y)
+
+
+@pytest.mark.parametrize(
+    "held",
+    [
+        dask.array.from_array(X),
+        FRAME.astype(pd.SparseDtype(float, 0)),
+        FRAME.set_axis(
+            ["X", "var_names", "to_memory", "format", "collect", "_meta"], axis=1
+        ),
+        pd.DataFrame(X),
+        pd.DataFrame(X, columns=[0, 1, 2, 3, 4, 5]),
+    ],
+    ids=[
+        "dense Dask",
+        "sparse frame",
+        "odd names",
+        "default labels",
+        "the same as ints",
+    ],
+)
+def test_their_lookalikes_pass_in_silence(held):
+    expected = fit(SubsampledXiSelector, X, y, **QUICK)
+    assert_same_fit(expected, fit(SubsampledXiSelector, held, y, **QUICK))
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        np.arange(6) + 800.5,
+        np.arange(6) + 1,
+        np.arange(6)[::-1],
+        pd.MultiIndex.from_product([["a", "b"], ["u", "v", "w"]]),
+    ],
+    ids=["m/z", "from 1", "reordered", "two levels"],
+)
+def test_labels_that_would_be_dropped_warn(labels):
+    frame = pd.DataFrame(X, columns=labels)
+    with pytest.warns(UserWarning, match=r"X\.columns = X\.columns\.map\(str\)"):
+        fit(SubsampledXiSelector, frame, y, **QUICK)
+
+    frame.columns = frame.columns.map(str)
+    fitted = fit(SubsampledXiSelector, frame, y, **QUICK)
+    with pytest.raises(ValueError, match="same order"):
+        fitted.transform(frame.iloc[:, ::-1])
 
 
 BAD_PARAMETERS = {

@@ -93,7 +93,7 @@ def _refuse_fill_values(X: MatrixLike) -> None:
             raise ValueError(
                 "A sparse frame must leave out zeros, but "
                 f"{describe_column(X, column)} has the fill value {dtype.fill_value}. "
-                "Pass X.sparse.to_dense(), or X.fillna(0) if NaN stands for zero."
+                "Pass X.sparse.to_dense(), with .fillna(0) if NaN stands for zero."
             ) from None
 
 

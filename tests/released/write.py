@@ -1,0 +1,131 @@
+"""Record what a release stores, computes and accepts, for tests/test_released.py.
+
+Run it with that release and its lowest dependencies installed. For 0.1.0:
+
+    python -m venv old
+    old/bin/pip install scikit-learn==1.6.0 numpy==1.26.0 scipy==1.11.1 joblib==1.4.0
+    old/bin/pip install "git+file://$PWD@051d885"
+    old/bin/python tests/released/write.py
+
+It writes a folder named after the version. Never rewrite one to make a test pass.
+"""
+
+import inspect
+import json
+import pickle
+from importlib import import_module
+from pathlib import Path
+
+import joblib
+import numpy as np
+import sklearn
+from sklearn.pipeline import Pipeline
+
+import skstablefs
+from skstablefs.maldi import MzBinner
+from skstablefs.plot import SelectionDisplay, StabilityDisplay
+
+MODULES = ["skstablefs", "skstablefs.datasets", "skstablefs.maldi", "skstablefs.plot"]
+SELECTORS = {
+    "xi": skstablefs.SubsampledXiSelector,
+    "auc": skstablefs.SubsampledAUCSelector,
+}
+SETTINGS = {"n_subsamples": 20, "n_permutations": 2000, "random_state": 0}
+DESIGNS = {
+    "drawn": {},
+    "whole": {"subsample_size": None},
+    "all": {"n_subsamples": "all"},
+}
+
+
+def make_data():
+    """Two classes without ties. Columns 0 and 1 are markers, and rows come in pairs."""
+    groups = np.arange(96) // 2
+    y = np.where(groups % 8 < 3, "tumour", "healthy")
+    X = np.random.RandomState(0).normal(size=(96, 8))
+    X[y == "tumour", :2] += 4
+    return {"X": X, "y": y, "groups": groups}
+
+
+def make_objects(X, y, groups):
+    objects = {}
+    for kind, selector in SELECTORS.items():
+        objects[f"{kind}_unfitted"] = selector(**SETTINGS)
+        objects[f"{kind}_fitted"] = selector(**SETTINGS).fit(X, y)
+        objects[f"{kind}_groups"] = selector(**SETTINGS).fit(X, y, groups)
+        with sklearn.config_context(enable_metadata_routing=True):
+            asking = selector(**SETTINGS).set_fit_request(groups="patients")
+        objects[f"{kind}_routing"] = asking.fit(X, y, groups)
+
+    binner = MzBinner(100.25 + np.arange(8) / 2)
+    steps = [("bin", binner), ("select", SELECTORS["xi"](**SETTINGS))]
+    objects["pipeline"] = Pipeline(steps).fit(X, y)
+    objects["report"] = skstablefs.cross_val_stability(objects["pipeline"], X, y, cv=2)
+    objects["scorer"] = skstablefs.stability_scorer(2, adjusted=False, random_state=3)
+    with sklearn.config_context(enable_metadata_routing=True):
+        scorer = skstablefs.stability_scorer().set_score_request(groups="patients")
+    objects["scorer_routing"] = scorer
+    objects["law"] = skstablefs.jump_distribution(3, 3)
+
+    fitted = objects["xi_fitted"]
+    objects["selection_display"] = SelectionDisplay(
+        fitted.scores_, fitted.pvalues_, fitted.get_support()
+    )
+    objects["stability_display"] = StabilityDisplay(objects["report"])
+    return objects
+
+
+def compute_values(X, y):
+    values = []
+    for kind, selector in SELECTORS.items():
+        for design, changes in DESIGNS.items():
+            fitted = selector(**SETTINGS | changes).fit(X, y)
+            values.append(
+                {
+                    "kind": kind,
+                    "design": design,
+                    "parameters": SETTINGS | changes,
+                    "scores": fitted.scores_.tolist(),
+                    "pvalues": fitted.pvalues_.tolist(),
+                }
+            )
+    return values
+
+
+def list_signatures():
+    """Return a line for each public function and class, and each method of our own."""
+    found = {
+        f"{module}:{name}": getattr(import_module(module), name)
+        for module in MODULES
+        for name in import_module(module).__all__
+    }
+    scorer = skstablefs.stability_scorer()
+    for name, owner in [*found.items(), ("scorer:", scorer)]:
+        for attribute, method in inspect.getmembers(owner, callable):
+            home = getattr(method, "__module__", None) or ""
+            if home.startswith("skstablefs") and not attribute.startswith("_"):
+                found[f"{name}.{attribute}".replace(":.", ":")] = method
+    found["scorer:__call__"] = scorer.__call__
+    return [f"{name}{_bare_signature(each)}\n" for name, each in sorted(found.items())]
+
+
+def _bare_signature(function):
+    parameters = inspect.signature(function).parameters.values()
+    return inspect.Signature([p.replace(annotation=p.empty) for p in parameters])
+
+
+def main():
+    folder = Path(__file__).with_name(skstablefs.__version__)
+    folder.mkdir()
+    data = make_data()
+    np.savez(folder / "data.npz", **data)
+    for name, stored in make_objects(**data).items():
+        (folder / f"{name}.pickle").write_bytes(pickle.dumps(stored))
+        joblib.dump(stored, folder / f"{name}.joblib")
+    values = compute_values(data["X"], data["y"])
+    (folder / "values.json").write_text(json.dumps(values, indent=1) + "\n")
+    (folder / "signatures.txt").write_text("".join(list_signatures()))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,229 @@
+"""Programs written for a release keep working, and its pickles keep opening.
+
+``released/write.py`` recorded the files. The promise covers our own state, and not
+scikit-learn's objects across its versions.
+"""
+
+import json
+import pickle
+from importlib import import_module
+from inspect import Parameter, signature
+from operator import attrgetter
+from pathlib import Path
+
+import joblib
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+import sklearn
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.base import clone
+from sklearn.model_selection import GroupKFold, cross_val_score
+from sklearn.pipeline import make_pipeline
+
+import skstablefs
+from skstablefs import cross_val_stability, stability_scorer
+from skstablefs.plot import SelectionDisplay
+
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::sklearn.exceptions.InconsistentVersionWarning"
+)
+
+FOLDER = Path(__file__).parent / "released" / "0.1.0"
+with np.load(FOLDER / "data.npz") as data:
+    X, y, GROUPS = data["X"], data["y"], data["groups"]
+SELECTORS = {
+    "xi": skstablefs.SubsampledXiSelector,
+    "auc": skstablefs.SubsampledAUCSelector,
+}
+SETTINGS = {"n_subsamples": 20, "n_permutations": 2000, "random_state": 0}
+
+
+@pytest.fixture(params=["pickle", "joblib"])
+def load(request):
+    def load(name):
+        path = FOLDER / f"{name}.{request.param}"
+        is_plain = request.param == "pickle"
+        return pickle.loads(path.read_bytes()) if is_plain else joblib.load(path)
+
+    return load
+
+
+@pytest.fixture(params=SELECTORS)
+def kind(request):
+    return request.param
+
+
+def test_an_unfitted_selector(load, kind):
+    old, new = load(f"{kind}_unfitted"), SELECTORS[kind](**SETTINGS)
+    assert old.get_params() == new.get_params()
+    assert repr(old) == repr(new)
+    assert_array_equal(old.fit(X, y).pvalues_, new.fit(X, y).pvalues_)
+
+
+@pytest.mark.parametrize(("state", "groups"), [("fitted", None), ("groups", GROUPS)])
+def test_a_fitted_selector(load, kind, state, groups):
+    old = load(f"{kind}_{state}")
+    assert repr(old) == repr(SELECTORS[kind](**SETTINGS))
+    assert_array_equal(old.transform(X), X[:, :2])
+    assert old.get_feature_names_out().tolist() == ["x0", "x1"]
+    assert stability_scorer()(old, X, y, groups) == 1
+    SelectionDisplay.from_estimator(old)
+    plt.close("all")
+
+    attributes = {name for name in vars(old) if name.endswith("_")}
+    for refitted in (clone(old).fit(X, y, groups), old.fit(X, y, groups)):
+        assert_array_equal(refitted.transform(X), X[:, :2])
+        assert [name for name in attributes if not hasattr(refitted, name)] == []
+
+
+def test_a_routing_request(load, kind):
+    old = load(f"{kind}_routing")
+    assert_array_equal(old.transform(X), X[:, :2])
+    with sklearn.config_context(enable_metadata_routing=True):
+        new = SELECTORS[kind]().set_fit_request(groups="patients")
+        if vars(old._metadata_request).keys() != vars(new._metadata_request).keys():
+            pytest.skip("this scikit-learn stores its requests in another form")
+        for asking in (clone(old), old):
+            make_pipeline(asking).fit(X, y, patients=GROUPS)
+            assert_array_equal(asking.unit_indices_, GROUPS)
+        assert stability_scorer()(make_pipeline(old), X, y, GROUPS) == 1
+        params = {"patients": GROUPS}
+        report = cross_val_stability(old, X, y, cv=2, groups=GROUPS, params=params)
+        assert report.stable_features(2).tolist() == [0, 1]
+
+
+def test_a_pipeline_with_a_binner(load):
+    old = load("pipeline")
+    assert "MzBinner" in repr(old)
+    assert old[0].get_params().keys() == type(old[0])().get_params().keys()
+    for fitted in (old, clone(old).fit(X, y), load("pipeline").fit(X, y)):
+        assert_allclose(fitted.transform(X), X[:, :2].sum(axis=1, keepdims=True))
+        assert fitted.get_feature_names_out().tolist() == ["mz_100.5"]
+
+
+def test_a_report(load):
+    old = load("report")
+    new = cross_val_stability(load("pipeline"), X, y, cv=2)
+    assert str(old) == str(new)
+    assert old.stable_features().tolist() == [0]
+    assert_array_equal(old.stable_counts, new.stable_counts)
+
+
+def test_a_scorer(load):
+    old = load("scorer")
+    assert repr(old) == repr(stability_scorer(2, adjusted=False, random_state=3))
+    assert old(load("xi_fitted"), X, y) == 1
+
+
+def test_a_scorer_with_a_routing_request(load):
+    with sklearn.config_context(enable_metadata_routing=True):
+        scores = cross_val_score(
+            SELECTORS["auc"](**SETTINGS).set_fit_request(groups="patients"),
+            X,
+            y,
+            cv=GroupKFold(2),
+            scoring=load("scorer_routing"),
+            params={"groups": GROUPS, "patients": GROUPS},
+        )
+    assert_array_equal(scores, 1)
+
+
+def test_a_jump_distribution(load):
+    assert_allclose(load("law").pmf([1, 2, 3, 4, 5]), [0.1, 0.2, 0.4, 0.2, 0.1])
+
+
+@pytest.mark.parametrize("name", ["selection_display", "stability_display"])
+def test_a_display(load, name):
+    assert all(ax.lines for ax in load(name).plot().figure_.axes)
+    plt.close("all")
+
+
+@pytest.mark.parametrize(
+    "case",
+    json.loads((FOLDER / "values.json").read_text()),
+    ids=lambda case: f"{case['kind']}-{case['design']}",
+)
+def test_the_papers_method_gives_the_same_values(case):
+    fitted = SELECTORS[case["kind"]](**case["parameters"]).fit(X, y)
+    function = getattr(skstablefs, f"{case['kind']}_classif")
+    for scores, pvalues in [
+        (fitted.scores_, fitted.pvalues_),
+        function(X, y, **case["parameters"]),
+    ]:
+        # Logarithms and exponentials may differ in their last bits between machines.
+        assert_allclose(scores, case["scores"], rtol=1e-10)
+        assert_allclose(pvalues, case["pvalues"], rtol=1e-10)
+
+
+def broken_calls(old, new):
+    """Name the parameters through which a call of ``old`` could fail with ``new``."""
+    old, new = signature(old).parameters, signature(new).parameters
+    broken = []
+    for position, (name, was) in enumerate(old.items()):
+        now = new.get(name)
+        if was.kind == Parameter.VAR_KEYWORD:
+            continue  # may be spelled out; the tests that pass the options hold them
+        if was.kind == Parameter.KEYWORD_ONLY:
+            is_in_place = now is not None and now.kind != Parameter.POSITIONAL_ONLY
+        else:
+            is_in_place = now is not None and now.kind == was.kind
+        if is_in_place and was.kind == Parameter.POSITIONAL_OR_KEYWORD:
+            is_in_place = list(new).index(name) == position
+        if not is_in_place or was.default not in (Parameter.empty, now.default):
+            broken.append(name)
+    starred = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
+    return broken + [
+        name
+        for name, now in new.items()
+        if name not in old and now.default is now.empty and now.kind not in starred
+    ]
+
+
+def with_parameters(parameters):
+    return eval(f"lambda {parameters}: None")
+
+
+@pytest.mark.parametrize(
+    ("new", "broken"),
+    [
+        ("X, y=0, z=0, *, new=0, k=1, **options", []),
+        ("X=None, y=0, k=1", []),
+        ("X, z=0, y=0, *, k=1", ["y"]),
+        ("X, *, y=0, k=1", ["y"]),
+        ("X, y, *, k=2", ["y", "k"]),
+        ("data, y=0", ["X", "k", "data"]),
+    ],
+)
+def test_what_counts_as_a_broken_call(new, broken):
+    old = with_parameters("X, y=0, *, k=1")
+    assert broken_calls(old, with_parameters(new)) == broken
+
+
+@pytest.mark.parametrize(
+    "line",
+    (FOLDER / "signatures.txt").read_text().splitlines(),
+    ids=lambda line: line.partition("(")[0],
+)
+def test_signatures(line):
+    home, _, rest = line.partition(":")
+    name, _, parameters = rest.removesuffix(")").partition("(")
+    if home == "scorer":
+        owner = stability_scorer()
+    else:
+        owner = import_module(home)
+        assert name.partition(".")[0] in owner.__all__
+    assert broken_calls(with_parameters(parameters), attrgetter(name)(owner)) == []
+
+
+def test_the_options_of_the_score_functions(kind):
+    options = {
+        "groups": GROUPS,
+        "subsample_size": 10,
+        "alpha": 0.1,
+        "fdr_method": "bh",
+        "n_jobs": 1,
+        "verbose": 0,
+    }
+    pvalues = getattr(skstablefs, f"{kind}_classif")(X, y, **SETTINGS | options)[1]
+    assert np.flatnonzero(pvalues < 0.001).tolist() == [0, 1]

@@ -3,8 +3,9 @@
 from .._utils.public import publish as _publish
 from ._binner import MzBinner
 from ._imzml import read_imzml
+from ._quotient import QuotientNormalizer
 from ._trend import normalize_trend
 
-__all__ = ["MzBinner", "normalize_trend", "read_imzml"]
+__all__ = ["MzBinner", "QuotientNormalizer", "normalize_trend", "read_imzml"]
 
 _publish(globals())

@@ -2,18 +2,19 @@
 
 import os
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 
-from .._utils.rules import warn
-from ._header import DTYPES, Header
+from ._header import DTYPES, OTHER_WRITER, Header
 
 MAX_ARRAY_LENGTH = 10**8
 _UUID_BYTES = 16
 _BEST_ZLIB_RATIO = 1032
+_WRAP = 2**32
+_COPY_AGAIN = "Copy both files again from where they were written."
 
 
 def find_ibd(path: Path) -> Path:
@@ -31,48 +32,113 @@ def find_ibd(path: Path) -> Path:
 
 
 def check_ibd(file: BinaryIO, header: Header) -> None:
-    """Check that the file is the header's, and holds all that the header claims."""
+    """Check that the file is the header's, and holds all that the header claims.
+
+    Offsets that overflowed are repaired in ``header``, which gains a doubt.
+    """
     name, size = Path(file.name).name, os.fstat(file.fileno()).st_size
     found = file.read(_UUID_BYTES)
-    if header.uuid is None:
-        warn(f"Nothing shows that {name} belongs to its imzML file, which has no UUID.")
+    uuid = header.uuid
     # Some Windows programs store the UUID's first three fields in little-endian order.
-    elif size >= _UUID_BYTES and found not in (header.uuid.bytes, header.uuid.bytes_le):
+    if uuid and size >= _UUID_BYTES and found not in (uuid.bytes, uuid.bytes_le):
         raise ValueError(
             f"{name} belongs to another file: its UUID is {found.hex()}, not "
-            f"{header.uuid.hex}. Find the .ibd that was exported with this file."
+            f"{uuid.hex}. Find the .ibd that was exported with this file."
         )
+    _unwrap_offsets(header, size)
     for kind, arrays in (("m/z", header.mz), ("intensity", header.intensities)):
         offset, length, stored = arrays["offset"], arrays["length"], arrays["bytes"]
         plain = length * np.array([dtype.itemsize for dtype in DTYPES])[arrays["type"]]
         fits = np.where(
             arrays["is_zlib"], plain <= _BEST_ZLIB_RATIO * stored, plain == stored
         )
-        faults = {
-            f"has over {MAX_ARRAY_LENGTH:,} values, too many even with bin_width": (
-                length > MAX_ARRAY_LENGTH
+        is_used = length > 0
+        for is_faulty, cause, remedy in (
+            (
+                length > MAX_ARRAY_LENGTH,
+                f"has over {MAX_ARRAY_LENGTH:,} values, too many even with bin_width",
+                "Export a narrower range of m/z, or centroids.",
             ),
-            "has a length that contradicts its size in bytes": ~fits | (length < 0),
-            "has an impossible offset": (offset < _UUID_BYTES) & (length > 0),
-            f"lies past the end of {name}, which is cut short at {size:,} bytes": (
-                (offset + stored > size) & (length > 0)
+            (
+                ~fits | (length < 0),
+                "has a length that contradicts its size in bytes",
+                OTHER_WRITER,
             ),
-            "differs in length from its m/z array": length != header.mz["length"],
-        }
-        for cause, is_faulty in faults.items():
+            (
+                (offset < _UUID_BYTES) & is_used,
+                "has an impossible offset",
+                OTHER_WRITER,
+            ),
+            (
+                (offset + stored > size) & is_used,
+                f"lies past the end of {name}, which is cut short at {size:,} bytes",
+                _COPY_AGAIN,
+            ),
+            (
+                length != header.mz["length"],
+                "differs in length from its m/z array",
+                OTHER_WRITER,
+            ),
+        ):
             if is_faulty.any():
                 raise ValueError(
                     f"the {kind} array of spectrum {is_faulty.argmax() + 1} {cause}. "
-                    "Copy or export both files again."
+                    f"{remedy}"
                 )
+    _check_overlap(header)
 
 
-def read_arrays(file: BinaryIO, locations: np.ndarray) -> Iterator[np.ndarray]:
-    """Yield each array. One that is stored once for many pixels is the same object."""
+def _unwrap_offsets(header: Header, size: int) -> None:
+    """Undo the overflow of writers that count bytes in a signed 32-bit integer."""
+    both = (header.mz, header.intensities)
+    stated = np.concatenate([each["offset"][each["length"] > 0] for each in both])
+    if not (stated < 0).any() or np.abs(stated).max() > _WRAP // 2:
+        return
+    if size < _WRAP // 2:  # nothing can have overflowed, unless the file is cut short
+        return
+    for arrays in both:
+        is_used = arrays["length"] > 0
+        offsets = arrays["offset"][is_used] % _WRAP
+        if size > _WRAP:  # they went round again, and only their order tells when
+            steps = np.diff(offsets, prepend=0) % _WRAP
+            if (steps >= _WRAP // 2).any():
+                raise ValueError(
+                    "its offsets overflowed and are out of order, so they could mean "
+                    f"several places. {OTHER_WRITER}"
+                )
+            offsets = np.cumsum(steps)
+        arrays["offset"][is_used] = offsets
+    header.doubts.append("has offsets that overflowed past 2 GiB. They were repaired.")
+
+
+def _check_overlap(header: Header) -> None:
+    """Refuse arrays that share bytes, unless pixels share one whole array."""
+    n = len(header.mz)
+    arrays = np.concatenate([header.mz, header.intensities])
+    used = np.flatnonzero(arrays["length"] > 0)
+    used = used[np.argsort(arrays["offset"][used], kind="stable")]
+    before, after = arrays[used[:-1]], arrays[used[1:]]
+    is_shared = (before == after) & (used[:-1] // n == used[1:] // n)
+    overlaps = (before["offset"] + before["bytes"] > after["offset"]) & ~is_shared
+    if overlaps.any():
+        first, second = (
+            f"the {('m/z', 'intensity')[each // n]} array of spectrum {each % n + 1}"
+            for each in used[overlaps.argmax() :][:2]
+        )
+        raise ValueError(
+            f"{first} and {second} overlap in the .ibd, so one of them holds wrong "
+            f"numbers. {OTHER_WRITER}"
+        )
+
+
+def read_arrays(
+    file: BinaryIO, locations: np.ndarray, pixels: Iterable[int]
+) -> Iterator[np.ndarray]:
+    """Yield each pixel's array. One that is stored once for many is the same object."""
     last, values = None, np.empty(0)
-    for number, record in enumerate(locations, start=1):
-        if (location := record.item()) != last:
-            last, values = location, _read_array(file, number, *location)
+    for pixel in pixels:
+        if (location := locations.item(pixel)) != last:
+            last, values = location, _read_array(file, pixel + 1, *location)
         yield values
 
 
@@ -101,7 +167,6 @@ def _read_array(
     if len(data) != expected:
         raise ValueError(
             f"spectrum {number} in {Path(file.name).name} is damaged: it does not "
-            f"unpack to its declared {length:,} values. Copy or export both files "
-            "again."
+            f"unpack to its declared {length:,} values. {_COPY_AGAIN}"
         )
     return np.frombuffer(data, dtype)

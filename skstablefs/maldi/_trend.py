@@ -1,19 +1,22 @@
 """Remove each core's smooth gain along the m/z axis."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.ndimage import median_filter
 from sklearn.utils import check_array
 
 from .._utils.labels import encode_labels
 from .._utils.rules import is_whole, require
+from ._matrix import FLOATS
 
+WINDOW = 301
 # A trend this far below the spectrum's top is rounding noise, and counts as zero.
 _NEGLIGIBLE = 1e-12
 
 
-def normalize_trend(X: Any, cores: Any = None, *, window: int = 301) -> np.ndarray:
+def normalize_trend(
+    X: ArrayLike, cores: ArrayLike | None = None, *, window: int = WINDOW
+) -> np.ndarray:
     """Divide each core's spectra by the running median of its mean spectrum.
 
     This is our reading of the multiplicative trend normalisation of von Schroeder
@@ -40,6 +43,15 @@ def normalize_trend(X: Any, cores: Any = None, *, window: int = 301) -> np.ndarr
     normalized : ndarray of shape (n_spectra, n_channels)
         float32 if ``X`` is, and float64 otherwise.
 
+    See Also
+    --------
+    read_study : Takes this step as it reads, without holding the raw spectra.
+    QuotientNormalizer : Removes one factor from each spectrum.
+
+    References
+    ----------
+    .. [1] J. von Schroeder (2020). arXiv:2006.15077.
+
     Examples
     --------
     >>> from skstablefs.maldi import normalize_trend
@@ -47,29 +59,39 @@ def normalize_trend(X: Any, cores: Any = None, *, window: int = 301) -> np.ndarr
     array([[1., 1., 5., 1., 1.],
            [1., 1., 5., 1., 1.]])
     """
+    check_window(window)
+    spectra = check_array(X, dtype=FLOATS, input_name="X")
+    n = len(spectra)
+    codes = np.arange(n) if cores is None else encode_labels(cores, "cores", n)[1]
+    normalized = np.empty(spectra.shape, spectra.dtype)
+    for rows in rows_of_each(codes):
+        # Row by row, so that even a core of all pixels is never copied.
+        mean = sum(spectra[row].astype(np.float64) for row in rows) / len(rows)
+        trend = running_median(np.asarray(mean), window)
+        for row in rows:
+            normalized[row] = spectra[row] / trend
+    return normalized
+
+
+def check_window(window: int) -> None:
     require(
         is_whole(window, 3) and window % 2,
         "window",
         window,
         "an odd int of at least 3",
-        "It counts channels, and the default is 301.",
+        f"It counts channels, and the default is {WINDOW}.",
     )
-    X = check_array(X, dtype=(np.float64, np.float32), input_name="X")
-    n, n_channels = X.shape
-    codes = np.arange(n) if cores is None else encode_labels(cores, "cores", n)[1]
-    window = min(int(window), n_channels - 1 + n_channels % 2)
-    normalized = np.empty(X.shape, X.dtype)
-    by_core = np.argsort(codes, kind="stable")
-    for rows in np.split(by_core, np.cumsum(np.bincount(codes))[:-1]):
-        # Row by row, so that even a core of all pixels is never copied.
-        mean = sum(X[row].astype(np.float64) for row in rows) / len(rows)
-        trend = _trend(mean, window)
-        for row in rows:
-            normalized[row] = X[row] / trend
-    return normalized
 
 
-def _trend(mean: Any, window: int) -> np.ndarray:
+def rows_of_each(codes: np.ndarray) -> list[np.ndarray]:
+    """Return the rows of each code that occurs, in their order."""
+    order = np.argsort(codes, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
+
+
+def running_median(mean: np.ndarray, window: int) -> np.ndarray:
+    """Return the trend of a core's mean spectrum, which is positive everywhere."""
+    window = min(int(window), len(mean) - 1 + len(mean) % 2)
     median = median_filter(mean, size=window, mode="reflect")
     known = np.flatnonzero(median > _NEGLIGIBLE * np.abs(mean).max())
     if len(known) == len(median):

@@ -1,26 +1,21 @@
 """The two statistics as score functions, for ``SelectKBest`` and ``SelectFdr``."""
 
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ._engine.seeds import draw_seed
 from ._inference.inputs import check_sample
 from ._inference.screening import Kind, screen
 from ._inference.settings import Settings
-
-_DEFAULTS: dict[str, Any] = {
-    "subsample_size": "auto",
-    "n_subsamples": 1000,
-    "n_permutations": 10_000,
-    "alpha": 0.05,
-    "fdr_method": "by",
-    "n_jobs": None,
-    "verbose": 0,
-}
+from ._utils.containers import MatrixLike
 
 
-def xi_classif(X: Any, y: Any, **options: Any) -> tuple[np.ndarray, np.ndarray]:
+def xi_classif(
+    X: MatrixLike, y: ArrayLike, **options: Any
+) -> tuple[np.ndarray, np.ndarray]:
     """Score each feature by subsampled ξ, and test it.
 
     Parameters
@@ -28,14 +23,25 @@ def xi_classif(X: Any, y: Any, **options: Any) -> tuple[np.ndarray, np.ndarray]:
     X, y
         As for ``SubsampledXiSelector.fit``.
     **options
-        ``groups``, and any parameter of ``SubsampledXiSelector`` but ``min_features``
-        and ``max_features``. ``n_permutations`` defaults to 10,000, so no p-value is
-        much below 1/10,001. ``SelectFdr`` on thousands of features needs more, or
-        ``"auto"``, which draws enough for ``alpha`` and ``fdr_method``.
+        ``groups``, ``strata``, and any parameter of ``SubsampledXiSelector`` but
+        ``min_features`` and ``max_features``, with the same defaults. P-values are
+        then resolved far enough for ``SelectFdr`` at any level from 0.001 up. For
+        ``SelectFwe`` or a table, pass ``min_pvalue``. scikit-learn's own selectors
+        refuse NaN, so ``missing="lowest"`` serves only in a direct call.
 
     Returns
     -------
     scores, pvalues : ndarray of shape (n_features,)
+
+    See Also
+    --------
+    SubsampledXiSelector : The selector, with the assumptions in full.
+    auc_classif : The same for the AUC.
+
+    References
+    ----------
+    J. von Schroeder, "Stable feature selection with applications to MALDI imaging
+    mass spectrometry data", 2020, arXiv:2006.15077.
 
     Examples
     --------
@@ -50,7 +56,9 @@ def xi_classif(X: Any, y: Any, **options: Any) -> tuple[np.ndarray, np.ndarray]:
     return _score("xi", X, y, **options)
 
 
-def auc_classif(X: Any, y: Any, **options: Any) -> tuple[np.ndarray, np.ndarray]:
+def auc_classif(
+    X: MatrixLike, y: ArrayLike, **options: Any
+) -> tuple[np.ndarray, np.ndarray]:
     """Score each feature by subsampled two-sided AUC, and test it.
 
     Parameters
@@ -58,38 +66,50 @@ def auc_classif(X: Any, y: Any, **options: Any) -> tuple[np.ndarray, np.ndarray]
     X, y
         As for ``SubsampledAUCSelector.fit``.
     **options
-        As for ``xi_classif``. With the default of 10,000 permutations, no p-value is
-        much below 1/10,001.
+        As for ``xi_classif``.
 
     Returns
     -------
     scores, pvalues : ndarray of shape (n_features,)
+
+    See Also
+    --------
+    SubsampledAUCSelector : The selector, with the assumptions in full.
+    xi_classif : The same for Chatterjee's ξ.
+
+    References
+    ----------
+    J. von Schroeder, "Stable feature selection with applications to MALDI imaging
+    mass spectrometry data", 2020, arXiv:2006.15077.
 
     Examples
     --------
     >>> from sklearn.datasets import load_iris
     >>> from skstablefs import auc_classif
     >>> scores, pvalues = auc_classif(*load_iris(return_X_y=True), random_state=0)
-    >>> pvalues.round(4)
-    array([0.0001, 0.0001, 0.0001, 0.0001])
+    >>> pvalues < 0.001
+    array([ True,  True,  True,  True])
     """
     return _score("auc", X, y, **options)
 
 
 def _score(
     kind: Kind,
-    X: Any,
-    y: Any,
+    X: MatrixLike,
+    y: ArrayLike,
     /,
-    groups: Any = None,
-    random_state: Any = None,
+    groups: ArrayLike | None = None,
+    strata: ArrayLike | None = None,
+    random_state: int | np.random.RandomState | None = None,
     **options: Any,
 ) -> tuple[np.ndarray, np.ndarray]:
-    if unknown := sorted(options.keys() - _DEFAULTS.keys()):
+    names = [field.name for field in fields(Settings)]
+    if unknown := sorted(options.keys() - set(names)):
         raise TypeError(
             f"{kind}_classif has no option {unknown[0]!r}. "
-            f"Choose from groups, random_state, {', '.join(_DEFAULTS)}."
+            f"Choose from groups, strata, random_state, {', '.join(names)}."
         )
-    settings = Settings(**_DEFAULTS | options)
-    found = screen(kind, check_sample(X, y, groups), settings, draw_seed(random_state))
+    settings = Settings(**options)
+    sample = check_sample(X, y, groups, strata, allow_nan=settings.allows_nan)
+    found = screen(kind, sample, settings, draw_seed(random_state))
     return found.scores, found.pvalues

@@ -1,9 +1,11 @@
 """The two selectors: validate, screen, and keep the mask."""
 
+from dataclasses import fields
 from textwrap import dedent
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import Tags
@@ -15,7 +17,11 @@ from ._inference.inputs import check_sample
 from ._inference.screening import Kind, Screening, screen
 from ._inference.settings import Settings
 from ._inference.shortfall import adjust_pvalues, rank_features, warn_of_shortfall
-from ._utils.rules import is_whole, require, warn
+from ._utils.containers import MatrixLike
+from ._utils.pickling import FillsNewParameters
+from ._utils.rules import is_whole, is_word, require, warn
+
+_Class = TypeVar("_Class", bound=type)
 
 _SHARED_DOC = """Parameters
     ----------
@@ -34,10 +40,11 @@ _SHARED_DOC = """Parameters
         Benjamini–Hochberg selects more, but assumes independence or positive
         dependence.
     n_permutations : int or "auto", default="auto"
-        ``"auto"`` draws 10,000, and more for as long as that may select more
-        features. Strong markers then get an upper bound, often 0.001; an int, up to
-        100 million, draws exactly that many and gives finer p-values. ``0`` only
-        scores and ranks: p and q are NaN, and the top ``min_features`` are kept.
+        ``"auto"`` gives exact p-values down to about 0.01. Smaller ones are estimates
+        with a checked margin, from multilevel splitting. An int, up to 100 million,
+        gives exact p-values throughout, but none much below 1 / ``n_permutations``.
+        Where the statistic's law is known, that is used, and nothing is drawn. ``0``
+        only scores and ranks: p and q are NaN, and the top ``min_features`` are kept.
     min_features : int, default=0
         Keep at least this many features, along ``ranking_``. Once this changes the
         selection, the false discovery rate is no longer guaranteed.
@@ -52,6 +59,14 @@ _SHARED_DOC = """Parameters
         in a parallel grid search, one is used.
     verbose : int, default=0
         If positive, show progress on standard error.
+    min_pvalue : float or None, default=None
+        How far down ``"auto"`` resolves p-values, from 1e-20 to 1. It goes further
+        where the selection at ``alpha`` needs that, so the selection stays the same.
+        ``None`` settles ``qvalues_`` down to 0.001. Take 1e-20 for a table, and 1 for
+        the fastest search.
+    missing : {"raise", "lowest"}, default="raise"
+        ``"lowest"`` reads NaN as not detected, below every value, and ``transform``
+        passes it on.
 
     Attributes
     ----------
@@ -63,7 +78,7 @@ _SHARED_DOC = """Parameters
         A constant column is no test. It has p = q = 1, is not counted in the
         adjustment, ranks last and is never selected.
     pvalue_is_bound_ : ndarray of bool, shape (n_features,)
-        True where sampling stopped early. Report these as "p ≤ …".
+        True where the p-value was not resolved further. Report these as "p ≤ …".
     ranking_ : ndarray of shape (n_features,)
         1 to ``n_features``, by p-value, then score, then column. The selection is
         always its top.
@@ -74,23 +89,33 @@ _SHARED_DOC = """Parameters
     unit_indices_ : ndarray of shape (n_samples,), or None
         Each row's unit, or −1 for a row left out. ``None`` without ``groups``.
     n_permutations_ : int
-        The number of permutations drawn.
+        The number of permutations scored, those in the tail included.
+    n_strata_ : int or None
+        The number of strata that hold several classes. ``None`` without ``strata``.
     classes_ : ndarray of shape (n_classes,)
         The labels, sorted.
     n_features_in_, feature_names_in_
         As everywhere in scikit-learn."""
 
+_REFERENCES = """References
+    ----------
+    J. von Schroeder, "Stable feature selection with applications to MALDI imaging
+    mass spectrometry data", 2020, arXiv:2006.15077.
+    S.-K. Au and J. L. Beck, "Estimation of small failure probabilities in high
+    dimensions by subset simulation", Probabilistic Engineering Mechanics 16, 2001."""
 
-def _with_shared_doc(cls: Any) -> Any:
+
+def _with_shared_doc(cls: _Class) -> _Class:
     if cls.__doc__:  # python -OO drops it
         # Python 3.13 strips the indentation of docstrings, and older versions keep it.
         indented = "    {shared}" in cls.__doc__
-        shared = _SHARED_DOC if indented else dedent("    " + _SHARED_DOC)
-        cls.__doc__ = cls.__doc__.replace("{shared}", shared)
+        for name, text in (("{shared}", _SHARED_DOC), ("{references}", _REFERENCES)):
+            text = text if indented else dedent("    " + text)
+            cls.__doc__ = cls.__doc__.replace(name, text)
     return cls
 
 
-class SubsampledSelector(SelectorMixin, BaseEstimator):
+class SubsampledSelector(FillsNewParameters, SelectorMixin, BaseEstimator):
     """All that the selectors share. A subclass names its statistic."""
 
     _kind: ClassVar[Kind]
@@ -98,16 +123,18 @@ class SubsampledSelector(SelectorMixin, BaseEstimator):
     def __init__(
         self,
         *,
-        subsample_size: int | float | str | None = "auto",
-        n_subsamples: int | str = 1000,
-        alpha: float = 0.05,
-        fdr_method: str = "by",
-        n_permutations: int | str = "auto",
+        subsample_size: int | float | str | None = Settings.subsample_size,
+        n_subsamples: int | str = Settings.n_subsamples,
+        alpha: float = Settings.alpha,
+        fdr_method: str = Settings.fdr_method,
+        n_permutations: int | str = Settings.n_permutations,
         min_features: int = 0,
         max_features: int | None = None,
         random_state: int | np.random.RandomState | None = None,
-        n_jobs: int | None = None,
-        verbose: int = 0,
+        n_jobs: int | None = Settings.n_jobs,
+        verbose: int = Settings.verbose,
+        min_pvalue: float | None = Settings.min_pvalue,
+        missing: str = Settings.missing,
     ) -> None:
         self.subsample_size = subsample_size
         self.n_subsamples = n_subsamples
@@ -119,37 +146,43 @@ class SubsampledSelector(SelectorMixin, BaseEstimator):
         self.random_state = random_state
         self.n_jobs = n_jobs
         self.verbose = verbose
+        self.min_pvalue = min_pvalue
+        self.missing = missing
 
-    def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
+    def fit(
+        self,
+        X: MatrixLike,
+        y: ArrayLike,
+        groups: ArrayLike | None = None,
+        strata: ArrayLike | None = None,
+    ) -> Self:
         """Test each feature, and select.
 
         Parameters
         ----------
         X : array-like, data frame or sparse matrix of shape (n_samples, n_features)
-            Finite values. Memory maps, and CSR and CSC matrices, are read a block of
-            columns at a time.
+            Finite values, or NaN with ``missing="lowest"``. A memory map is read a
+            block of columns at a time, and a sparse matrix is never made dense whole.
         y : array-like of shape (n_samples,)
-            Two or more classes, with labels of any type.
+            Two or more classes, with labels of any type. Labels that were derived from
+            ``X``, such as its clusters, void the p-values.
         groups : array-like of shape (n_samples,), default=None
             Marks replicates, such as the spectra of one patient. The rows of one
             group and class are then tested as one unit, and n counts units. Without
             it, replicates give p-values that are far too small.
+        strata : array-like of shape (n_samples,), default=None
+            Marks batches, such as slides or plates, or the patients of a paired study.
+            The classes are then compared only within each stratum, and a stratum of
+            one class is left out. Without it, batch effects pass for markers.
 
         Returns
         -------
         self
         """
-        settings = Settings(
-            subsample_size=self.subsample_size,
-            n_subsamples=self.n_subsamples,
-            n_permutations=self.n_permutations,
-            alpha=self.alpha,
-            fdr_method=self.fdr_method,
-            n_jobs=self.n_jobs,
-            verbose=self.verbose,
-        )
+        names = (field.name for field in fields(Settings))
+        settings = Settings(**{name: getattr(self, name) for name in names})
         self._check_feature_limits()
-        sample = check_sample(X, y, groups)
+        sample = check_sample(X, y, groups, strata, allow_nan=settings.allows_nan)
         # Bad column names are refused now, on a stand-in, and not after the work.
         validate_data(BaseEstimator(), X, skip_check_array=True)
         found = screen(self._kind, sample, settings, draw_seed(self.random_state))
@@ -157,7 +190,8 @@ class SubsampledSelector(SelectorMixin, BaseEstimator):
         # Nothing is stored before this line, so a failed fit leaves the last one whole.
         validate_data(self, X, skip_check_array=True)
         self.n_features_in_ = sample.X.shape[1]
-        self.classes_ = sample.classes
+        self.classes_ = sample.y.names
+        self.n_strata_ = None if strata is None else int(found.units.strata.max()) + 1
         self._store(found, settings.fdr)
 
         n_tested = int(found.is_tested.sum())
@@ -202,7 +236,7 @@ class SubsampledSelector(SelectorMixin, BaseEstimator):
         self.ranking_ = rank_features(found)
         self.subsample_indices_ = found.subsample_indices
         self.subsample_size_ = found.subsample_size
-        self.unit_indices_ = found.unit_indices
+        self.unit_indices_ = found.units.of_row if found.units.is_grouped else None
         self.n_permutations_ = found.n_permutations
 
     def _get_support_mask(self) -> np.ndarray:
@@ -212,6 +246,7 @@ class SubsampledSelector(SelectorMixin, BaseEstimator):
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True
+        tags.input_tags.allow_nan = is_word(self.missing, "lowest")
         tags.target_tags.required = True
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags
@@ -223,14 +258,24 @@ class SubsampledXiSelector(SubsampledSelector):
 
     ξ counts how often the class changes along a sorted feature, so it sees any kind
     of difference: a shift, a change of spread or a subpopulation. It is near 0 for
-    noise. The method is von Schroeder's (2020).
+    noise. It is negative where the class changes more often than by chance, which is
+    no evidence of a difference.
 
-    The null hypothesis is that a feature has the same distribution in every class.
-    Rows must be independent, or else ``groups`` must be passed to ``fit``. Ties take
-    one seeded random order, and ξ is averaged over all orders of the tied minimum of
-    a zero-heavy column.
+    The null hypothesis is that a feature has the same distribution in every class,
+    within each stratum. Rows must be independent, or else ``groups`` or ``strata`` must
+    be passed to ``fit``. Each column's ties take a seeded random order of its own, and
+    ξ is averaged over all orders of the tied minimum of a zero-heavy column.
 
     {shared}
+
+    See Also
+    --------
+    SubsampledAUCSelector : More power for shifts, and for small classes.
+    xi_classif : The same tests as a score function.
+    cross_val_stability : How much the selection changes with the sample.
+
+    {references}
+    S. Chatterjee, "A new coefficient of correlation", JASA 116, 2021.
 
     Examples
     --------
@@ -253,20 +298,29 @@ class SubsampledAUCSelector(SubsampledSelector):
 
     AUC has the most power for a shift in either direction, and none for a change of
     spread. The score is ``max(auc_, 1 - auc_)``, near ½ for noise. For more than two
-    classes it is ½ plus a weighted root mean square of each ``auc_`` less ½. The
-    method is von Schroeder's (2020).
+    classes it is ½ plus a weighted root mean square of each ``auc_`` less ½.
 
-    The null hypothesis is that a feature has the same distribution in every class.
-    Rows must be independent, or else ``groups`` must be passed to ``fit``. Ties count
-    ½ in ``auc_`` and ``scores_``. For the p-value they take one seeded random order,
-    except in the tied minimum of a zero-heavy column.
+    The null hypothesis is that a feature has the same distribution in every class,
+    within each stratum. Rows must be independent, or else ``groups`` or ``strata`` must
+    be passed to ``fit``. Ties count ½ in ``auc_`` and ``scores_``. For the p-value,
+    each column's ties take a seeded random order of its own, except in the tied minimum
+    of a zero-heavy column.
 
     {shared}
     auc_ : ndarray of shape (n_features,) or (n_classes, n_features)
         Above ½ where ``classes_[1]`` has the higher values, as in ``roc_auc_score``.
         For more than two classes, one row for each class against the rest.
         Subsamples that miss a class count ½, so with a rare class it lies nearer ½
-        than the whole sample's AUC, which ``subsample_size=None`` gives.
+        than the whole sample's AUC, which ``subsample_size=None`` gives. With
+        ``strata``, it is the AUC of the ranks within strata.
+
+    See Also
+    --------
+    SubsampledXiSelector : Also sees changes of spread, and subpopulations.
+    auc_classif : The same tests as a score function.
+    cross_val_stability : How much the selection changes with the sample.
+
+    {references}
 
     Examples
     --------

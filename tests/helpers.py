@@ -29,14 +29,15 @@ def make_data(n=60, p=40, *, classes=2, markers=4, shift=2.5, zeros=0.0, seed=0)
 def empty_selections_allowed():
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "No features were selected")
+        warnings.filterwarnings("ignore", ".*ξ is likely to miss its markers")
         warnings.filterwarnings("ignore", "Features may have been missed")
         yield
 
 
-def fit(selector, X, y, groups=None, **parameters):
+def fit(selector, X, y, groups=None, strata=None, **parameters):
     """Fit a selector class with a seed, whether or not it finds anything."""
     with empty_selections_allowed():
-        return selector(**{"random_state": 0} | parameters).fit(X, y, groups)
+        return selector(**{"random_state": 0} | parameters).fit(X, y, groups, strata)
 
 
 def assert_same_fit(a, b, columns=slice(None)):

@@ -2,13 +2,13 @@
 
 from collections import Counter
 from fractions import Fraction
-from itertools import combinations, pairwise, permutations
+from itertools import accumulate, combinations, pairwise, permutations
 from math import ceil, comb, sqrt
 
 import numpy as np
 
 M1, M2 = 4294967087, 4294944443
-SUBSAMPLES, TIES, PERMUTATIONS = range(3)
+SUBSAMPLES, TIES, PERMUTATIONS, REPLICATES, STRATA = range(5)
 
 
 def seed_words(random_state):
@@ -25,14 +25,30 @@ def jump(words, steps, step_matrix, modulus):
     return list(words)
 
 
-def uniforms(seed, stream, substream):
+def newest_words(seed, stream, substream):
     steps = stream * 2**127 + substream * 2**76
     x = jump(seed[:3], steps, [[0, 1, 0], [0, 0, 1], [-810728, 1403580, 0]], M1)
     y = jump(seed[3:], steps, [[0, 1, 0], [0, 0, 1], [-1370589, 0, 527612]], M2)
     while True:
         x = [*x[1:], (1403580 * x[1] - 810728 * x[0]) % M1]
         y = [*y[1:], (527612 * y[2] - 1370589 * y[0]) % M2]
-        yield ((x[2] - y[2]) % M1 or M1) * (1 / (M1 + 1))
+        yield x[2], y[2]
+
+
+def uniforms(seed, stream, substream):
+    for x, y in newest_words(seed, stream, substream):
+        yield ((x - y) % M1 or M1) * (1 / (M1 + 1))
+
+
+def splitmix(seed, place):
+    word = (seed + place * 0x9E3779B97F4A7C15) % 2**64
+    word = (word ^ word >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+    word = (word ^ word >> 27) * 0x94D049BB133111EB % 2**64
+    return word ^ word >> 31
+
+
+def below(word, limit):
+    return (word >> 32) * limit >> 32
 
 
 def shuffle(draws, n, size):
@@ -43,23 +59,90 @@ def shuffle(draws, n, size):
     return items[:size]
 
 
+def ties_of(x, rows):
+    """The rows of each value, from the top down."""
+    return [[int(i) for i in rows if x[i] == v] for v in np.unique(x[rows])[::-1]]
+
+
+def shuffle_ties(ties, random_state):
+    """One order of all the rows in ``ties``, and the column's own seed."""
+    high, low = next(newest_words(seed_words(random_state), TIES, 0))
+    firsts = accumulate(map(len, ties), initial=0)
+    slots = [
+        (first, row) for first, tie in zip(firsts, ties, strict=False) for row in tie
+    ]
+    own = sum(splitmix(high << 32 | low, first << 32 | row) for first, row in slots)
+    order = [row for _, row in slots]
+    for slot, (first, _) in enumerate(slots):
+        other = first + below(splitmix(own, slot), slot - first + 1)
+        order[slot], order[other] = order[other], order[slot]
+    return order, own
+
+
+def rounded_height(n_above, n):
+    heights = (ceil(n / 2 ** (step / 4)) for step in range(200))
+    height = min(each for each in heights if each >= n_above)
+    return height if height < n - 1 else n
+
+
+def height_of(x):
+    return rounded_height(np.sum(x > x.min()), len(x))
+
+
+def ranks_of(top_rows, n):
+    """Ranks from 0, with −1 for the floor: the rows that are not listed."""
+    ranks = np.full(n, -1)
+    ranks[top_rows] = np.arange(n)[::-1][: len(top_rows)]
+    return ranks
+
+
 def untied_ranks(x, random_state):
-    """Ranks from 0, with ties in the seeded order."""
-    draws = uniforms(seed_words(random_state), TIES, 0)
-    tie_order = np.argsort([next(draws) for _ in x])
-    return np.argsort(sorted(range(len(x)), key=lambda i: (x[i], tie_order[i])))
+    order = shuffle_ties(ties_of(x, range(len(x))), random_state)[0]
+    return ranks_of(order, len(x))
 
 
-def floor_size(x):
-    n, above, share = len(x), np.sum(x > x.min()), 1
-    while ceil(n / (2 * share)) >= max(above, 1) and share < n:
-        share *= 2
-    return n - ceil(n / share)
+def floored_ranks(x, random_state):
+    """The ranks that are tested. Random rows of the minimum fill up the height."""
+    n, height, n_above = len(x), height_of(x), int(np.sum(x > x.min()))
+    if height == n:
+        return untied_ranks(x, random_state)
+    ties = [*ties_of(x, range(n))[:-1], [0] * (height - n_above)]
+    order, own = shuffle_ties(ties, random_state)
+    order, tried = order[:n_above], height
+    while len(order) < height:
+        row, tried = below(splitmix(own, tried), n), tried + 1
+        order += [row] * (row not in order)
+    return ranks_of(order, n)
 
 
-def floored(ranks, size):
-    """Tie the ``size`` lowest ranks."""
-    return np.where(np.asarray(ranks) < size, -1, ranks)
+def stratified_ranks(x, strata, random_state, floor=True):
+    """Pool the ranks within strata, which are numbered by first appearance."""
+    n, members = len(x), [np.flatnonzero(strata == s) for s in np.unique(strata)]
+    ties = [tie for rows in members for tie in ties_of(x, rows)]
+    stack = iter(shuffle_ties(ties, random_state)[0])
+    draws = uniforms(seed_words(random_state), STRATA, 0)
+    turns = np.argsort([next(draws) for _ in members])
+    slots = []
+    for rows, turn in zip(members, turns, strict=True):
+        for r in range(len(rows)):
+            share, row = Fraction(2 * r + 1, 2 * len(rows)), next(stack)
+            is_above = x[row] > x[rows].min()
+            slots.append((share, turn if share < 0.5 else -turn, row, is_above))
+    slots.sort()
+    n_above = max((i + 1 for i, slot in enumerate(slots) if slot[3]), default=0)
+    height = rounded_height(n_above, n) if floor else n
+    return ranks_of([slot[2] for slot in slots[:height]], n)
+
+
+def signed_ranks(x, pairs):
+    """The signed form, for differences of mid-ranks that are untied and not 0."""
+    midranks = np.array([np.sum(x < v) + np.sum(x <= v) for v in x])
+    rows = [sorted(np.flatnonzero(pairs == p), key=x.__getitem__) for p in set(pairs)]
+    rows.sort(key=lambda pair: np.ptp(midranks[pair]))
+    ranks = np.empty(len(x), int)
+    for j, (low, high) in enumerate(rows):
+        ranks[low], ranks[high] = len(rows) - 1 - j, len(rows) + j
+    return ranks
 
 
 def jumps(labels):
@@ -67,7 +150,7 @@ def jumps(labels):
 
 
 def xi(x, y):
-    """ξ of one sample. Values of -1 are a block, averaged over all its orders."""
+    """ξ of one sample. Values of -1 are the floor, averaged over all its orders."""
     m = len(y)
     unlike_pairs = m * m - sum(k * k for k in Counter(y.tolist()).values())
     if unlike_pairs == 0:
@@ -101,36 +184,37 @@ def auc_score(x, y, subsamples):
     aucs, sizes = mean_aucs(x, y, subsamples), np.unique(y, return_counts=True)[1]
     if len(aucs) == 2:
         return max(aucs[1], 1 - aucs[1])
+    shares = [
+        np.mean([0 < np.mean(y[rows] == label) < 1 for rows in subsamples])
+        for label in np.unique(y)
+    ]
+    excess = [(a - 0.5) / s if s else 0 for a, s in zip(aucs, shares, strict=True)]
     weights = sizes * (len(y) - sizes) ** 2
-    return 0.5 + sqrt(np.average((aucs - 0.5) ** 2, weights=weights))
+    return 0.5 + sqrt(np.average(np.square(excess), weights=weights))
 
 
 def all_subsamples(n, m):
     return [list(rows) for rows in combinations(range(n), m)]
 
 
+def null_ranks(n, height, used, draws):
+    if height < n:
+        return ranks_of(shuffle(draws, n, height), n)
+    ranks = np.zeros(n, int)
+    ranks[used] = shuffle(draws, n, len(used))
+    return ranks
+
+
 def exceedances(statistic, X, y, subsamples, draws, random_state):
     """For each column, count the permutations that score at least as high."""
     n, used, seed = len(y), np.unique(subsamples), seed_words(random_state)
-    null = np.zeros((draws, n), int)
-    for b in range(draws):
-        null[b, used] = shuffle(uniforms(seed, PERMUTATIONS, b), n, len(used))
     counts = []
     for x in X.T:
-        size = floor_size(x)
-        own = statistic(floored(untied_ranks(x, random_state), size), y, subsamples)
-        table = [statistic(floored(ranks, size), y, subsamples) for ranks in null]
-        counts.append(sum(value >= own - 1e-10 for value in table))
+        own = statistic(floored_ranks(x, random_state), y, subsamples)
+        streams = (uniforms(seed, PERMUTATIONS, b) for b in range(draws))
+        null = (null_ranks(n, height_of(x), used, each) for each in streams)
+        counts.append(sum(statistic(r, y, subsamples) >= own - 1e-10 for r in null))
     return np.array(counts)
-
-
-def finished_pvalue(exceeds, first=10_000, h=10):
-    """The sequential p-value once every draw up to the cap is known."""
-    if exceeds[:first].sum() >= h:
-        return (exceeds[:first].sum() + 1) / (first + 1)
-    if exceeds.sum() >= h:
-        return h / (np.flatnonzero(exceeds)[h - 1] + 1)
-    return (exceeds.sum() + 1) / (len(exceeds) + 1)
 
 
 def complete_xi(x, y, m):

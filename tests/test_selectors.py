@@ -115,7 +115,11 @@ def test_no_permutations_only_ranks(selector, least, size):
     [
         (make_data(markers=0), {}, "no signal"),
         (make_data(), {"n_permutations": 100}, "too few permutations"),
-        (make_data(), {"alpha": 1e-9}, "past the limit of 100,000,000"),
+        (
+            make_data(),
+            {"alpha": 1e-9, "n_permutations": 100},
+            "past the limit of 100,000,000",
+        ),
         (make_data(8, shift=9), {}, r"too few rows \(4 of class 0, 4 of class 1\)"),
         ((np.ones((60, 3)), np.arange(60) % 2), {}, "every column is constant"),
     ],
@@ -140,6 +144,7 @@ def test_an_empty_selection_names_its_cause(selector, data, parameters, cause):
         (SubsampledXiSelector, [3, 3, 3], {"alpha": 0.9}, "too few rows"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*ξ is likely to miss")
 def test_a_perfect_marker_out_of_reach_is_not_called_noise(
     selector, sizes, parameters, cause
 ):
@@ -172,7 +177,7 @@ def test_score_functions(score, twin):
     X, y = make_data(shift=4)
     groups = np.arange(60) // 2
     scores, pvalues = score(X, y, groups=groups, random_state=0)
-    fitted = fit(twin, X, y, groups, n_permutations=10_000)
+    fitted = fit(twin, X, y, groups)
     assert_array_equal(scores, fitted.scores_)
     assert_array_equal(pvalues, fitted.pvalues_)
     seeded = partial(score, random_state=0)
@@ -180,8 +185,15 @@ def test_score_functions(score, twin):
         assert consumer.fit(X, y).get_support(indices=True).tolist() == [0, 1, 2, 3]
 
 
+@pytest.mark.parametrize("score", [xi_classif, auc_classif])
+def test_select_fdr_finds_a_lone_marker(score):
+    X, y = make_data(60, 3000, markers=1, shift=4)
+    fitted = SelectFdr(partial(score, random_state=0), alpha=0.001).fit(X, y)
+    assert fitted.get_support(indices=True).tolist() == [0]
+
+
 @pytest.mark.parametrize(
-    ("hide_tqdm", "last"), [(False, "10000/10000"), (True, "10,000 of 10,000")]
+    ("hide_tqdm", "last"), [(False, "5120/5120"), (True, "5,120 of 5,120")]
 )
 def test_progress(hide_tqdm, last, monkeypatch, capsys):
     if hide_tqdm:
@@ -192,3 +204,4 @@ def test_progress(hide_tqdm, last, monkeypatch, capsys):
     shown = capsys.readouterr().err
     assert "features" in shown
     assert last in shown
+    assert "in the tail" in shown

@@ -1,15 +1,11 @@
-"""Cut work into blocks of bounded size, and run them through joblib."""
+"""Cut work into blocks of bounded size."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
-from joblib import Parallel, delayed
-from joblib.parallel import get_active_backend
-from scipy.sparse import issparse
+from scipy.sparse import csc_array
 
-from .progress import progress
+Block: TypeAlias = np.ndarray | csc_array
 
 # Rows times lanes of a block, which bounds a task's memory.
 _MAX_CELLS = 2**23
@@ -21,15 +17,31 @@ _MAX_LANES = 2048
 _FULL_VECTORS = 64
 
 
-def feature_blocks(n_features: int, n: int, cost: int) -> list[range]:
+def dense_blocks(n_features: int, n: int, cost: int = 1) -> list[range]:
     """Split the columns of ``n`` rows, where one takes ``cost`` steps to score."""
-    lanes = min(_lanes(n, cost), whole_vectors(_FEATURE_CELLS // n))
-    return _split(range(n_features), lanes)
+    return _split(range(n_features), min(_lanes(n, cost), dense_lanes(n)))
 
 
-def permutation_blocks(draws: range, n: int, cost: int) -> list[range]:
+def sparse_blocks(sizes: np.ndarray, cost: int) -> list[range]:
+    """Split columns by their ``sizes``, the cells that each one takes in memory."""
+    ends, lanes = np.cumsum(sizes, dtype=np.int64), _lanes(1, cost)
+    blocks, start = [], 0
+    while start < len(sizes):
+        room = ends[start] - sizes[start] + _FEATURE_CELLS
+        fitting = int(np.searchsorted(ends, room, side="right")) - start
+        blocks.append(range(start, start + min(max(fitting, 1), lanes)))
+        start = blocks[-1].stop
+    return blocks
+
+
+def permutation_blocks(count: int, n: int, cost: int) -> list[range]:
     """Split the permutations of ``n`` rows, where one takes ``cost`` steps."""
-    return _split(draws, _lanes(n, cost))
+    return _split(range(count), _lanes(n, cost))
+
+
+def dense_lanes(n: int) -> int:
+    """Return how many dense columns of ``n`` rows to hold at once."""
+    return min(whole_vectors(_FEATURE_CELLS // n), max(_MAX_CELLS // n, 1))
 
 
 def _lanes(n: int, cost: int) -> int:
@@ -47,34 +59,13 @@ def _split(items: range, size: int) -> list[range]:
     return [items[start : start + size] for start in range(0, len(items), size)]
 
 
-def take_columns(X: Any, columns: range) -> Any:
+def take_columns(X: Block, columns: range) -> Block:
     """Copy some columns out of ``X``, so that a task carries nothing more."""
-    block = X[:, columns.start : columns.stop]
-    return block if issparse(block) else np.array(block)
-
-
-@dataclass(frozen=True)
-class Workers:
-    """How the blocks of one fit are run."""
-
-    n_jobs: int | None
-    verbose: int
-
-    def run(
-        self, function: Callable, tasks: Iterable[tuple], blocks: list[range], what: str
-    ) -> Iterator[tuple[range, Any]]:
-        """Yield each block with ``function(*task)``, in order."""
-        # Inside another joblib worker, the outer loop already has the cores.
-        is_nested = bool(get_active_backend()[0].nesting_level)
-        parallel = Parallel(
-            n_jobs=1 if is_nested else self.n_jobs,
-            prefer="threads",
-            return_as="generator",
-            batch_size=1,
-            max_nbytes=None,  # or loky would keep every block on disk until the end
-        )
-        results = parallel(delayed(function)(*task) for task in tasks)
-        with progress(what, blocks[0].start, blocks[-1].stop, self.verbose) as advance:
-            for block, result in zip(blocks, results, strict=True):
-                advance(len(block))
-                yield block, result
+    if isinstance(X, np.ndarray):
+        return np.array(X[:, columns.start : columns.stop])
+    starts = X.indptr[columns.start : columns.stop + 1]
+    own = slice(starts[0], starts[-1])
+    return csc_array(
+        (X.data[own].copy(), X.indices[own].copy(), starts - starts[0]),
+        shape=(X.shape[0], len(columns)),
+    )

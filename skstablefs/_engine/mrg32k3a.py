@@ -51,6 +51,11 @@ class Stream:
         """Return the numbers below ``n`` in random order."""
         return np.argsort(self.uniforms(n), kind="stable")
 
+    def word(self) -> np.uint64:
+        """Return 64 bits of the stream's first state, to seed a hash with."""
+        first, second = self._state_after(1)[:, 2, 0]
+        return first << np.uint64(32) | second
+
     def _state_after(self, steps: int) -> np.ndarray:
         steps += self.number << _LOG2_STREAM
         state = np.array(self.seed, dtype=np.uint64).reshape(2, 3, 1)

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 
 @contextmanager
 def progress(
-    what: str, done: int, total: int, verbose: int
+    what: str, total: int | None, verbose: int
 ) -> Iterator[Callable[[int], object]]:
-    """Yield a function that adds to ``done``. Reports go to standard error."""
+    """Yield a function that adds to the work done. Reports go to standard error."""
     if not verbose:
         yield lambda count: None
         return
@@ -18,14 +18,18 @@ def progress(
     except ImportError:
         pass
     else:
-        with tqdm(desc=what, initial=done, total=total, unit="") as bar:
+        with tqdm(desc=what, total=total, unit="") as bar:
             yield bar.update
         return
+
+    done = 0
 
     def print_each_tenth(count: int) -> None:
         nonlocal done
         before, done = done, done + count
-        if 10 * done // total > 10 * before // total:
+        if total is None:
+            print(f"{what}: {done:,}", file=sys.stderr, flush=True)
+        elif 10 * done // total > 10 * before // total:
             print(f"{what}: {done:,} of {total:,}", file=sys.stderr, flush=True)
 
     yield print_each_tenth

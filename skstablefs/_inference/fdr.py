@@ -16,9 +16,6 @@ class Fdr:
     def adjust(self, pvalues: np.ndarray) -> np.ndarray:
         return false_discovery_control(pvalues, method=self.method)
 
-    def n_selected(self, pvalues: np.ndarray) -> int:
-        return int(np.count_nonzero(self.adjust(pvalues) <= self.alpha))
-
     def lone_level(self, n_tests: int) -> float:
         """Return the p-value that a lone feature needs; k features need k times it."""
         penalty = (1 / np.arange(1, n_tests + 1)).sum() if self.method == "by" else 1

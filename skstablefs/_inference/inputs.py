@@ -1,11 +1,13 @@
 """Check the data that users pass, without copying or changing it."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import issparse
 from sklearn.utils import check_array
 
-from .._engine.blocks import feature_blocks
+from .._engine.blocks import dense_blocks
 from .._utils.containers import (
     MatrixLike,
     as_number,
@@ -14,11 +16,16 @@ from .._utils.containers import (
     warn_of_dropped_labels,
 )
 from .._utils.labels import encode_labels
-from .sample import Sample
+from .sample import Coded, Sample
 
 
 def check_sample(
-    X: MatrixLike, y: ArrayLike | None, groups: ArrayLike | None
+    X: MatrixLike,
+    y: ArrayLike | None,
+    groups: ArrayLike | None,
+    strata: ArrayLike | None,
+    *,
+    allow_nan: bool,
 ) -> Sample:
     """Return the data as the statistics take it, or say what is wrong with it."""
     if y is None:
@@ -29,12 +36,15 @@ def check_sample(
     with explaining_bad_input(X):
         matrix = _check_matrix(X)
     n = matrix.shape[0]
-    classes, labels = encode_labels(y, "y", n)
-    _check_classes(classes, n)
-    codes = None if groups is None else encode_labels(groups, "groups", n)[1]
-    _check_finite(matrix, X)
+    classes = Coded(*encode_labels(y, "y", n))
+    _check_classes(classes.names, n)
+    coded_groups, coded_strata = (
+        None if values is None else Coded(*encode_labels(values, name, n))
+        for name, values in (("groups", groups), ("strata", strata))
+    )
+    _check_values(matrix, X, allow_nan)
     warn_of_dropped_labels(X)
-    return Sample(matrix, labels, classes, codes)
+    return Sample(matrix, classes, coded_groups, coded_strata)
 
 
 def _check_matrix(X: MatrixLike) -> MatrixLike:
@@ -76,22 +86,41 @@ def _check_classes(classes: np.ndarray, n: int) -> None:
         )
 
 
-def _check_finite(X: MatrixLike, as_passed: MatrixLike) -> None:
+def _check_values(X: MatrixLike, as_passed: MatrixLike, allow_nan: bool) -> None:
     if X.dtype.kind != "f":
         return
     with np.errstate(all="ignore"):
         if np.isfinite((X.data if issparse(X) else X).sum()):
             return
     # The sum may only have overflowed, so look for the value itself.
-    for columns in feature_blocks(X.shape[1], X.shape[0], 1):
-        block = X[:, columns.start : columns.stop]
-        block = block.toarray() if issparse(block) else block
-        if len(bad := np.argwhere(~np.isfinite(block.T))):
-            offset, row = bad[0]
-            column = describe_column(as_passed, columns[offset])
-            what = "NaN" if np.isnan(block[row, offset]) else "infinity"
-            raise ValueError(
-                f"X must be finite, but contains {what} in {column}, row "
-                f"{row}. Impute such values, with SimpleImputer for example, or drop "
-                "the column."
-            )
+    cell = _first_cell(X, np.isinf if allow_nan else lambda x: ~np.isfinite(x))
+    if cell is None:
+        return
+    what, remedy = "infinity", "Replace it by a finite value, or drop the column."
+    if np.isnan(X[cell]):
+        what = "NaN"
+        remedy = (
+            "If NaN means not detected, pass missing='lowest'. Imputing it would erase "
+            "a peak that one class lacks."
+        )
+    raise ValueError(
+        f"X must be finite, but contains {what} in "
+        f"{describe_column(as_passed, cell[1])}, row {cell[0]}. {remedy}"
+    )
+
+
+def _first_cell(
+    X: MatrixLike, is_bad: Callable[[np.ndarray], np.ndarray]
+) -> tuple[int, int] | None:
+    """Return the row and column of a bad value, from the first column that has one."""
+    if issparse(X):
+        cells = np.flatnonzero(is_bad(X.data))
+        major = np.searchsorted(X.indptr, cells, side="right") - 1
+        rows, columns = (major, X.indices[cells])[:: 1 if X.format == "csr" else -1]
+        first = np.lexsort((rows, columns))[:1]
+        return (int(rows[first[0]]), int(columns[first[0]])) if len(first) else None
+    for block in dense_blocks(X.shape[1], X.shape[0]):
+        if (bad := is_bad(X[:, block.start : block.stop])).any():
+            offset, row = np.argwhere(bad.T)[0]
+            return int(row), block[offset]
+    return None

@@ -1,84 +1,62 @@
-"""The null table: the statistic of random permutations, drawn a block at a time."""
+"""The null table: the statistic of plain random permutations, a block at a time."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from .._engine.blocks import Workers, permutation_blocks, whole_vectors
+from .._engine.blocks import permutation_blocks, whole_vectors
 from .._engine.kernels import get_kernels
 from .._engine.mrg32k3a import Stream
+from .._engine.workers import Workers
 from .._statistics.base import Statistic
+from .._statistics.schemes import Scheme
 
 # Equal statistics may differ by rounding, and must still count as exceedances.
-_TOLERANCE = 1e-10
+TOLERANCE = 1e-10
 
 
 @dataclass(frozen=True)
-class NullTable:
-    """Permutations shared by all features. Only counts are kept, never the table."""
+class Null:
+    """The permutations that all features share. The i-th comes from substream i."""
 
     statistic: Statistic
+    scheme: Scheme
     stream: Stream
-    workers: Workers
 
-    def count_exceedances(
-        self,
-        observed: np.ndarray,
-        floor_sizes: np.ndarray,
-        draws: range,
-        enough: np.ndarray | None = None,
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Count the ``draws`` that reach each statistic, in its own bucket.
+    def tables(
+        self, heights: np.ndarray, count: int, workers: Workers
+    ) -> Iterator[np.ndarray]:
+        """Yield the statistic of the first ``count`` draws, as (heights, a block)."""
+        blocks = permutation_blocks(count, self.scheme.design.n, self.statistic.cost)
+        tasks = ((self, heights, block) for block in blocks)
+        return workers.run_blocks(_draw, tasks, blocks, "permutations")
 
-        Also returns the number of the draw, from 1, at which each count became
-        ``enough``, or 0 if it never did.
-        """
-        buckets = np.unique(floor_sizes)
-        bars = observed - _TOLERANCE
-        by_bar = np.argsort(bars)  # sorted look-ups are faster
-        members = [by_bar[floor_sizes[by_bar] == size] for size in buckets]
-        counts = np.zeros(len(observed), np.int64)
-        reached_at = np.zeros(len(observed), np.int64)
-        for block, tables in self._tables(buckets, draws):
-            for own, table in zip(members, tables, strict=True):
-                new = len(table) - np.searchsorted(np.sort(table), bars[own])
-                if enough is not None:
-                    missing = enough[own] - counts[own]
-                    done = (missing > 0) & (missing <= new)
-                    if done.any():
-                        at = _nth_exceedance(table, bars[own[done]], missing[done])
-                        reached_at[own[done]] = block.start + 1 + at
-                counts[own] += new
-        return counts, reached_at
-
-    def _tables(
-        self, buckets: np.ndarray, draws: range
-    ) -> Iterator[tuple[range, np.ndarray]]:
-        blocks = permutation_blocks(draws, self.statistic.design.n, self.statistic.cost)
-        tasks = ((self.statistic, self.stream, buckets, block) for block in blocks)
-        return self.workers.run(_draw, tasks, blocks, "permutations")
+    def orders(self, draws: np.ndarray, height: int) -> np.ndarray:
+        """Return the orders behind some entries of a table."""
+        states = self.stream.substreams(0, int(draws.max()) + 1)[:, draws]
+        return self.scheme.draw_orders(states, height)
 
 
-def _draw(
-    statistic: Statistic, stream: Stream, buckets: np.ndarray, draws: range
-) -> np.ndarray:
-    """Return the statistic of permutations ``draws``, as (buckets, draws)."""
-    design, kernels = statistic.design, get_kernels()
-    states = stream.substreams(draws.start, draws.stop)
-    lanes = whole_vectors(kernels.BEST_CELLS // design.n)
+def count_exceedances(table: np.ndarray, observed: np.ndarray) -> np.ndarray:
+    """Count the entries of a sorted table that reach each observed statistic."""
+    return len(table) - np.searchsorted(table, observed - TOLERANCE)
+
+
+def _draw(null: Null, heights: np.ndarray, draws: range) -> np.ndarray:
+    """Return the statistic of permutations ``draws``, at rising ``heights``."""
+    statistic, scheme, n = null.statistic, null.scheme, null.scheme.design.n
+    floored = heights[heights < n]
+    all_states = null.stream.substreams(draws.start, draws.stop)
+    lanes = whole_vectors(get_kernels().BEST_CELLS // n)
     tables = []
     for start in range(0, len(draws), lanes):
-        ranks = kernels.shuffle(
-            states[:, start : start + lanes], design.n, len(design.rows)
-        )
-        floor_sizes = np.repeat(buckets[:, None], ranks.shape[1], axis=1)
-        tables.append(statistic.evaluate(ranks, floor_sizes))
+        states, sums = all_states[:, start : start + lanes], []
+        if len(floored):
+            orders = scheme.draw_orders(states, int(floored[-1]))
+            steps = np.repeat(floored[:, None], len(orders), axis=1)
+            sums.append(statistic.sum_floored(orders, steps))
+        if heights[-1] == n:
+            sums.append(statistic.sum_ranks(scheme.draw_ranks(states))[None])
+        tables.append(statistic.combine(np.concatenate(sums)))
     return np.hstack(tables)
-
-
-def _nth_exceedance(table: np.ndarray, bars: np.ndarray, nth: np.ndarray) -> np.ndarray:
-    """Return where ``table`` reaches each bar for the ``nth`` time."""
-    candidates = np.flatnonzero(table >= bars.min())
-    so_far = np.cumsum(table[candidates] >= bars[:, None], axis=1)
-    return candidates[(so_far >= nth[:, None]).argmax(axis=1)]

@@ -1,21 +1,17 @@
-"""P-values from the null table, for a fixed or a growing number of permutations."""
+"""Give each feature its p-value: from a law, from fixed draws, or from a tail."""
 
 from dataclasses import dataclass
-from math import ceil
 
 import numpy as np
-from scipy.special import bdtr, betainc, betaincinv
 
-from .._engine.kernels import Design
-from .._statistics.subsamples import log_labellings
-from .fdr import Fdr
-from .null import NullTable
-from .settings import MAX_PERMUTATIONS
+from .._engine.progress import progress
+from .fixed_draws import count_in_draws, pvalues_of_counts
+from .null import Null
+from .settings import SMALLEST_ESTIMATE, Settings
+from .tail import PLAIN_DRAWS, Tail
 
-FIRST_DRAWS = 10_000
-_ENOUGH = 10  # Besag and Clifford's h
-_HOPE = 0.01
-_LARGEST_EXACT_SUM = 10_000
+# By default, `qvalues_ <= a` is settled for every a from this up.
+_SETTLED_QVALUE = 0.001
 # Smaller p-values would round to 0, which no test can earn.
 _SMALLEST = np.finfo(float).tiny
 
@@ -25,127 +21,81 @@ class PValues:
     """Each tested feature's p-value, and how far sampling limited it."""
 
     values: np.ndarray
-    is_bound: np.ndarray  # sampling stopped early, and more would only lower it
-    ran_out: np.ndarray  # it needed more permutations than were allowed
+    is_bound: np.ndarray  # it lies beyond the last level, and may be smaller
+    ran_out: np.ndarray  # it beat all of a fixed number of permutations
     n_permutations: int = 0
 
 
 def compute_pvalues(
-    null: NullTable,
-    observed: np.ndarray,
-    floor_sizes: np.ndarray,
-    n_permutations: int | str,
-    fdr: Fdr,
+    null: Null, observed: np.ndarray, heights: np.ndarray, settings: Settings
 ) -> PValues:
     """Use the exact law where there is one, and permutations elsewhere."""
-    p = len(observed)
-    result = PValues(np.ones(p), np.zeros(p, bool), np.zeros(p, bool))
-    pending = np.arange(p)
-    plain = floor_sizes == 0
-    if (exact := null.statistic.exact_pvalues(observed[plain])) is not None:
-        result.values[plain] = np.maximum(exact, _SMALLEST)
-        pending = pending[~plain]
-    if not len(pending):
+    exact = np.maximum(null.statistic.exact_pvalues(observed, heights), _SMALLEST)
+    result = PValues(exact, *np.zeros((2, len(exact)), bool))
+    if not len(pending := np.flatnonzero(np.isnan(exact))):
         return result
 
-    fixed = FIRST_DRAWS if isinstance(n_permutations, str) else n_permutations
-    counts, _ = null.count_exceedances(
-        observed[pending], floor_sizes[pending], range(fixed)
-    )
-    result.n_permutations = fixed
-    if n_permutations == "auto":
-        result.values[pending] = (counts + 1) / (fixed + 1)
-        is_open = counts < _ENOUGH
-        _draw_on(
-            result, null, observed, floor_sizes, pending[is_open], counts[is_open], fdr
-        )
+    workers, draws = settings.workers, settings.n_permutations
+    if isinstance(draws, str):
+        distinct = np.unique(heights[pending])
+        tables = np.hstack(list(null.tables(distinct, PLAIN_DRAWS, workers)))
+        tails = [
+            Tail(null, int(h), table) for h, table in zip(distinct, tables, strict=True)
+        ]
+        members = [pending[heights[pending] == height] for height in distinct]
+        _settle(result, tails, members, observed, settings)
     else:
-        result.values[pending] = _fixed_pvalues(counts, fixed, null.statistic.design)
-        result.ran_out[pending] = counts == 0
+        counts = count_in_draws(
+            null, observed[pending], heights[pending], draws, workers
+        )
+        result.values[pending] = pvalues_of_counts(counts, draws, null.scheme)
+        result.ran_out[pending], result.n_permutations = counts == 0, draws
     return result
 
 
-def _draw_on(
+def _settle(
     result: PValues,
-    null: NullTable,
+    tails: list[Tail],
+    members: list[np.ndarray],
     observed: np.ndarray,
-    floor_sizes: np.ndarray,
-    pending: np.ndarray,
-    counts: np.ndarray,
-    fdr: Fdr,
+    settings: Settings,
 ) -> None:
-    """Double the draws while they may select more features (Besag and Clifford).
+    """Add a level to each tail whose features need one, until none does."""
+    changed = list(range(len(tails)))
+    with progress("permutations in the tail", None, settings.verbose) as advance:
+        while changed:
+            for i in changed:
+                values, is_bound = tails[i].pvalues(observed[members[i]])
+                result.values[members[i]] = np.maximum(values, SMALLEST_ESTIMATE)
+                result.is_bound[members[i]] = is_bound | (values < SMALLEST_ESTIMATE)
+            is_open = _needs_depth(result, settings)
+            changed = [
+                i
+                for i, tail in enumerate(tails)
+                if tail.can_deepen and is_open[members[i]].any()
+            ]
+            # Time may cut a level short. Finish it, so that time changes no result.
+            running = changed
+            while running:
+                before = sum(tail.n_evaluations for tail in tails)
+                tasks = [(tails[i],) for i in running]
+                deeper = settings.workers.run(Tail.deepen, tasks, len(tasks))
+                for i, tail in zip(running, deeper, strict=True):
+                    tails[i] = tail
+                advance(sum(tail.n_evaluations for tail in tails) - before)
+                running = [i for i in running if tails[i].is_mid_level]
+    result.n_permutations = PLAIN_DRAWS + sum(tail.n_evaluations for tail in tails)
 
-    An open feature holds the largest p-value that it could still finish with, so the
-    p-values are valid wherever the loop stops.
+
+def _needs_depth(result: PValues, settings: Settings) -> np.ndarray:
+    """Tell which bounds are still too coarse.
+
+    Once a bound has a q-value of at most a, lowering it changes no selection at a
+    level of a or more.
     """
-    wanted = max(FIRST_DRAWS, 2 / fdr.lone_level(len(observed)))
-    cap = ceil(min(wanted, MAX_PERMUTATIONS))
-    while len(pending) and (drawn := result.n_permutations) < cap:
-        held = _ENOUGH / (drawn + _ENOUGH - counts)
-        result.values[pending] = held
-        # The lower Clopper–Pearson bound, which is 0 for no exceedance.
-        lower = betaincinv(np.maximum(counts, 1), drawn - counts + 1, _HOPE)
-        lower = np.maximum(np.where(counts, lower, 0), (counts + 1) / (cap + 1))
-        hopeful = result.values.copy()
-        hopeful[pending] = np.minimum(lower, held)
-        if fdr.n_selected(hopeful) <= fdr.n_selected(result.values):
-            result.is_bound[pending] = True
-            break
-
-        result.n_permutations = min(2 * drawn, cap)
-        new, finished_at = null.count_exceedances(
-            observed[pending],
-            floor_sizes[pending],
-            range(drawn, result.n_permutations),
-            enough=_ENOUGH - counts,
-        )
-        finished = finished_at > 0
-        result.values[pending[finished]] = _ENOUGH / finished_at[finished]
-        pending, counts = pending[~finished], (counts + new)[~finished]
+    qvalues = settings.fdr.adjust(result.values)
+    if settings.min_pvalue is None:
+        is_coarse = qvalues > min(settings.alpha, _SETTLED_QVALUE)
     else:
-        result.values[pending] = (counts + 1) / (result.n_permutations + 1)
-    if cap < wanted:
-        result.ran_out[pending] = counts == 0
-
-
-def _fixed_pvalues(counts: np.ndarray, draws: int, design: Design) -> np.ndarray:
-    # Subsamples tell apart the rows of a class, so every order of the rows counts.
-    sizes = np.ones(design.n, int) if design.is_drawn else design.class_sizes
-    total = round(np.exp(min(log_labellings(sizes), 700)))
-    # With more draws than arrangements, Phipson and Smyth's value scatters by seed far
-    # below the exact one. No exact p-value lies below one arrangement's share.
-    if draws >= total:
-        return np.maximum((counts + 1) / (draws + 1), 1 / total)
-    return np.maximum(phipson_smyth(counts, draws, total), 1 / total)
-
-
-def phipson_smyth(counts: np.ndarray, draws: int, n_arrangements: int) -> np.ndarray:
-    """Return p-values for exceedances among permutations drawn with replacement.
-
-    That is the mean of P(Binomial(draws, k / N) ≤ count) over k = 1 to N, for N
-    arrangements (Phipson and Smyth, 2010).
-    """
-    b, inverse = np.unique(counts, return_inverse=True)
-    pvalues = np.ones(len(b))
-    b = b[b < draws]
-    if n_arrangements <= _LARGEST_EXACT_SUM:
-        pvalues[: len(b)] = _mean_over_arrangements(b, draws, n_arrangements)
-    else:
-        # The sum is the integral from 0 to 1, less that from 0 to half a step.
-        edge = 0.5 / n_arrangements
-        whole = (b + 1) / (draws + 1)
-        cut = edge * bdtr(b, draws, edge) + whole * betainc(b + 2, draws - b, edge)
-        pvalues[: len(b)] = whole - cut
-    return pvalues[inverse]
-
-
-def _mean_over_arrangements(b: np.ndarray, draws: int, total: int) -> np.ndarray:
-    """Sum only the terms that are neither 1 nor 0 to machine precision."""
-    ones = np.floor(total * betaincinv(b + 1, draws - b, 1e-17))
-    last = np.ceil(total * (1 - betaincinv(draws - b, b + 1, 1e-17)))
-    sums = ones.copy()
-    for step in range(1, int((last - ones).max(initial=0)) + 2):
-        live = ones + step <= np.minimum(last + 1, total)
-        sums[live] += bdtr(b[live], draws, (ones[live] + step) / total)
-    return sums / total
+        is_coarse = (qvalues > settings.alpha) | (result.values > settings.min_pvalue)
+    return result.is_bound & is_coarse & (result.values > SMALLEST_ESTIMATE)

@@ -1,21 +1,34 @@
 """A checked sample, as the statistics take it."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+
+from .._utils.containers import MatrixLike
+
+
+class Coded(NamedTuple):
+    """Labels of any type: the distinct ones, and each row's position among them."""
+
+    names: np.ndarray
+    codes: np.ndarray
+
+    def name_of(self, row: int) -> str:
+        return repr(self.names.tolist()[self.codes[row]])
 
 
 @dataclass(frozen=True)
 class Sample:
-    """Finite features, with classes and groups as integer codes."""
+    """Features with no infinity, and what is known of each row."""
 
-    X: Any  # the user's own array, or a CSR or CSC matrix; never written to
-    labels: np.ndarray
-    classes: np.ndarray
-    groups: np.ndarray | None
+    X: MatrixLike  # the user's own array, or a CSR or CSC matrix; never written to
+    y: Coded
+    groups: Coded | None
+    strata: Coded | None
 
-    def describe(self, class_sizes: np.ndarray) -> str:
-        """Return a count for each class in words, such as "3 of 'a', 5 of 'b'"."""
-        pairs = zip(class_sizes.tolist(), self.classes.tolist(), strict=True)
-        return ", ".join(f"{size} of class {name!r}" for size, name in pairs)
+
+def describe_classes(classes: np.ndarray, sizes: np.ndarray) -> str:
+    """Return a count for each class in words, such as "3 of class 'a'"."""
+    pairs = zip(sizes.tolist(), classes.tolist(), strict=True)
+    return ", ".join(f"{size} of class {name!r}" for size, name in pairs)

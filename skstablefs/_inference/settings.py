@@ -1,28 +1,31 @@
 """The parameters of a fit: their rules, their limits and their meaning."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from .._engine.workers import Workers
 from .._utils.rules import is_finite, is_whole, is_word, require, warn
 from .fdr import Fdr
 
 MAX_PERMUTATIONS = 10**8
 MAX_SUBSAMPLED_ROWS = 5 * 10**7  # ℓ·m
+SMALLEST_ESTIMATE = 1e-20  # as far down as benchmarks/tail.py checks the chains
 
 
 @dataclass
 class Settings:
-    """The parameters that selectors and score functions share, checked."""
+    """The parameters that selectors and score functions share, with their defaults."""
 
-    subsample_size: Any
-    n_subsamples: Any
-    n_permutations: Any
-    alpha: float
-    fdr_method: str
-    n_jobs: int | None
-    verbose: int
+    subsample_size: int | float | str | None = "auto"
+    n_subsamples: int | str = 1000
+    n_permutations: int | str = "auto"
+    alpha: float = 0.05
+    fdr_method: str = "by"
+    n_jobs: int | None = None
+    verbose: int = 0
+    min_pvalue: float | None = None
+    missing: str = "raise"
 
     def __post_init__(self) -> None:
         size, count, draws = self.subsample_size, self.n_subsamples, self.n_permutations
@@ -31,7 +34,7 @@ class Settings:
             size is None
             or is_word(size, "auto")
             or is_whole(size, 2)
-            or (is_share and 0 < size <= 1),
+            or (is_share and 0 < float(size) <= 1),
             "subsample_size",
             size,
             "'auto', an int of at least 2, a float in (0, 1] or None",
@@ -46,7 +49,7 @@ class Settings:
         )
         require(
             is_word(draws, "auto")
-            or (is_whole(draws, 0) and draws <= MAX_PERMUTATIONS),
+            or (is_whole(draws, 0) and int(draws) <= MAX_PERMUTATIONS),
             "n_permutations",
             draws,
             f"'auto' or an int from 0 to {MAX_PERMUTATIONS:,}",
@@ -80,10 +83,49 @@ class Settings:
             "a bool or an int of at least 0",
             "Pass 1 for a progress bar.",
         )
+        require(
+            is_word(self.missing, "raise", "lowest"),
+            "missing",
+            self.missing,
+            "'raise' or 'lowest'",
+            "'lowest' reads NaN as not detected, below every value.",
+        )
+        self._check_min_pvalue()
         # Arithmetic on a narrow NumPy scalar would overflow.
         for name, value in vars(self).items():
             if isinstance(value, np.generic):
                 setattr(self, name, value.item())
+
+    def _check_min_pvalue(self) -> None:
+        if (least := self.min_pvalue) is None:
+            return
+        require(
+            is_finite(least) and 0 < least <= 1,
+            "min_pvalue",
+            least,
+            "None or a number in (0, 1]",
+            "Pass 1e-12, say, for a table of p-values, or 1 for the fastest fit.",
+        )
+        require(
+            least >= SMALLEST_ESTIMATE,
+            "min_pvalue",
+            least,
+            f"at least {SMALLEST_ESTIMATE}, below which estimates are unchecked",
+            f"Pass {SMALLEST_ESTIMATE}, and report what lies beyond as a bound.",
+        )
+        if self.n_permutations != "auto":
+            warn(
+                f"min_pvalue has no effect with n_permutations={self.n_permutations}. "
+                "Pass n_permutations='auto', or leave min_pvalue out."
+            )
+
+    @property
+    def allows_nan(self) -> bool:
+        return self.missing == "lowest"
+
+    @property
+    def workers(self) -> Workers:
+        return Workers(self.n_jobs, self.verbose)
 
     @property
     def fdr(self) -> Fdr:
@@ -102,7 +144,7 @@ class Settings:
         size = self.subsample_size
         if size is None:
             return n
-        if size == "auto":
+        if isinstance(size, str):
             size = min(50, round(1.5 * n**0.5))
         elif not is_whole(size):
             size = max(round(size * n), 2)
@@ -111,13 +153,13 @@ class Settings:
                 f"subsample_size={size} is more than the {n} {noun}, so all {n} are "
                 "used. Pass a smaller size, or 'auto'."
             )
-        m = min(size, n)
+        m = min(int(size), n)
         if self.is_complete and n_classes > 2:
             raise ValueError(
                 f"n_subsamples='all' needs two classes, got {n_classes}. "
                 "Pass a number instead, such as n_subsamples=10_000."
             )
-        if self.is_drawn and self.n_subsamples * m > MAX_SUBSAMPLED_ROWS:
+        if self.is_drawn and int(self.n_subsamples) * m > MAX_SUBSAMPLED_ROWS:
             raise ValueError(
                 f"n_subsamples times subsample_size must be at most "
                 f"{MAX_SUBSAMPLED_ROWS:,}, got {self.n_subsamples:,} × {m:,}. "

@@ -8,7 +8,8 @@ from .._utils.rules import warn
 from .fdr import Fdr
 from .sample import Sample
 from .screening import Screening
-from .settings import MAX_PERMUTATIONS
+from .settings import MAX_PERMUTATIONS, SMALLEST_ESTIMATE
+from .strata import holds_several
 
 
 def adjust_pvalues(found: Screening, fdr: Fdr) -> np.ndarray:
@@ -41,7 +42,8 @@ def warn_of_shortfall(
             warn(f"Features may have been missed: {_permutations(found, fdr, hidden)}")
         return
     if not found.is_tested.any():
-        over = "rows" if found.unit_indices is None else "units that groups defines"
+        over = "units that groups defines" if found.units.is_grouped else "rows"
+        over += " of each stratum" * bool(found.units.strata.any())
         warn(
             f"No features were selected: every column is constant over the {over}, so "
             "not even min_features can keep one. Check the input."
@@ -50,9 +52,7 @@ def warn_of_shortfall(
     cause = _out_of_reach(found, sample, fdr) or (
         _permutations(found, fdr, hidden)
         if hidden.any()
-        else f"no signal was found at alpha={fdr.alpha}. The smallest p-value is "
-        f"{found.pvalues.min():.2g}, and a lone feature needs "
-        f"{_lone_level(found, fdr):.2g}."
+        else _no_signal(found, sample, fdr)
     )
     warn(
         f"No features were selected: {cause} A classifier after this step will fail; "
@@ -64,24 +64,51 @@ def _lone_level(found: Screening, fdr: Fdr) -> float:
     return fdr.lone_level(int(found.is_tested.sum()))
 
 
+def _no_signal(found: Screening, sample: Sample, fdr: Fdr) -> str:
+    needed = _lone_level(found, fdr)
+    gap = (
+        f"The smallest p-value is {found.pvalues.min():.2g}, and a lone feature needs "
+        f"{needed:.2g}."
+    )
+    if (found.is_bound & (found.pvalues == SMALLEST_ESTIMATE)).any():
+        return (
+            f"alpha={fdr.alpha} needs p-values below the limit of {SMALLEST_ESTIMATE} "
+            f"on estimates. {gap} Raise alpha."
+        )
+    if sample.groups is not None and sample.strata is None:
+        is_mixed = holds_several(sample.groups.codes, sample.y.codes)
+        if is_mixed.mean() > 0.5:
+            return (
+                f"{is_mixed.sum():,} of {len(is_mixed):,} groups hold several classes, "
+                "and the differences between groups may hide the markers. "
+                f"{gap} Pass strata=groups too, to compare the classes within groups."
+            )
+    return f"no signal was found at alpha={fdr.alpha}. {gap}"
+
+
 def _out_of_reach(found: Screening, sample: Sample, fdr: Fdr) -> str | None:
     """Explain that even a perfect marker could not be selected alone, if so."""
-    statistic, needed = found.statistic, _lone_level(found, fdr)
-    if (smallest := statistic.smallest_pvalue()) <= needed:
+    scheme, units, needed = found.null.scheme, found.units, _lone_level(found, fdr)
+    n = len(units.labels)
+    smallest = max(
+        found.null.statistic.smallest_pvalue(), scheme.chance_of_separation(n)
+    )
+    if smallest <= needed:
         return None
     gap = (
         f"Even a perfect marker would get a p-value of about {smallest:.2g}, and a "
         f"lone feature among {found.is_tested.sum():,} needs {needed:.2g}."
     )
-    class_sizes = statistic.design.class_sizes
-    if statistic.chance_of_separation(class_sizes) <= needed:
+    if scheme.chance_of_separation(n, of_all_rows=True) <= needed:
         return (
             f"this subsample_size and n_subsamples make too coarse a test. {gap} "
             "Use subsample_size='auto' with 1000 subsamples or more."
         )
-    noun = "rows" if found.unit_indices is None else "units"
+    within = ""
+    if sample.strata is not None:
+        within = f" in the {units.strata.max() + 1:,} strata that hold several classes"
     return (
-        f"there are too few {noun} ({sample.describe(class_sizes)}). {gap} "
+        f"there are too few {units.noun}{within} ({units.describe(sample)}). {gap} "
         "More independent samples are needed."
     )
 

@@ -1,99 +1,95 @@
-"""The area under the ROC curve, averaged over a design, and Mann–Whitney's law."""
+"""The area under the ROC curve, averaged over a design."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtr
 
 from .._engine.kernels import get_kernels
-from .base import Statistic
-from .ranks import Ranks
-
-# As in R's wilcox.test, the law is exact while both classes are smaller than this.
-_EXACT_BELOW = 50
-# As in SciPy, it is also exact for a class this small, whose law is far from normal.
-_SMALL_CLASS = 8
+from .base import Measures, Statistic, whole_number_scale
+from .floors import exact_heights
+from .mann_whitney import mann_whitney_pvalues
+from .schemes import Ranked
 
 
 @dataclass(frozen=True)
 class Auc(Statistic):
-    """The distance of the one-vs-rest AUCs from ½.
+    """The distance of the one-vs-rest AUCs from ½. Its sums are the AUCs less ½.
 
-    ``shrinkage`` turns the whole sample's AUC into the complete U-statistic. It
-    changes what is reported, and not what is tested.
+    Of two classes, only the second is scored. ``shrinkage`` turns the whole sample's
+    AUC into the complete U-statistic. It changes what is reported, and not what is
+    tested.
     """
 
+    has_law: bool  # the whole sample of two classes, with no strata
     shrinkage: float = 1.0
 
-    needs_mirrored_ranks: ClassVar[bool] = True
+    def sum_ranks(self, ranks: np.ndarray) -> np.ndarray:
+        sums = get_kernels().rank_sums(self.design, ranks, self._weights)
+        return sums / len(self.design.subsamples)
 
-    def evaluate(self, ranks: np.ndarray, floor_sizes: np.ndarray) -> np.ndarray:
-        return self._distance(self._excess(ranks, floor_sizes))
+    def sum_floored(self, orders: np.ndarray, heights: np.ndarray) -> np.ndarray:
+        count, scale = len(self.design.subsamples), self._scale
+        sums = get_kernels().floored_rank_sums(
+            self.design, orders, heights, self._weights * scale
+        )
+        return sums / scale / count
 
-    def measure(self, ranks: Ranks, floor_sizes: np.ndarray) -> dict[str, np.ndarray]:
-        no_floors = np.zeros((1, len(floor_sizes)), int)
-        wanted = np.vstack([no_floors, floor_sizes]) if floor_sizes.any() else no_floors
-        excesses = self._excess(ranks.ranks, wanted)
-        observed, excess = self._distance(excesses[-1]), excesses[0]
-        if ranks.mirrored is not None and (tied := ranks.has_ties).any():
-            # A tied pair is won in exactly one of two opposite orders, so it counts ½.
-            excess[:, tied] += self._excess(ranks.mirrored, no_floors[:, tied])[0]
-            excess[:, tied] /= 2
-        excess *= self.shrinkage
-        return {
-            "observed": observed,
-            "scores": 0.5 + self._distance(excess),
-            "auc": 0.5 + (excess[0] if len(excess) == 1 else excess),
-        }
-
-    def exact_pvalues(self, observed: np.ndarray) -> np.ndarray | None:
-        if self.design.is_drawn or len(self.design.class_sizes) > 2:
-            return None
-        n0, n1 = sorted(self.design.class_sizes.tolist())
-        lower_u = np.rint((0.5 - observed) * (n0 * n1)).astype(np.int64)
-        if n1 < _EXACT_BELOW or n0 <= _SMALL_CLASS:
-            tail = _mann_whitney_cdf(n0, n1)[lower_u]
-        else:
-            # The untied variance: correcting it for ties fails on rare events.
-            deviation = np.sqrt(n0 * n1 * (n0 + n1 + 1) / 12)
-            tail = ndtr((lower_u + 0.5 - n0 * n1 / 2) / deviation)
-        return np.minimum(2 * tail, 1.0)
-
-    def smallest_pvalue(self) -> float:
-        exact = self.exact_pvalues(np.array([0.5]))
-        return super().smallest_pvalue() if exact is None else float(exact[0])
-
-    def _excess(self, ranks: np.ndarray, floor_sizes: np.ndarray) -> np.ndarray:
-        """Return AUC − ½ as (blocks, classes, lanes); of two classes, the second."""
-        count, m = self.design.subsamples.shape
-        counts = self.design.class_counts
-        counts = counts[:, 1:] if counts.shape[1] == 2 else counts
-        # A subsample with none of the class, or only it, has no pair to win.
-        weights = 0.5 / np.maximum(counts * (m - counts), 1)
-        return get_kernels().rank_sums(self.design, ranks, floor_sizes, weights) / count
-
-    def _distance(self, excess: np.ndarray) -> np.ndarray:
-        by_class = np.moveaxis(excess, -2, 0)
+    def combine(self, sums: np.ndarray) -> np.ndarray:
+        by_class = sums.swapaxes(-2, 0)
         if len(by_class) == 1:
             return np.abs(by_class[0])
+        terms = zip(self._class_weights, by_class, strict=True)
+        return np.sqrt(sum(weight * excess**2 for weight, excess in terms))
+
+    @cached_property
+    def _pairs(self) -> np.ndarray:
+        counts = self.design.class_counts.astype(np.int64)
+        counts = counts[1:] if len(counts) == 2 else counts
+        return counts * (self.design.m - counts)
+
+    @cached_property
+    def _weights(self) -> np.ndarray:
+        # A subsample with none of the class, or only it, has no pair to win.
+        return 0.5 / np.maximum(self._pairs, 1)
+
+    @cached_property
+    def _scale(self) -> float:
+        return whole_number_scale(np.full(len(self.design.subsamples), 0.5))
+
+    @cached_property
+    def _class_weights(self) -> np.ndarray:
+        """Kruskal and Wallis's weights, undoing the shrinkage of a rare class's AUC."""
         sizes = self.design.class_sizes.astype(float)
         weights = sizes * (sizes.sum() - sizes) ** 2
-        weights /= weights.sum()
-        return np.sqrt(sum(w * e**2 for w, e in zip(weights, by_class, strict=True)))
+        shares = np.mean(self._pairs > 0, axis=1)
+        return weights / weights.sum() / np.where(shares, shares, np.inf) ** 2
 
+    def heights(self, n_above: np.ndarray, n: int) -> np.ndarray:
+        return (
+            exact_heights(n_above, n) if self.has_law else super().heights(n_above, n)
+        )
 
-def _mann_whitney_cdf(small: int, large: int) -> np.ndarray:
-    """Return P(U ≤ u) without ties, for each u up to the middle.
+    def measure(self, ranked: Ranked) -> Measures:
+        orders, heights, tied = ranked.orders, ranked.scored_heights, ranked.is_tied
+        excess = self.sum_orders(orders, ranked.heights)
+        observed = self.combine(excess)
+        if (differs := heights != ranked.heights).any():
+            excess[:, differs] = self.sum_orders(orders[differs], heights[differs])
+        if tied.any():
+            # A tied pair is won in exactly one of two opposite orders, so it counts ½.
+            excess[:, tied] += self.sum_orders(ranked.mirrored(), heights[tied])
+            excess[:, tied] /= 2
+        excess *= self.shrinkage * (ranked.n_above > 0)
+        return Measures(observed, 0.5 + self.combine(excess), 0.5 + excess)
 
-    The law's generating function is the product of (1 − q^(large + i)) / (1 − q^i)
-    over i = 1 to ``small``, scaled to sum to 1.
-    """
-    masses = np.zeros(small * large // 2 + 1)
-    masses[0] = 1
-    for i in range(1, small + 1):
-        masses[large + i :] -= masses[: -(large + i)]
-        for start in range(i):
-            masses[start::i] = masses[start::i].cumsum()
-        masses *= i / (large + i)
-    return masses.cumsum()
+    def exact_pvalues(self, observed: np.ndarray, heights: np.ndarray) -> np.ndarray:
+        if not self.has_law:
+            return super().exact_pvalues(observed, heights)
+        n0, n1 = self.design.class_sizes.tolist()
+        margins = np.rint(observed * (2.0 * n0 * n1)).astype(np.int64)
+        return mann_whitney_pvalues(margins, heights, n0, n1)
+
+    def smallest_pvalue(self) -> float:
+        perfect = self.exact_pvalues(np.array([0.5]), np.array([self.design.n]))
+        return float(np.nan_to_num(perfect[0]))

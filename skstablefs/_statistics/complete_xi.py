@@ -12,7 +12,6 @@ the smaller class, and two for each such row at the ends.
 """
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
@@ -32,9 +31,13 @@ class CompleteXi(Statistic):
 
     m: int
 
-    uses_floors: ClassVar[bool] = False
+    def heights(self, n_above: np.ndarray, n: int) -> np.ndarray:
+        return np.full_like(n_above, n)
 
-    def evaluate(self, ranks: np.ndarray, floor_sizes: np.ndarray) -> np.ndarray:
+    def sum_floored(self, orders: np.ndarray, heights: np.ndarray) -> np.ndarray:
+        raise AssertionError("the closed form has no floors")
+
+    def sum_ranks(self, ranks: np.ndarray) -> np.ndarray:
         sizes = self.design.class_sizes
         small, large = np.sort(sizes).tolist()
         # For each row of the smaller class, from the lowest up: the others below it.
@@ -58,7 +61,7 @@ class CompleteXi(Statistic):
         return (share_of_mixed_subsamples(sizes, self.m) - total / _SCALE)[None]
 
     def smallest_pvalue(self) -> float:
-        return super().smallest_pvalue() if self.m > 2 else 1.0
+        return 0.0 if self.m > 2 else 1.0
 
     def _tail_sums(self, chances: np.ndarray, reach: int, v: int) -> np.ndarray:
         """Return the sum of T(s', v) over s' ≥ s, for each s."""

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import gammaln
 
-from .._engine.kernels import get_kernels
+from .._engine.kernels import get_kernels, unsigned_dtype
 from .._engine.mrg32k3a import Stream
 
 _CELLS_PER_SHUFFLE = 2**22
@@ -13,9 +13,10 @@ def draw_subsamples(stream: Stream, n: int, size: int, count: int) -> np.ndarray
     """Draw ``count`` subsamples without replacement, the j-th from substream j."""
     lanes = max(_CELLS_PER_SHUFFLE // n, 1)
     indices = np.empty((count, size), dtype=np.intp)
+    rows, ends = np.arange(n, dtype=unsigned_dtype(n)), np.full(size, n)
     for start in range(0, count, lanes):
         states = stream.substreams(start, min(start + lanes, count))
-        indices[start : start + lanes] = get_kernels().shuffle(states, n, size).T
+        indices[start : start + lanes] = get_kernels().shuffle(states, rows, ends).T
     return indices
 
 

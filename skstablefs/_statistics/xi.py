@@ -1,30 +1,60 @@
 """Chatterjee's ξ for class labels, averaged over a design."""
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
 from .._engine.kernels import get_kernels
-from .base import Statistic
+from .base import Statistic, whole_number_scale
 from .jump_law import jump_distribution
 
 
+@dataclass(frozen=True)
 class Xi(Statistic):
     """ξ = 1 − mτ / (m² − Σk²), for τ label changes and k rows of each class."""
 
-    def evaluate(self, ranks: np.ndarray, floor_sizes: np.ndarray) -> np.ndarray:
-        count, m = self.design.subsamples.shape
-        unlike_pairs = m * m - (self.design.class_counts**2).sum(axis=1)
+    has_law: bool  # the whole sample of two classes, with no strata
+
+    def sum_ranks(self, ranks: np.ndarray) -> np.ndarray:
+        return self._mean(get_kernels().jump_sums(self.design, ranks, self._weights))
+
+    def sum_floored(self, orders: np.ndarray, heights: np.ndarray) -> np.ndarray:
+        scale = self._scale
+        sums = get_kernels().floored_jump_sums(
+            self.design, orders, heights, self._weights * scale
+        )
+        return self._mean(sums / scale)
+
+    @cached_property
+    def _unlike_pairs(self) -> np.ndarray:
+        return self.design.m**2 - (self.design.class_counts.astype(np.int64) ** 2).sum(
+            0
+        )
+
+    @cached_property
+    def _weights(self) -> np.ndarray:
         # A subsample of one class has no jumps, and scores 0.
-        weights = m / np.maximum(unlike_pairs, 1)
-        sums = get_kernels().jump_sums(self.design, ranks, floor_sizes, weights)
-        return (np.count_nonzero(unlike_pairs) - sums) / count
+        return (
+            self.design.m / np.maximum(self._unlike_pairs, 1) * (self._unlike_pairs > 0)
+        )
+
+    @cached_property
+    def _scale(self) -> float:
+        return whole_number_scale(self._weights * self.design.m)
+
+    def _mean(self, sums: np.ndarray) -> np.ndarray:
+        n_mixed = np.count_nonzero(self._unlike_pairs)
+        return ((n_mixed - sums) / len(self._weights))[..., None, :]
 
     def smallest_pvalue(self) -> float:
         # Two unlike rows make one jump, in either order.
-        return super().smallest_pvalue() if self.design.subsamples.shape[1] > 2 else 1.0
+        return 0.0 if self.design.m > 2 else 1.0
 
-    def exact_pvalues(self, observed: np.ndarray) -> np.ndarray | None:
-        if self.design.is_drawn or len(self.design.class_sizes) > 2:
-            return None
-        n0, n1 = self.design.class_sizes.tolist()
-        jumps = np.rint((1 - observed) * (2 * n0 * n1 / (n0 + n1)))
-        return jump_distribution(n0, n1).cdf(jumps)
+    def exact_pvalues(self, observed: np.ndarray, heights: np.ndarray) -> np.ndarray:
+        pvalues, has_no_floor = np.full(len(observed), np.nan), heights == self.design.n
+        if self.has_law:
+            n0, n1 = self.design.class_sizes.tolist()
+            jumps = np.rint((1 - observed[has_no_floor]) * (2 * n0 * n1 / (n0 + n1)))
+            pvalues[has_no_floor] = jump_distribution(n0, n1).cdf(jumps)
+        return pvalues

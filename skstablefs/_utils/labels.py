@@ -36,7 +36,7 @@ def encode_labels(values: Any, name: str, n_rows: int) -> tuple[np.ndarray, np.n
 
 def number_units(groups: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, ...]:
     """Return each row's (group, class) pair, by first appearance, and their labels."""
-    pairs = groups * (labels.max() + 1) + labels
+    pairs = groups.astype(np.int64) * (int(labels.max()) + 1) + labels
     _, first_rows, inverse = np.unique(pairs, return_index=True, return_inverse=True)
     return np.argsort(np.argsort(first_rows))[inverse], labels[np.sort(first_rows)]
 

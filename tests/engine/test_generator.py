@@ -9,11 +9,23 @@ from helpers import ROOT, fit, make_data
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import chisquare
 
-from skstablefs._engine.kernels import get_kernels
+from skstablefs._engine.kernels import get_kernels, unsigned_dtype
 from skstablefs._engine.mrg32k3a import Stream
+from skstablefs._engine.splitmix import word_at
 
 SEED = (12345,) * 6
 CASES = json.loads((ROOT / "tests/r_reference.json").read_text())["mrg32k3a"]["cases"]
+
+
+def shuffle(states, n, size):
+    items = np.arange(n, dtype=unsigned_dtype(n))
+    return get_kernels().shuffle(states, items, np.full(size, n))
+
+
+def test_splitmix_matches_its_published_first_word():
+    words = word_at(np.uint64(0), np.arange(1, 4, dtype=np.uint64))
+    assert words.tolist() == [naive.splitmix(0, place) for place in (1, 2, 3)]
+    assert words[0] == 0xE220A8397B1DCDAF
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -32,7 +44,7 @@ def test_states_and_draws_match_r(case):
 @pytest.mark.parametrize(("n", "size"), [(2, 2), (7, 7), (3000, 3000), (70_000, 40)])
 def test_shuffles_match_twin(n, size):
     states = Stream(SEED, 2).substreams(3, 134)
-    drawn = get_kernels().shuffle(states, n, size)
+    drawn = shuffle(states, n, size)
     for lane in (0, 127, 130):
         expected = naive.shuffle(naive.uniforms(SEED, 2, 3 + lane), n, size)
         assert drawn[:, lane].tolist() == expected
@@ -40,7 +52,7 @@ def test_shuffles_match_twin(n, size):
 
 def test_all_orders_are_equally_likely():
     states = Stream(SEED, 0).substreams(0, 24_000)
-    orders = get_kernels().shuffle(states, 4, 4)
+    orders = shuffle(states, 4, 4)
     counts = np.unique(orders, axis=1, return_counts=True)[1]
     assert len(counts) == 24
     assert chisquare(counts).pvalue > 0.001

@@ -17,11 +17,12 @@ from sklearn.model_selection import GridSearchCV
 
 from skstablefs import SubsampledAUCSelector, SubsampledXiSelector
 from skstablefs._engine import blocks as _blocks
-from skstablefs._inference import screening
+from skstablefs._inference import observe
+from skstablefs._statistics.columns import sort_columns
 
 
 def peak_bytes(X, y, groups=None, **parameters):
-    fit(SubsampledXiSelector, X[:, :2], y, n_subsamples=10, n_permutations=1)  # compile
+    fit(SubsampledXiSelector, X[:, :2], y, groups, n_subsamples=10)  # compile
     tracemalloc.start()
     fit(SubsampledXiSelector, X, y, groups, n_subsamples=10, **parameters)
     peak = tracemalloc.get_traced_memory()[1]
@@ -32,6 +33,7 @@ def peak_bytes(X, y, groups=None, **parameters):
 @pytest.mark.parametrize("form", ["map", "map with groups", "csr", "csc"])
 def test_large_input_is_never_copied_whole(form, tmp_path, monkeypatch):
     monkeypatch.setattr(_blocks, "_MAX_CELLS", 2**16)
+    monkeypatch.setattr(_blocks, "_FEATURE_CELLS", 2**16)
     X, y = make_data(1000, 4000)
     X = X.astype(np.float32)
     np.save(tmp_path / "X.npy", X)
@@ -39,7 +41,24 @@ def test_large_input_is_never_copied_whole(form, tmp_path, monkeypatch):
     if not form.startswith("map"):
         held = sparse.csr_array(X).asformat(form)
     groups = np.arange(1000) // 10 if "groups" in form else None
-    assert peak_bytes(held, y, groups, n_permutations=100) < X.nbytes / 2
+    # CSR is turned into CSC once, or each block would scan it again.
+    copy = held.data.nbytes + held.indices.nbytes if form == "csr" else 0
+    assert peak_bytes(held, y, groups, n_permutations=100) < X.nbytes / 2 + copy
+
+
+def test_sparse_input_costs_its_stored_values():
+    rng, n = np.random.default_rng(0), 100_000
+    cells = rng.integers(n, size=20_000), rng.integers(2000, size=20_000)
+    X = sparse.csr_array((rng.random(20_000), cells), shape=(n, 2000))
+    widths = [group.orders.shape[1] for group in sort_columns(X.tocsc())]
+    assert max(widths) < 1.2 * X.astype(bool).sum(axis=0).max() + 1
+    assert peak_bytes(X, np.arange(n) % 2, n_permutations=0) < 200 * n
+
+
+def test_memory_does_not_grow_with_the_depth():
+    X, y = make_data(2000, 1, shift=9)
+    shallow, deep = (peak_bytes(X, y, min_pvalue=p) for p in (1e-3, 1e-20))
+    assert deep < 1.2 * shallow
 
 
 def test_memory_does_not_grow_with_the_permutations():
@@ -49,13 +68,13 @@ def test_memory_does_not_grow_with_the_permutations():
 
 
 def test_a_task_carries_only_its_own_block(monkeypatch):
-    blocks, measure = [], screening._measure_block
+    blocks, measure = [], observe._observe_block
 
     def spy(block, *rest):
         blocks.append(block)
         return measure(block, *rest)
 
-    monkeypatch.setattr(screening, "_measure_block", spy)
+    monkeypatch.setattr(observe, "_observe_block", spy)
     fit(SubsampledXiSelector, *make_data(20, 5000), n_permutations=0)
     assert [block.shape[1] for block in blocks] == [2048, 2048, 904]
     assert all(block.base is None for block in blocks)
@@ -76,7 +95,7 @@ def test_dask_workers_give_the_same_bits():
         assert_same_fit(fit(selector, X, y, **options), fitted)
     assert os.getpid() not in pids.values()
     assert {task["worker"] for task in stream.data} == set(pids)
-    for function in ("_measure_block", "_draw"):
+    for function in ("_observe_block", "_draw", "deepen"):
         assert any(function in task["key"] for task in stream.data)
 
 
@@ -116,19 +135,24 @@ import signal, sys
 import numpy as np
 from skstablefs import SubsampledXiSelector
 signal.signal(signal.SIGINT, signal.default_int_handler)
-n_jobs = int(sys.argv[1])
-selector = SubsampledXiSelector(n_permutations=10**8, n_jobs=n_jobs, verbose=1)
-selector.fit(np.random.default_rng(0).normal(size=(2000, 2)), np.arange(2000) % 2)
+options = {"n_permutations": 10**8}
+if sys.argv[2] != "permutations":
+    options = {"min_pvalue": 1e-20, "n_subsamples": 5000}
+selector = SubsampledXiSelector(n_jobs=int(sys.argv[1]), verbose=1, **options)
+y = np.arange(2000) % 2
+x = np.random.default_rng(0).normal(size=2000) + 9 * y
+selector.fit(np.maximum.outer(x, [-9, 0]), y)
 """
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
 @pytest.mark.parametrize("n_jobs", ["1", "2"])
-def test_ctrl_c_stops_a_fit_that_would_take_hours(n_jobs):
-    command = [sys.executable, "-c", ENDLESS_FIT, n_jobs]
+@pytest.mark.parametrize("stage", ["permutations", "in the tail"])
+def test_ctrl_c_stops_a_long_fit(n_jobs, stage):
+    command = [sys.executable, "-c", ENDLESS_FIT, n_jobs, stage]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         try:
-            reports = (line for line in process.stderr if "permutations" in line)
+            reports = (line for line in process.stderr if stage in line)
             next(reports), next(reports)
             process.send_signal(signal.SIGINT)
             assert "KeyboardInterrupt" in process.communicate(timeout=60)[1]

@@ -1,7 +1,7 @@
 """Seeded simulations of levels, false discovery rates and power.
 
-Columns share their subsamples, their order of ties and their null table, so only whole
-fits are independent. Each bound is the standard error over those.
+Columns share their subsamples and their null table, so only whole fits are
+independent. Each bound is the standard error over those.
 """
 
 import numpy as np
@@ -62,6 +62,7 @@ def rejection_rates(selector, scenario, seeds, **parameters):
     return rates
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", DESIGNS)
 @pytest.mark.parametrize("scenario", SCENARIOS)
 def test_null_pvalues_hold_their_level(selector, scenario, design):
@@ -71,8 +72,9 @@ def test_null_pvalues_hold_their_level(selector, scenario, design):
     assert_mean_at_most(rates, LEVELS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scenario", ["zeros", "rare events", "rare dips"])
-def test_sequential_pvalues_hold_their_level_on_ties(selector, scenario):
+def test_auto_pvalues_hold_their_level_on_ties(selector, scenario):
     rates = rejection_rates(selector, scenario, 100, n_subsamples=10)
     assert_mean_at_most(rates, LEVELS)
 
@@ -84,13 +86,14 @@ def test_sequential_pvalues_hold_their_level_on_ties(selector, scenario):
         {"n_subsamples": 40},
         {"n_subsamples": "all", "n_permutations": 199},
     ],
-    ids=["fixed", "sequential", "complete"],
+    ids=["fixed", "auto", "complete"],
 )
 def test_untied_pvalues_are_not_conservative_either(selector, parameters):
     rates = rejection_rates(selector, "balanced", 60, **parameters)
     assert np.all(np.abs(np.mean(rates, axis=0) - LEVELS) <= margin(rates))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("draws", [2000, "auto"])
 @pytest.mark.parametrize("scenario", SCENARIOS)
 def test_false_discovery_rate_and_power(selector, scenario, draws):
@@ -117,6 +120,6 @@ def test_xi_finds_a_change_of_spread_that_auc_misses():
     assert fit(SubsampledAUCSelector, X, y).get_support()[:20].mean() < 0.1
 
 
-def test_floor_blocks_recover_sparse_markers(selector, real_data):
+def test_floors_recover_sparse_markers(selector, real_data):
     data = real_data("basehock")
     assert fit(selector, data["X"], data["y"]).get_support().sum() >= 500

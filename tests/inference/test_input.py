@@ -102,7 +102,7 @@ def test_input_is_untouched(selector):
 @pytest.mark.parametrize(
     ("bad_X", "bad_y", "message"),
     [
-        (with_value(X, (7, 3), np.nan), y, "NaN in column 3, row 7.*Impute"),
+        (with_value(X, (7, 3), np.nan), y, "NaN in column 3, row 7.*missing='lowest'"),
         (with_value(X, (7, 3), -np.inf), y, "infinity in column 3"),
         (with_value(X, (7, 3), None, object).tolist(), y, "NaN in column 3"),
         (np.ma.masked_equal(X, X[7, 3]), y, "NaN in column 3"),
@@ -264,6 +264,8 @@ BAD_PARAMETERS = {
     "random_state": [-1, "0", np.random.default_rng(0)],
     "n_jobs": [0, 1.5],
     "verbose": [-1, "yes"],
+    "min_pvalue": [0, -1e-3, 1.5, 1e-21, np.nan, "auto", True],
+    "missing": ["impute", None, np.nan],
 }
 
 

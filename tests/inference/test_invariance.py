@@ -2,6 +2,7 @@
 
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 
 import joblib
 import numpy as np
@@ -11,48 +12,65 @@ from numpy.testing import assert_array_equal
 from scipy import sparse
 
 from skstablefs._engine import blocks
-from skstablefs._engine.kernels import with_numpy
-from skstablefs._statistics import ranks
+from skstablefs._engine.kernels.with_numpy import sums, sweep
+from skstablefs._inference import tail
+from skstablefs._statistics import columns
 
+FIXED = {"n_subsamples": 40, "n_permutations": 300}
+TAIL = {"n_subsamples": 40, "alpha": 0.01, "min_pvalue": 1}
+ROWS = np.arange(72)
 PATHS = {
-    "sequential": {"n_subsamples": 30, "alpha": 0.01},
-    "fixed": {"n_subsamples": 30, "n_permutations": 300},
-    "three classes": {"n_subsamples": 30, "n_permutations": 300},
+    "tail": TAIL,
+    "fixed": FIXED,
+    "three classes": FIXED,
     "whole": {"subsample_size": None, "n_permutations": 300},
     "complete": {"n_subsamples": "all", "n_permutations": 300},
-    "groups": {"n_subsamples": 30, "n_permutations": 300},
+    "groups": FIXED | {"groups": ROWS // 4},
+    "strata": TAIL | {"strata": ROWS % 5},
+    "pairs": TAIL | {"strata": ROWS // 2},
 }
 pytestmark = pytest.mark.filterwarnings("ignore:.*zero-heavy")
+
+
+@cache
+def make_case(selector, path):
+    X, y = make_data(72, 140, classes=3 if path == "three classes" else 2, zeros=0.95)
+    if path == "pairs":
+        by_pair = np.argsort(y).reshape(2, -1).T.ravel()
+        X, y = X[by_pair], y[by_pair]
+    X[y == 1, 100] += 1  # a marker with a floor
+
+    def refit(X, **parameters):
+        return fit(selector, X, y, **PATHS[path] | parameters)
+
+    expected = refit(X)
+    assert "alpha" not in PATHS[path] or expected.n_permutations_ > tail.PLAIN_DRAWS
+    return X, refit, expected
 
 
 @pytest.fixture(params=PATHS)
 def case(request, selector):
     """Tied, zero-heavy data, a way to fit it, and the fit to compare with."""
-    path = request.param
-    X, y = make_data(72, 140, classes=3 if path == "three classes" else 2, zeros=0.95)
-    groups = np.arange(72) // 4 if path == "groups" else None
-
-    def refit(X, **parameters):
-        return fit(selector, X, y, groups, **PATHS[path] | parameters)
-
-    expected = refit(X)
-    assert path != "sequential" or expected.n_permutations_ > 10_000
-    return X, refit, expected
+    return make_case(selector, request.param)
 
 
-@pytest.mark.parametrize("backend", ["threading", "loky"])
-def test_workers(case, backend):
+@pytest.mark.parametrize("backend", ["threading", "loky", "multiprocessing"])
+def test_workers(case, backend, monkeypatch):
     X, refit, expected = case
+    monkeypatch.setattr(blocks, "_FEATURE_CELLS", 72 * 64)
+    assert len(blocks.dense_blocks(140, 72)) == 3
     with joblib.parallel_config(backend=backend):
         assert_same_fit(expected, refit(X, n_jobs=2))
 
 
-def test_block_sizes(case, monkeypatch):
+def test_block_sizes_and_task_times(case, monkeypatch):
     X, refit, expected = case
     monkeypatch.setattr(blocks, "_MAX_CELLS", 72 * 139)
     monkeypatch.setattr(blocks, "_FULL_VECTORS", 1)  # the last block has one column
-    monkeypatch.setattr(ranks, "_CELLS_PER_CHUNK", 200)
-    monkeypatch.setattr(with_numpy, "_KEYS_PER_CHUNK", 20_000)
+    monkeypatch.setattr(columns, "_CELLS_PER_CHUNK", 200)
+    monkeypatch.setattr(sums, "_KEYS_PER_CHUNK", 20_000)
+    monkeypatch.setattr(sweep, "_CELLS_PER_CHUNK", 5000)
+    monkeypatch.setattr(tail, "_TASK_SECONDS", 0)
     assert_same_fit(expected, refit(X))
 
 

@@ -1,6 +1,7 @@
 """P-values against R, SciPy and slow twins."""
 
 import json
+from itertools import product
 from math import ceil, comb, factorial
 
 import naive
@@ -11,9 +12,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from skstablefs import SubsampledAUCSelector, SubsampledXiSelector
-from skstablefs._inference import null as _null
-from skstablefs._inference import pvalues as _pvalues
-from skstablefs._inference.pvalues import phipson_smyth
+from skstablefs._inference.fdr import Fdr
+from skstablefs._inference.fixed_draws import phipson_smyth
 
 REFERENCE = json.loads((ROOT / "tests/r_reference.json").read_text())
 TWINS = {SubsampledXiSelector: naive.mean_xi, SubsampledAUCSelector: naive.auc_score}
@@ -36,7 +36,14 @@ def test_phipson_smyth_matches_its_defining_sum(draws, total):
     )
 
 
-@pytest.mark.parametrize(("classes", "m"), [(2, 5), (3, 5), (2, None), (3, None)])
+@pytest.mark.parametrize(
+    ("selector", "classes", "m"),
+    [
+        *product(TWINS, [2, 3], [5]),
+        *product(TWINS, [3], [None]),
+        (SubsampledXiSelector, 2, None),
+    ],
+)
 def test_fixed_pvalues_match_twin(selector, classes, m):
     n = 14 if m else 8
     X, y = make_data(n, 6, classes=classes, markers=2, zeros=0.8)
@@ -46,7 +53,7 @@ def test_fixed_pvalues_match_twin(selector, classes, m):
     total = factorial(n) // (
         1 if m else np.prod([factorial(k) for k in np.bincount(y)])
     )
-    permuted = [bool(m) or classes > 2 or naive.floor_size(x) > 1 for x in X.T]
+    permuted = [bool(m) or classes > 2 or naive.height_of(x) < n for x in X.T]
     assert sum(permuted) >= 2
     expected = np.maximum(phipson_smyth(counts, 40, total), 1 / total)
     assert_allclose(fitted.pvalues_[permuted], expected[permuted], rtol=1e-9)
@@ -166,40 +173,14 @@ def test_auto_finds_a_lone_marker_that_a_fixed_number_hides(selector):
         assert fitted.get_support(indices=True).tolist() == [0]
 
 
-def test_many_markers_stop_early_with_a_bound(selector):
-    X, y = make_data(100, 60, markers=30, shift=4)
-    fitted = fit(selector, X, y)
-    assert fitted.n_permutations_ == 10_000
-    assert fitted.pvalue_is_bound_[:30].all()
-    assert set(fitted.pvalues_[:30]) == {10 / 10_010}
+def test_a_qvalue_equal_to_alpha_is_selected(selector):
+    X, y = make_data()
+    options = {"n_subsamples": 50, "n_permutations": 999}
+    alpha = fit(selector, X, y, **options).qvalues_[0]
+    assert fit(selector, X, y, alpha=alpha, **options).get_support()[0]
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_sequential_pvalues_match_twin(selector, seed, monkeypatch):
-    """Stopped early or not, no p-value is below the one it would finish with."""
-    X, y = make_data(60, 200, markers=0, seed=seed)
-    X[y == 1, :12] += np.linspace(0.8, 1.6, 12)
-    calls = []
-    count = _null.NullTable.count_exceedances
-
-    def spy(null, tested, *arguments, **options):
-        calls.append((null, tested))
-        return count(null, tested, *arguments, **options)
-
-    monkeypatch.setattr(_null.NullTable, "count_exceedances", spy)
-    fitted = fit(selector, X, y, n_subsamples=40, random_state=seed)
-    null, tested = calls[0]
-    cap = ceil(2 * 200 * sum(1 / k for k in range(1, 201)) / 0.05)
-    table = _null._draw(null.statistic, null.stream, np.array([0]), range(cap))[0]
-    finished = np.array([naive.finished_pvalue(table >= t - 1e-10) for t in tested])
-    bound = fitted.pvalue_is_bound_
-    assert_allclose(fitted.pvalues_[~bound], finished[~bound])
-    assert np.all(fitted.pvalues_[bound] >= finished[bound])
-
-
-def test_the_limit_on_permutations_bounds_auto(selector, monkeypatch):
-    monkeypatch.setattr(_pvalues, "MAX_PERMUTATIONS", 15_000)
-    X, y = make_data(60, 300, markers=1, shift=4)
-    with pytest.warns(UserWarning, match="too few permutations"):
-        fitted = selector(n_subsamples=50, random_state=0).fit(X, y)
-    assert fitted.n_permutations_ <= 15_000
+@pytest.mark.parametrize("method", ["by", "bh"])
+def test_the_lone_level_is_where_a_lone_feature_is_selected(method):
+    fdr = Fdr(0.05, method)
+    assert_allclose(fdr.adjust(np.append(fdr.lone_level(300), np.ones(299)))[0], 0.05)

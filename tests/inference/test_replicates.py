@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import (
-    assert_mean_at_most,
     assert_same_fit,
     errors_and_power,
     fit,
@@ -47,6 +46,7 @@ def study(selector, runs, *, grouped=True, **scenario):
     return np.transpose(results)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("paired", [False, True])
 def test_groups_restore_the_false_discovery_rate(selector, paired):
     scenario = {"sizes": [(4, 24)] * 2, "paired": paired}
@@ -57,6 +57,7 @@ def test_groups_restore_the_false_discovery_rate(selector, paired):
         assert study(selector, 3, grouped=False, **scenario)[0].mean() > 0.3
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*rows were left out")
 @pytest.mark.parametrize(("effect", "zeros"), [(0, 0), (0.7, 0), (0, 0.9), (0.7, 0.9)])
 def test_unequal_sizes_are_no_marker(selector, effect, zeros):
@@ -106,6 +107,28 @@ def test_sizes_are_matched_by_quantile():
     assert np.bincount(units[units >= 0]).tolist() == [8, 1, 4, 4, 1, 8, 3]
 
 
+def test_the_rows_that_a_unit_keeps_are_a_seeded_draw():
+    """Its first rows would be one edge of a core, say."""
+    groups = np.repeat(np.arange(80), [10] * 40 + [8] * 40)
+    X, y = np.eye(720, 1), groups >= 40
+    kept = [
+        fit(SubsampledXiSelector, X, y, groups, random_state=seed, n_permutations=0)
+        .unit_indices_[:400]
+        .reshape(40, 10)
+        >= 0
+        for seed in range(10)
+    ]
+    assert not np.array_equal(kept[0], kept[1])
+    assert stats.chisquare(np.sum(np.logical_not(kept), axis=(0, 1))).pvalue > 0.001
+
+
+def test_matching_does_not_overflow_where_the_default_int_has_32_bits(monkeypatch):
+    arange = np.arange
+    monkeypatch.setattr(np, "arange", lambda n, dtype=np.int32: arange(n, dtype=dtype))
+    sizes = np.tile(np.arange(40_000) // 1000 + 1, 2)
+    assert_array_equal(_units._matched_sizes(sizes, np.arange(80_000) // 40_000), sizes)
+
+
 def test_losing_many_rows_warns(selector):
     data = simulate_patients(0, [(2, 2), (8, 8)], p=20)
     with pytest.warns(UserWarning, match="180 of 300 rows were left out"):
@@ -149,14 +172,15 @@ def test_too_few_units_are_counted(selector):
         selector(random_state=0).fit(*make_data(), groups=np.arange(60) // 20)
 
 
+@pytest.mark.slow
 def test_shuffled_isolates_give_no_markers(selector, real_data):
     data = real_data("maldirppa_isolates")
     _, first_rows, groups = np.unique(
         data["groups"], return_index=True, return_inverse=True
     )
     found = []
-    for seed in range(30):
+    for seed in range(200):
         y = np.random.default_rng(seed).permutation(data["y"][first_rows])[groups]
-        options = {"n_subsamples": 50, "random_state": seed}
+        options = {"n_subsamples": 50, "min_pvalue": 1, "random_state": seed}
         found.append(fit(selector, data["X"], y, groups, **options).get_support().any())
-    assert_mean_at_most(found, 0.05)
+    assert stats.binomtest(sum(found), 200, 0.05, alternative="greater").pvalue > 0.001

@@ -37,7 +37,7 @@ def fits(monkeypatch):
     seen, store = [], SubsampledAUCSelector._store
 
     def spy(self, found, fdr):
-        units = found.unit_indices
+        units = found.units.of_row if found.units.is_grouped else None
         seen.append(None if units is None else (len(units), units.max() + 1))
         store(self, found, fdr)
 

@@ -27,17 +27,17 @@ def test_xi_matches_twin(classes, m, zeros):
     X, y = make_data(40, 14, classes=classes, zeros=zeros)
     fitted = scored(SubsampledXiSelector, X, y, subsample_size=m, n_subsamples=25)
     for x, score in zip(X.T, fitted.scores_, strict=True):
-        ranks = naive.floored(naive.untied_ranks(x, 0), naive.floor_size(x))
+        ranks = naive.floored_ranks(x, 0)
         expected = naive.mean_xi(ranks, y, fitted.subsample_indices_)
         assert_close(score, expected if np.ptp(x) else 0)
 
 
 @pytest.mark.parametrize("classes", [2, 3])
-def test_whole_sample_xi_averages_over_the_orders_of_the_block(classes):
+def test_whole_sample_xi_averages_over_the_orders_of_the_floor(classes):
     X, y = make_data(9, 12, classes=classes, zeros=0.85)
-    assert len({naive.floor_size(x) for x in X.T}) >= 3
+    assert len({naive.height_of(x) for x in X.T}) >= 3
     fitted = scored(SubsampledXiSelector, X, y, subsample_size=None)
-    ranks = [naive.floored(naive.untied_ranks(x, 0), naive.floor_size(x)) for x in X.T]
+    ranks = [naive.floored_ranks(x, 0) for x in X.T]
     assert_close(fitted.scores_, [naive.xi(x, y) for x in ranks])
 
 
@@ -67,6 +67,21 @@ def test_single_subsamples_match_scipy_and_sklearn(n, m):
     X = X.round(1)
     auc = scored(SubsampledAUCSelector, X, y, subsample_size=m, n_subsamples=1)
     assert_close(auc.auc_, [roc_auc_score(y[rows], x) for x in X[rows].T])
+
+
+@pytest.mark.parametrize("kernels", ["numpy", "numba"])
+@pytest.mark.parametrize(("n", "m"), [(40, 7), (700, 5)], ids=["flags", "lists"])
+def test_each_sweep_matches_twin(kernels, n, m, monkeypatch):
+    monkeypatch.setenv("SKSTABLEFS_KERNELS", kernels)
+    X, y = make_data(n, 6, zeros=0.9)
+    options = {"subsample_size": m, "n_subsamples": 70}
+    xi = scored(SubsampledXiSelector, X, y, **options)
+    auc = scored(SubsampledAUCSelector, X, y, **options)
+    rows = xi.subsample_indices_
+    assert_close(
+        xi.scores_, [naive.mean_xi(naive.floored_ranks(x, 0), y, rows) for x in X.T]
+    )
+    assert_close(auc.auc_, [naive.mean_aucs(x, y, rows)[1] for x in X.T])
 
 
 def test_many_class_auc_orders_features_as_kruskal_wallis():

@@ -1,20 +1,23 @@
 """The subsamples and labels of a fit, as the kernels read them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
+_MAX_FLAGS = 2**24
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class Design:
     """Subsamples and labels, laid out for the kernels."""
 
-    class_sizes: np.ndarray  # of the whole sample
+    labels: np.ndarray
+    class_sizes: np.ndarray
     rows: np.ndarray  # those in some subsample; the others need no rank
-    labels: np.ndarray  # of `rows`
     subsamples: np.ndarray  # (ℓ, m) positions in `rows`
-    class_counts: np.ndarray  # (ℓ, classes)
+    class_counts: np.ndarray  # (classes, ℓ)
     is_drawn: bool  # or else it is the whole sample, once
 
     @classmethod
@@ -23,20 +26,51 @@ class Design:
         class_sizes = np.bincount(labels)
         drawn = np.arange(len(labels))[None] if indices is None else indices
         is_used = np.bincount(drawn.ravel(), minlength=len(labels)) > 0
-        cells = labels[drawn] + len(class_sizes) * np.arange(len(drawn))[:, None]
+        cells = labels[drawn] * len(drawn) + np.arange(len(drawn))[:, None]
         counts = np.bincount(cells.ravel(), minlength=len(drawn) * len(class_sizes))
         return cls(
+            labels=labels,
             class_sizes=class_sizes,
             rows=np.flatnonzero(is_used),
-            labels=labels[is_used],
             subsamples=(np.cumsum(is_used) - 1).astype(np.uint32)[drawn],
-            class_counts=counts.reshape(len(drawn), -1),
+            class_counts=counts.reshape(-1, len(drawn)),
             is_drawn=indices is not None,
         )
 
     @property
     def n(self) -> int:
-        return int(self.class_sizes.sum())
+        return len(self.labels)
+
+    @property
+    def m(self) -> int:
+        return self.subsamples.shape[1]
+
+    @cached_property
+    def places(self) -> np.ndarray:
+        """Each row's position in ``rows``, or one past the end if it has none."""
+        places = np.full(self.n, len(self.rows), unsigned_dtype(self.n + 1))
+        places[self.rows] = np.arange(len(self.rows))
+        return places
+
+    @cached_property
+    def memberships(self) -> tuple[np.ndarray, np.ndarray]:
+        """The subsamples that hold each row: n + 1 starts, and their numbers."""
+        held = self.rows[self.subsamples].ravel()
+        starts = np.append(0, np.bincount(held, minlength=self.n).cumsum())
+        numbers = np.argsort(held, kind="stable") // self.m
+        return starts.astype(np.uint64), numbers.astype(np.uint32)
+
+    @cached_property
+    def flags(self) -> np.ndarray:
+        """The same as (n, ℓ) zeros and ones."""
+        flags = np.zeros((self.n, len(self.subsamples)), np.int8)
+        flags[self.rows[self.subsamples], np.arange(flags.shape[1])[:, None]] = 1
+        return flags
+
+    def suits_flags(self, share: float) -> bool:
+        """Tell whether flags are few, count in bytes, and have this share of ones."""
+        fits = 32 <= len(self.subsamples) <= _MAX_FLAGS / self.n
+        return fits and share * self.n <= self.m < 2**7
 
     @property
     def label_span(self) -> int:
@@ -50,8 +84,13 @@ class Design:
     @property
     def counter_dtype(self) -> np.dtype:
         """A type for counts up to m² + m."""
-        m = self.subsamples.shape[1]
-        return np.dtype(np.int16 if m * m + m < 2**15 else np.int64)
+        return np.dtype(np.int16 if self.m * (self.m + 1) < 2**15 else np.int64)
+
+    @property
+    def tally_dtype(self) -> np.dtype:
+        """A type for labels, and for counts up to m."""
+        is_small = max(self.m, len(self.class_sizes)) < 2**7
+        return np.dtype(np.int8 if is_small else np.int64)
 
 
 def unsigned_dtype(n: int) -> np.dtype:

@@ -1,17 +1,15 @@
 """Compile a kernel at its first call, and keep the compiled code on disk."""
 
 import hashlib
-import inspect
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 
 import numba
 
-from ... import mrg32k3a
-from . import lanes, sort
+from .lanes import WIDTH
 
-# Kernels have these modules' code and constants built in.
-_BUILT_IN = (lanes, mrg32k3a, sort)
+inlined = numba.njit(inline="always")
 
 
 def compiled(function: Callable) -> Callable:
@@ -27,5 +25,8 @@ def compiled(function: Callable) -> Callable:
 
 @cache
 def _fingerprint() -> str:
-    sources = [inspect.getsource(module) for module in _BUILT_IN]
-    return hashlib.sha256(repr((lanes.WIDTH, sources)).encode()).hexdigest()[:12]
+    """Hash all code that a kernel may have built in: this folder's and the engine's."""
+    folder = Path(__file__).parent
+    paths = sorted([*folder.glob("*.py"), *folder.parents[1].glob("*.py")])
+    sources = [path.read_bytes() for path in paths]
+    return hashlib.sha256(repr((WIDTH, sources)).encode()).hexdigest()[:12]

@@ -11,6 +11,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import binding, ir
 from numba import types
 from numba.extending import intrinsic, models, overload, register_model
@@ -26,6 +27,10 @@ def _has_wide_registers() -> bool:
 # A merge holds eight keys. Without AVX-512, 64 lanes of them overflow the registers,
 # which doubles the AUC kernel's time. Results do not depend on the width.
 WIDTH = 64 if _has_wide_registers() else 32
+_CACHE_LINE = 64
+# Added to a double of less than 2⁵¹, this leaves its nearest integer in the low bits.
+ROUNDER = 1.5 * 2.0**52
+ROUNDER_BITS = int(np.float64(ROUNDER).view(np.int64))
 
 
 class Lanes(types.Type):
@@ -83,14 +88,28 @@ def where(typer: Any, truths: Any, chosen: Any, otherwise: Any) -> tuple:
 
 
 @intrinsic
-def any_lane(typer: Any, truths: Any) -> tuple:
-    """Tell whether any lane is true."""
+def rounded_sum(typer: Any, lanes: Any) -> tuple:
+    """Round doubles of less than 2⁵¹ to integers, and add those."""
 
     def emit(context: Any, builder: Any, signature: Any, values: tuple) -> Any:
-        bits = builder.bitcast(values[0], ir.IntType(WIDTH))
-        return builder.icmp_unsigned("!=", bits, bits.type(0))
+        words = ir.VectorType(ir.IntType(64), WIDTH)
+        shifted = builder.fadd(values[0], values[0].type([ROUNDER] * WIDTH))
+        terms = builder.sub(
+            builder.bitcast(shifted, words), words([ROUNDER_BITS] * WIDTH)
+        )
+        kind = ir.FunctionType(words.element, [words])
+        name = f"llvm.vector.reduce.add.v{WIDTH}i64"
+        return builder.call(builder.module.declare_intrinsic(name, fnty=kind), [terms])
 
-    return types.boolean(truths), emit
+    return types.int64(lanes), emit
+
+
+def aligned(shape: tuple[int, int], dtype: np.dtype) -> np.ndarray:
+    """Return an empty array on a cache line's edge, so no vector straddles two."""
+    size = shape[0] * shape[1] * dtype.itemsize
+    memory = np.empty(size + _CACHE_LINE, np.uint8)
+    start = -memory.ctypes.data % _CACHE_LINE
+    return memory[start : start + size].view(dtype).reshape(shape)
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, row: Any) -> Any:
@@ -140,9 +159,9 @@ def _define(instruction: str, *operators: Callable) -> None:
 
 
 _define("add", operator.add, operator.iadd)
-_define("sub", operator.sub, operator.isub)
+_define("sub", operator.sub)
+_define("div", operator.truediv)  # of doubles only
 _define("mul", operator.mul)
-_define("div", operator.truediv)
 _define("and_", operator.and_)
 _define("xor", operator.xor)
 _define("==", operator.eq)

@@ -6,15 +6,13 @@ runs of four keys, and each of its steps merges two quads in registers.
 
 from typing import Any
 
-import numba
 import numpy as np
 
+from .compile import inlined
 from .lanes import like, load, store, where
 
-_inlined = numba.njit(inline="always")
 
-
-@_inlined
+@inlined
 def sort_subsample(ranks: np.ndarray, layout: tuple, j: int) -> int:
     """Sort subsample j's keys into the layout's quads, and return the labels' mask."""
     _, _, span, passes, out = layout
@@ -35,7 +33,7 @@ def sort_subsample(ranks: np.ndarray, layout: tuple, j: int) -> int:
     return span - 1
 
 
-@_inlined
+@inlined
 def _sorted_quad(a: Any, b: Any, c: Any, d: Any) -> tuple:
     (a, b), (c, d) = _order(a, b), _order(c, d)
     (a, c), (b, d) = _order(a, c), _order(b, d)
@@ -43,7 +41,7 @@ def _sorted_quad(a: Any, b: Any, c: Any, d: Any) -> tuple:
     return a, b, c, d
 
 
-@_inlined
+@inlined
 def _key(ranks: np.ndarray, layout: tuple, j: int, i: int) -> Any:
     subsamples, labels, span, _, out = layout
     if i >= subsamples.shape[1]:
@@ -52,7 +50,7 @@ def _key(ranks: np.ndarray, layout: tuple, j: int, i: int) -> Any:
     return like(out, load(ranks, row)) * span + labels[row]
 
 
-@_inlined
+@inlined
 def _merge_quads(keys: np.ndarray, low: int, high: int) -> None:
     a, b, c, d = _load_quad(keys, low)
     e, f, g, h = _load_quad(keys, high)
@@ -64,18 +62,18 @@ def _merge_quads(keys: np.ndarray, low: int, high: int) -> None:
     _store_quad(keys, high, (e, f, g, h))
 
 
-@_inlined
+@inlined
 def _order(a: Any, b: Any) -> tuple:
     return where(a >= b, b, a), where(a >= b, a, b)
 
 
-@_inlined
+@inlined
 def _load_quad(keys: np.ndarray, quad: int) -> tuple:
     i = 4 * quad
     return load(keys, i), load(keys, i + 1), load(keys, i + 2), load(keys, i + 3)
 
 
-@_inlined
+@inlined
 def _store_quad(keys: np.ndarray, quad: int, values: tuple) -> None:
     for i in range(4):
         store(keys, 4 * quad + i, values[i])

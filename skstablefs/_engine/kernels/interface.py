@@ -1,0 +1,121 @@
+"""What each set of kernels offers. Both give the same bits.
+
+A *lane* is one column being scored: a feature or a permutation. It comes in one of
+two forms. ``ranks`` is (the design's rows, lanes). ``orders`` is (lanes, any width),
+and lists the rows from the top rank down. A lane's *height* is the number of those
+that lie above its floor, so ``orders`` need not list the others.
+
+``falls`` goes with ``orders``, and has one more column. It is false between two
+equal values, and true at both ends.
+"""
+
+from typing import Protocol
+
+import numpy as np
+
+from .design import Design
+
+
+class Kernels(Protocol):
+    """The hot loops. Sums with ``heights`` are integers, so their order is free."""
+
+    BEST_CELLS: int  # rows times lanes of the ranks that one call handles fastest
+
+    def shuffle(
+        self, states: np.ndarray, items: np.ndarray, ends: np.ndarray
+    ) -> np.ndarray:
+        """Shuffle ``items`` in each lane, by Fisher–Yates, as far as ``ends`` reaches.
+
+        Step i picks from ``items[i : ends[i]]``. ``states`` holds MRG32k3a's words as
+        (6, lanes), and the result is (steps, lanes).
+        """
+
+    def place_rows(
+        self, orders: np.ndarray, slots: np.ndarray, rows: np.ndarray, n: int
+    ) -> np.ndarray:
+        """Return new orders, with each of a lane's ``rows`` put in its slot in turn.
+
+        The slot's own row goes to where the new one was, which may be the floor.
+        """
+
+    def argsort_down(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Order each row of w doubles, blind to their lowest ``w.bit_length()`` bits.
+
+        Returns the positions from the top value down, rising within a tie, and their
+        ``falls``. ``values`` may be spoilt.
+        """
+
+    def stack_strata(
+        self,
+        orders: np.ndarray,
+        falls: np.ndarray,
+        strata: np.ndarray,
+        ends: np.ndarray,
+        slots: np.ndarray,
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Regroup whole orders by their rows' ``strata``, which stop at ``ends``.
+
+        Returns the new orders and falls. Third, for each lane, one more than the last
+        of the places' ``slots`` whose row is above its stratum's minimum, or 0.
+        """
+
+    def shuffle_ties(
+        self, orders: np.ndarray, falls: np.ndarray, seed: np.uint64
+    ) -> np.ndarray:
+        """Shuffle each tie in place, and return the seed that each lane used.
+
+        That seed is a hash of ``seed`` and of which row has which rank.
+        """
+
+    def reverse_ties(self, orders: np.ndarray, falls: np.ndarray) -> np.ndarray:
+        """Return new orders, with each tie reversed."""
+
+    def draw_from_floor(
+        self, orders: np.ndarray, heights: np.ndarray, seeds: np.ndarray, n: int
+    ) -> None:
+        """Fill each order, past its height, with random rows that it does not hold."""
+
+    def invert(self, design: Design, orders: np.ndarray) -> np.ndarray:
+        """Return the ranks of orders that list all of the design's rows."""
+
+    def jump_sums(
+        self, design: Design, ranks: np.ndarray, weights: np.ndarray
+    ) -> np.ndarray:
+        """Sum each subsample's label changes times its weight, for each lane."""
+
+    def rank_sums(
+        self, design: Design, ranks: np.ndarray, weights: np.ndarray
+    ) -> np.ndarray:
+        """Sum each subsample's pairs won minus pairs lost, times its weight.
+
+        ``weights`` is (the last few classes, ℓ), and the result (those, lanes).
+        """
+
+    def floored_jump_sums(
+        self,
+        design: Design,
+        orders: np.ndarray,
+        heights: np.ndarray,
+        weights: np.ndarray,
+    ) -> np.ndarray:
+        """As ``jump_sums``, with the mean over all orders of the floor.
+
+        ``heights`` is (any number, lanes) and rises along its first axis, as which
+        the result is shaped. Each term of a sum is rounded to a whole number,
+        and must be less than 2⁵¹.
+        """
+
+    def floored_rank_sums(
+        self,
+        design: Design,
+        orders: np.ndarray,
+        heights: np.ndarray,
+        weights: np.ndarray,
+    ) -> np.ndarray:
+        """As ``rank_sums``, with pairs in the floor as draws, and ``heights`` as above.
+
+        The result is (heights, classes, lanes).
+        """
+
+    def lagged_sums(self, marks: np.ndarray, lag: int, table: np.ndarray) -> np.ndarray:
+        """Sum ``table[row[k + lag] - row[k]]`` over k, for each row of ``marks``."""

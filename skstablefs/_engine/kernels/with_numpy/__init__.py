@@ -1,0 +1,32 @@
+"""The kernels in NumPy alone. ``Kernels`` says what each one returns."""
+
+from .columns import (
+    argsort_down,
+    draw_from_floor,
+    invert,
+    reverse_ties,
+    shuffle_ties,
+    stack_strata,
+)
+from .permute import place_rows, shuffle
+from .sums import jump_sums, lagged_sums, rank_sums
+from .sweep import floored_jump_sums, floored_rank_sums
+
+__all__ = [
+    "argsort_down",
+    "draw_from_floor",
+    "floored_jump_sums",
+    "floored_rank_sums",
+    "invert",
+    "jump_sums",
+    "lagged_sums",
+    "place_rows",
+    "rank_sums",
+    "reverse_ties",
+    "shuffle",
+    "shuffle_ties",
+    "stack_strata",
+]
+
+# A shuffle makes several NumPy calls for each row, which only many lanes repay.
+BEST_CELLS = 2**23

@@ -1,0 +1,62 @@
+"""Run tasks through joblib, with few results held at a time."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import TypeVar
+
+from joblib import Parallel, delayed, effective_n_jobs
+from joblib.parallel import get_active_backend
+
+from .progress import progress
+
+_Result = TypeVar("_Result")
+_TASKS_PER_WORKER = 4
+
+
+@dataclass(frozen=True)
+class Workers:
+    """How the tasks of one fit are run."""
+
+    n_jobs: int | None
+    verbose: int
+
+    def run(
+        self, function: Callable[..., _Result], tasks: Iterable[tuple], count: int
+    ) -> Iterator[_Result]:
+        """Yield ``function(*task)`` for each of the ``count`` tasks, in order."""
+        backend = get_active_backend(prefer="threads")[0]
+        # Inside another joblib worker, the outer loop already has the cores.
+        if count == 1 or backend.nesting_level:
+            yield from (function(*task) for task in tasks)
+            return
+        can_stream = getattr(backend, "supports_return_generator", False)
+        parallel = Parallel(
+            n_jobs=self.n_jobs,
+            prefer="threads",
+            return_as="generator" if can_stream else "list",
+            batch_size=1,
+            max_nbytes=None,  # or loky would keep every block on disk until the end
+        )
+        calls = (delayed(function)(*task) for task in tasks)
+        if can_stream:
+            yield from parallel(calls)
+            return
+        size = _TASKS_PER_WORKER * effective_n_jobs(self.n_jobs)
+        with parallel:
+            while some := list(islice(calls, size)):
+                yield from parallel(some)
+
+    def run_blocks(
+        self,
+        function: Callable[..., _Result],
+        tasks: Iterable[tuple],
+        blocks: list[range],
+        what: str,
+    ) -> Iterator[_Result]:
+        """Run one task for each block, and show the progress."""
+        results = self.run(function, tasks, len(blocks))
+        with progress(what, blocks[-1].stop, self.verbose) as advance:
+            for block, result in zip(blocks, results, strict=True):
+                advance(len(block))
+                yield result

@@ -1,0 +1,88 @@
+"""Markov chains over the orders whose statistic lies above a level."""
+
+import numpy as np
+
+from .null import TOLERANCE, Null
+
+N_CHAINS = 128
+N_LEADERS = 80  # the states that start the next level
+_STEPS = 10
+_ACCEPTANCE = 0.35
+# Deep in the tail, most accepted moves change nothing that matters. So a step is
+# repeated until this many of them have, or until it has tried a move for each slot.
+_USEFUL_MOVES = N_CHAINS // 8
+_MAX_REPEATS = 30
+
+
+class Chains:
+    """One run of all chains above one level. They move together, as lanes.
+
+    A proposal is as likely as its reverse, and is accepted if it stays above the
+    level. So chains that start from the null's law above the level keep that law.
+    """
+
+    def __init__(
+        self,
+        null: Null,
+        height: int,
+        level: float,
+        starts: tuple[np.ndarray, np.ndarray],
+        generator: np.random.PCG64,
+        stride: float,
+        is_separated: bool,
+    ) -> None:
+        self.null, self.height, self.level = null, height, level
+        self.generator = generator
+        self.is_separated = is_separated  # the labels have no better order to find
+        self.stride = stride  # the moves in one proposal, before rounding
+        in_turn = np.arange(N_CHAINS) % len(starts[0])
+        self.orders, self.values = (each[in_turn] for each in starts)
+        self.visited: list[np.ndarray] = []  # the chains' values after each step
+        self.leaders = self.orders[:N_LEADERS].copy(), np.full(N_LEADERS, -np.inf)
+        self._repeats = self._useful_moves = 0
+
+    @property
+    def is_done(self) -> bool:
+        return len(self.visited) == _STEPS
+
+    def move(self) -> None:
+        """Make one proposal in each chain, which may complete a step."""
+        words = self.generator.random_raw((N_CHAINS, round(self.stride)))
+        orders = self.null.scheme.propose(self.orders, self.height, words)
+        values = self.null.statistic.evaluate(orders, np.full(N_CHAINS, self.height))
+        accepted = np.flatnonzero(values > self.level + TOLERANCE)
+        orders, values = orders[accepted], values[accepted]
+        self._useful_moves += self._count_useful(accepted, orders, values)
+        self.orders[accepted], self.values[accepted] = orders, values
+
+        change = 1 + 2 * (len(accepted) / N_CHAINS - _ACCEPTANCE)
+        self.stride = min(max(self.stride * change, 1.0), self.orders.shape[1])
+        self._repeats += 1
+        most = min(_MAX_REPEATS, self.orders.shape[1] / self.stride)
+        if self._useful_moves >= _USEFUL_MOVES or self._repeats >= most:
+            self._end_step()
+
+    def _count_useful(
+        self, chains: np.ndarray, orders: np.ndarray, values: np.ndarray
+    ) -> int:
+        """Count the moves that change the statistic, and if need be a slot's label."""
+        changed = np.flatnonzero(np.abs(values - self.values[chains]) > TOLERANCE)
+        if self.is_separated:
+            return len(changed)
+        labels, some = self.null.scheme.design.labels, changed[: 2 * _USEFUL_MOVES]
+        before, after = (
+            labels.take(self.orders[chains[some]]),
+            labels.take(orders[some]),
+        )
+        return int(np.count_nonzero((before != after).any(axis=1)))
+
+    def _end_step(self) -> None:
+        self.visited.append(self.values.copy())
+        orders, values = self.leaders
+        is_best = np.zeros(N_CHAINS + N_LEADERS, bool)
+        is_best[
+            np.argsort(-np.append(self.values, values), kind="stable")[:N_LEADERS]
+        ] = True
+        new, ousted = is_best[:N_CHAINS], ~is_best[N_CHAINS:]
+        orders[ousted], values[ousted] = self.orders[new], self.values[new]
+        self._repeats = self._useful_moves = 0

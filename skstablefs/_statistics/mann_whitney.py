@@ -1,0 +1,103 @@
+"""The law of the whole sample's AUC for two classes, with or without a floor.
+
+A column's *margin* is the pairs that class 1 wins less those that it loses. Let j of
+the k rows above the floor be of class 1; j is hypergeometric. Against the floor they
+make a margin of jn − kn₁. Among themselves they add 2U − j(k − j), where U has Mann
+and Whitney's untied law for j against k − j rows. A tail is the sum over j.
+"""
+
+import numpy as np
+from scipy.special import gammaln, ndtr
+
+# As in R's wilcox.test, U's law is exact while both classes are smaller than this.
+_EXACT_BELOW = 50
+# As in SciPy, it is also exact for a class this small, whose law is far from normal.
+_SMALL_CLASS = 8
+# Terms below e^-this of a tail are left out, as are all that would underflow.
+_LOG_PRECISION, _LOG_TINY = 30, 750
+_COLUMNS_PER_CHUNK = 2048
+
+
+def mann_whitney_pvalues(
+    margins: np.ndarray, heights: np.ndarray, n0: int, n1: int
+) -> np.ndarray:
+    """Return the chance of a margin at least as far from 0, at each column's height."""
+    log_factorials = gammaln(np.arange(n0 + n1 + 1) + 1.0)
+    pvalues = np.empty(len(margins))
+    for start in range(0, len(margins), _COLUMNS_PER_CHUNK):
+        own = slice(start, start + _COLUMNS_PER_CHUNK)
+        pvalues[own] = sum(
+            _upper_tail(margins[own], heights[own], *sizes, log_factorials)
+            for sizes in ((n0, n1), (n1, n0))
+        )
+    return np.minimum(pvalues, 1.0)
+
+
+def _upper_tail(
+    margins: np.ndarray, k: np.ndarray, n0: int, n1: int, log_factorials: np.ndarray
+) -> np.ndarray:
+    n, f = n0 + n1, log_factorials
+
+    def log_mass(j: np.ndarray, k: np.ndarray) -> np.ndarray:
+        ways = (f[n1] - f[j] - f[n1 - j]) + (f[n0] - f[k - j] - f[n0 - k + j])
+        return np.where(k < n, ways - (f[n] - f[k] - f[n - k]), 0)
+
+    # The term at which the floor alone gives the margin is part of the tail, and so
+    # tells how far to go. Both j and U have tails no heavier than a normal law's.
+    least, most = np.maximum(k - n0, 0), np.minimum(k, n1)
+    needed = margins + k * n1
+    crossing = -(-needed // n)
+    depth = np.where(crossing > most, np.inf, -log_mass(crossing.clip(least, most), k))
+    reach = np.sqrt(2 * np.minimum(depth + _LOG_PRECISION, _LOG_TINY))
+    spread = reach * np.sqrt(np.minimum(np.minimum(k, n - k), min(n0, n1)) / 4)
+    help_from_u = reach * k * np.sqrt((k + 1) / 12) + 1
+    first = np.maximum(k * n1 / n - spread, (needed - help_from_u) / n)
+    first = np.floor(first).astype(np.int64).clip(least, most)
+    last = np.ceil(k * n1 / n + spread).astype(np.int64).clip(first, most)
+
+    lengths = last - first + 1
+    starts = lengths.cumsum() - lengths
+    j = np.arange(lengths.sum()) + np.repeat(first - starts, lengths)
+    k, needed = np.repeat(k, lengths), np.repeat(needed, lengths)
+    terms = np.exp(log_mass(j, k)) * _untied_tail(needed - j * n, j, k - j)
+    return np.add.reduceat(terms, starts)
+
+
+def _untied_tail(margins: np.ndarray, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """Return the chance that ``a`` untied rows reach each margin against ``b``."""
+    pairs = a * b
+    tails = (margins <= -pairs).astype(float)
+    own = np.flatnonzero((-pairs < margins) & (margins <= pairs))
+    a, b, pairs = a[own], b[own], pairs[own]
+    lost, small, large = (pairs - margins[own]) // 2, np.minimum(a, b), np.maximum(a, b)
+    # The untied variance: correcting it for ties fails on rare events.
+    deviations = (lost + 0.5 - pairs / 2) / np.sqrt(pairs * (a + b + 1.0) / 12)
+    chances = ndtr(deviations)
+    is_exact = np.flatnonzero((large < _EXACT_BELOW) | (small <= _SMALL_CLASS))
+    by_size = is_exact[np.argsort(large[is_exact])]
+    for each in np.split(by_size, np.flatnonzero(np.diff(large[by_size])) + 1):
+        if len(each):
+            chances[each] = _exact_cdf(lost[each], small[each], int(large[each[0]]))
+    tails[own] = chances
+    return tails
+
+
+def _exact_cdf(u: np.ndarray, small: np.ndarray, large: int) -> np.ndarray:
+    """Return P(U ≤ u) without ties, for several sizes of the smaller class.
+
+    The law's generating function is the product of (1 − q^(large + i)) / (1 − q^i)
+    over i = 1 to ``small``, scaled to sum to 1. Only its lower half is accurate.
+    """
+    is_upper = 2 * u > small * large
+    u = np.where(is_upper, small * large - 1 - u, u)
+    size, cdf = int(u.max()) + 1, np.empty(len(u))
+    masses = np.zeros(size + int(small.max()))
+    masses[0] = 1
+    for i in range(1, int(small.max()) + 1):
+        masses[large + i :] -= masses[: -(large + i)]
+        strides = masses[: size + -size % i].reshape(-1, i)
+        strides.cumsum(axis=0, out=strides)
+        masses *= i / (large + i)
+        if (is_done := small == i).any():
+            cdf[is_done] = masses[:size].cumsum()[u[is_done]]
+    return np.where(is_upper, 1 - cdf, cdf)

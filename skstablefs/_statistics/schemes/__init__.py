@@ -1,0 +1,21 @@
+"""Schemes: which orders of the rows are equally likely under the null hypothesis."""
+
+import numpy as np
+
+from ..._engine.kernels import Design
+from ..._engine.mrg32k3a import Stream
+from .base import Ranked, Scheme
+from .free import Free
+from .paired import Paired
+from .stratified import Stratified
+
+__all__ = ["Free", "Paired", "Ranked", "Scheme", "choose_scheme"]
+
+
+def choose_scheme(design: Design, strata: np.ndarray, stream: Stream) -> Scheme:
+    """Return the scheme for strata that are numbered from 0. One is as good as none."""
+    if not strata.any():
+        return Free(design)
+    if (np.bincount(strata) == 2).all():
+        return Paired(design, strata)
+    return Stratified(design, strata, stream)

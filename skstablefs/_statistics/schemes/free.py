@@ -1,0 +1,64 @@
+"""No strata: every order of the rows is equally likely."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from ..._engine.blocks import Block
+from ..._engine.kernels import Design, get_kernels, unsigned_dtype
+from ..columns import sort_columns
+from .base import HeightRule, Ranked, Scheme, mirror, pick, shuffled_ties
+
+
+class Free(Scheme):
+    """Without a floor, a drawn order lists only the rows that some subsample holds."""
+
+    def __init__(self, design: Design) -> None:
+        super().__init__(design, np.zeros(design.n, np.intp))
+
+    def rank(self, block: Block, rule: HeightRule, seed: np.uint64) -> Iterator[Ranked]:
+        n, kernels = self.design.n, get_kernels()
+        ignores_floors = rule(np.ones(1, np.int64), n)[0] == n
+        for group in sort_columns(block, whole=bool(ignores_floors)):
+            orders, falls, n_above = group.orders, group.falls, group.n_above
+            heights = rule(n_above, n)
+            if orders.shape[1] == n:
+                is_tied = shuffled_ties(orders, falls, seed)
+            else:
+                seeds = kernels.shuffle_ties(orders, falls, seed)
+                if (heights > n_above).any():
+                    kernels.draw_from_floor(orders, n_above, seeds, n)
+                is_tied = falls.sum(axis=1) - (n_above < orders.shape[1]) <= n_above
+            yield Ranked(
+                columns=group.columns,
+                orders=orders,
+                n_above=n_above,
+                heights=heights,
+                scored_heights=np.where(heights < n, n_above, n),
+                is_tied=is_tied,
+                mirrored=partial(mirror, orders, falls, is_tied),
+            )
+
+    def draw_orders(self, states: np.ndarray, height: int) -> np.ndarray:
+        if height < self.design.n:
+            return np.ascontiguousarray(self._shuffle(states, height).T)
+        ranks = self.draw_ranks(states).T
+        rows = self.design.rows.astype(ranks.dtype)
+        return rows[np.argsort(ranks, axis=1, kind="stable")[:, ::-1]].copy()
+
+    def draw_ranks(self, states: np.ndarray) -> np.ndarray:
+        return self._shuffle(states, len(self.design.rows))
+
+    def _shuffle(self, states: np.ndarray, size: int) -> np.ndarray:
+        n = self.design.n
+        items = np.arange(n, dtype=unsigned_dtype(n))
+        return get_kernels().shuffle(states, items, np.full(size, n))
+
+    def propose(self, orders: np.ndarray, height: int, words: np.ndarray) -> np.ndarray:
+        slots, words = pick(words, orders.shape[1])
+        if height < self.design.n:
+            rows = pick(words, self.design.n)[0]
+        else:
+            rows = self.design.rows[pick(words, len(self.design.rows))[0]]
+        return get_kernels().place_rows(orders, slots, rows, self.design.n)

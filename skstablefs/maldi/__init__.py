@@ -4,8 +4,15 @@ from .._utils.public import publish as _publish
 from ._binner import MzBinner
 from ._imzml import read_imzml
 from ._quotient import QuotientNormalizer
+from ._study import read_study
 from ._trend import normalize_trend
 
-__all__ = ["MzBinner", "QuotientNormalizer", "normalize_trend", "read_imzml"]
+__all__ = [
+    "MzBinner",
+    "QuotientNormalizer",
+    "normalize_trend",
+    "read_imzml",
+    "read_study",
+]
 
 _publish(globals())

@@ -8,7 +8,8 @@ from sklearn.utils import Bunch
 from .._utils.rules import require
 from ._grid import Grid, Range, Unit, check_mz_range, check_unit, check_width
 from ._matrix import Matrix, RowWriter
-from ._slide import Slide, check_not_empty, naming
+from ._messages import naming
+from ._slide import Slide, check_not_empty
 
 
 def read_imzml(

@@ -1,7 +1,6 @@
 """One imzML pair, checked, whose spectra are read one at a time."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
@@ -15,29 +14,9 @@ from ._grid import Grid, Range
 from ._header import DTYPES, OTHER_WRITER, Header, read_header
 from ._ibd import check_ibd, find_ibd, read_arrays
 from ._matrix import check_size
+from ._messages import existing_file, naming
 
 Spectrum = tuple[np.ndarray, np.ndarray]  # m/z and intensities
-
-
-@contextmanager
-def naming(path: Path, verb: str = "read") -> Iterator[None]:
-    """Put the file's name before the cause of any ValueError."""
-    try:
-        yield
-    except ValueError as fault:
-        raise ValueError(f"Cannot {verb} {path}: {fault}") from None
-
-
-def existing_file(path: str | PathLike) -> Path:
-    if not (path := Path(path)).exists():
-        raise FileNotFoundError(
-            f"Cannot read {path}: there is no such file. Check its name and folder."
-        )
-    if path.is_dir():
-        raise IsADirectoryError(
-            f"Cannot read {path}: it is a folder. Name the files in it."
-        )
-    return path
 
 
 def check_not_empty(has_values: bool, mz_range: Range | None) -> None:

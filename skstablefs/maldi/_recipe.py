@@ -1,0 +1,174 @@
+"""Choose a study's trend step and its common m/z axis, by the kind of its spectra."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._utils.rules import is_whole, warn
+from ._grid import (
+    Grid,
+    Range,
+    Unit,
+    channel_bounds,
+    check_mz_range,
+    check_offset,
+    check_unit,
+    check_width,
+)
+from ._imzml import channels_within
+from ._kind import is_centroided
+from ._messages import counted, naming, note
+from ._slide import Slide, check_not_empty
+from ._trend import WINDOW, check_window
+
+WIDTHS = {"Da": 1.0, "ppm": 20.0}  # benchmarks/study.py compares widths in ppm
+_NARROWEST_DENSE = 0.1  # Da; most narrower bins of a peak list are empty
+_FLOAT32_ERROR = 2e-7
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the user asked for. None leaves it to the kind of spectra."""
+
+    window: int | None = None
+    bin_width: float | None = None
+    bin_unit: Unit | None = None
+    mz_range: Range | None = None
+    offset: float = 0.0
+    split: bool | None = None
+    is_centroid: bool | None = None
+
+    def __post_init__(self) -> None:
+        if self.window is not None and not (is_whole(self.window) and self.window == 0):
+            check_window(self.window)
+        if self.bin_width is not None:
+            check_width(self.bin_width, "bin_width")
+        if self.bin_unit is not None:
+            check_unit(self.bin_unit, "bin_unit")
+        check_mz_range(self.mz_range)
+        check_offset(self.offset, self.bin_unit or "Da")
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The steps that every file of a study goes through."""
+
+    is_centroid: bool
+    window: int  # 0 for no trend step
+    mz: np.ndarray  # of the columns
+    grid: Grid | None = None  # None keeps the files' own peaks,
+    peaks: np.ndarray | None = None  # and these are their channels
+    split: bool = False
+    is_sparse: bool = False
+    # The trend is found within this range. With None, it is found after binning.
+    trend_range: Range | None = None
+
+
+def choose_recipe(slides: list[Slide], choices: Choices) -> Recipe:
+    _check_polarity(slides)
+    is_centroid = choices.is_centroid
+    if is_centroid is None:
+        is_centroid = is_centroided(slides)
+    window = choices.window
+    if window is None:
+        window = 0 if is_centroid else WINDOW
+    axes = []
+    for slide in slides:
+        with naming(slide.path):
+            axes.append(slide.shared_axis)
+    is_in_da = choices.bin_width or choices.offset or choices.split
+    if is_centroid and not is_in_da and not choices.bin_unit:
+        if (own := _one_list(axes)) is not None:
+            peaks = channels_within(own, choices.mz_range)
+            check_not_empty(len(peaks) > 0, choices.mz_range)
+            return Recipe(is_centroid, window, own[peaks], peaks=peaks)
+        if all(axis is not None for axis in axes):
+            warn(
+                "Each file has a peak list of its own, so a peak that one list lacks "
+                "differs between slides. Pick the peaks of all slides together."
+            )
+    unit = choices.bin_unit or (
+        "Da" if is_in_da or window or not is_centroid else "ppm"
+    )
+    grid = Grid(float(choices.bin_width or WIDTHS[unit]), unit, choices.offset)
+    split = not is_centroid if choices.split is None else choices.split
+    spans = []
+    for slide in slides:
+        with naming(slide.path):
+            spans.append(slide.extent(grid) if is_centroid else _coverage(slide))
+    lows, highs = np.transpose(spans)
+    low, high = choices.mz_range or (lows.min(), highs.max())
+    check_not_empty(low <= highs.max() and high > lows.min(), choices.mz_range)
+    is_closed = is_centroid and choices.mz_range is None
+    grid = grid.covering(low, high, closed=is_closed, name="bin_width")
+    common = (-np.inf, np.inf) if is_centroid else (lows.max(), highs.min())
+    if not is_centroid:
+        grid = _fully_covered(grid, slides, spans, common)
+    is_narrow = unit == "ppm" or grid.width < _NARROWEST_DENSE
+    return Recipe(
+        is_centroid,
+        window,
+        grid.centres,
+        grid,
+        split=split,
+        is_sparse=is_centroid and is_narrow and not window,
+        trend_range=None if any(axis is None for axis in axes) else common,
+    )
+
+
+def _check_polarity(slides: list[Slide]) -> None:
+    stated = {slide.header.polarity: slide.path.name for slide in slides}
+    if "positive" in stated and "negative" in stated:
+        warn(
+            f"The files differ in polarity: {stated['positive']} is positive and "
+            f"{stated['negative']} negative. Test each polarity by itself."
+        )
+
+
+def _one_list(axes: list[np.ndarray | None]) -> np.ndarray | None:
+    """Return the m/z that all spectra share, up to their storage in 32 bits."""
+    first = axes[0]
+    for axis in axes:
+        if first is None or axis is None or len(axis) != len(first):
+            return None
+        if not np.allclose(axis, first, rtol=_FLOAT32_ERROR, atol=0):
+            return None
+    return first
+
+
+def _coverage(slide: Slide) -> Range:
+    """Return the range of m/z in which a profile file was measured."""
+    axes = slide.axes() if slide.shared_axis is None else [slide.shared_axis]
+    ends = [channel_bounds(np.unique(mz))[[0, -1]] for mz in axes if len(mz)]
+    check_not_empty(bool(ends), None)
+    lows, highs = np.transpose(ends)
+    # Ends that differ a little come from calibration, and others from skipped zeros.
+    if highs.min() - lows.max() >= 0.95 * (highs.max() - lows.min()):
+        return lows.max(), highs.min()
+    return lows.min(), highs.max()
+
+
+def _fully_covered(
+    grid: Grid, slides: list[Slide], spans: list[Range], common: Range
+) -> Grid:
+    """Cut the bins that a file covers in part, which would tell the files apart."""
+    kept = grid.inside(*common)
+    ranges = ", ".join(
+        f"{slide.path.name} covers {low:.6g} to {high:.6g}"
+        for slide, (low, high) in zip(slides, spans, strict=True)
+    )
+    if not kept.size:
+        raise ValueError(
+            f"No bin lies wholly within the m/z of every file: {ranges}. Check the "
+            "files, mz_range and bin_width."
+        )
+    if kept.size < grid.size:
+        message = (
+            f"Cut {counted(grid.size - kept.size, 'bin')} that not every file covers "
+            f"in full, which leaves m/z {kept.span[0]:.6g} to {kept.span[1]:.6g}"
+        )
+        if any(grid.inside(*span).size > kept.size for span in spans):
+            warn(f"{message}: {ranges}.")
+        else:
+            note(f"{message}.")
+    return kept

@@ -1,0 +1,76 @@
+"""The text of cells: what is the same value, what is missing, and what is doubtful."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+from decimal import Decimal
+
+import numpy as np
+
+from ..._utils.rules import warn
+
+MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null"}
+_FORMULA_ERRORS = {"#div/0!", "#name?", "#null!", "#num!", "#ref!", "#value!"}
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+# As programs write whole numbers. "1E5" is left alone, as it may name a well.
+_WHOLE = re.compile(r"-?\d+([.,]0+|([.,]\d+)?[eE]\+\d\d?|[.,]\d+[eE]\d\d?)")
+
+
+def tidy(cell: str) -> str:
+    """Remove the differences that nobody can see."""
+    return unicodedata.normalize("NFC", " ".join(cell.translate(_INVISIBLE).split()))
+
+
+def fold(name: str) -> str:
+    """Return the form in which the names of columns are compared."""
+    return tidy(name).casefold()
+
+
+def spelling(value: str) -> str:
+    """Return what spellings of one value share: "Tumour." and "tumour", 07 and 7."""
+    key = unicodedata.normalize("NFKC", value).casefold().rstrip(".")
+    return key.lstrip("0") or "0" if key.isdigit() else key
+
+
+def as_value(cell: str) -> str | None:
+    """Return a cell's text, or None if it is missing. 1.0 is 1."""
+    text = tidy(cell)
+    if text.casefold() in MISSING or text.casefold() in _FORMULA_ERRORS:
+        return None
+    if _WHOLE.fullmatch(text):
+        number = Decimal(text.replace(",", "."))
+        return str(int(number)) if number == int(number) else text
+    return text
+
+
+def as_values(cells: list[str]) -> np.ndarray:
+    """Return an array of objects, in which equal cells share one string."""
+    values = {cell: as_value(cell) for cell in set(cells)}
+    return np.fromiter(map(values.__getitem__, cells), object, len(cells))
+
+
+def is_given(values: np.ndarray) -> np.ndarray:
+    return np.fromiter((value is not None for value in values), bool, len(values))
+
+
+def one_spelling(name: str, values: np.ndarray, *, strict: bool) -> np.ndarray:
+    """Refuse two spellings of one value, or else take the commoner and warn."""
+    usual = _usual_spellings(value for value in values if value is not None)
+    rare = next((value for value in usual if usual[value] != value), None)
+    if rare is None:
+        return values
+    first, second = sorted([rare, usual[rare]])
+    clash = f"the column {name!r} holds both {first!r} and {second!r}"
+    if strict:
+        raise ValueError(f"{clash}. Use one spelling, or names that differ more.")
+    warn(f"As {clash}, all such spellings were taken for one value.")
+    return np.fromiter(map(usual.get, values), object, len(values))
+
+
+def _usual_spellings(values: Iterable[str]) -> dict[str, str]:
+    commonest: dict[str, str] = {}
+    return {
+        value: commonest.setdefault(spelling(value), value)
+        for value, _ in Counter(values).most_common()
+    }

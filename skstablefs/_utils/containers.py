@@ -42,6 +42,16 @@ def warn_of_dropped_labels(X: MatrixLike) -> None:
         )
 
 
+def feature_names(X: MatrixLike) -> np.ndarray | None:
+    """Return the column labels, if scikit-learn would keep them."""
+    labels = _column_labels(X)
+    return np.array(labels, dtype=object) if set(map(type, labels)) == {str} else None
+
+
+def count_rows(X: MatrixLike) -> int:
+    return X.shape[0] if hasattr(X, "shape") else len(X)
+
+
 def describe_column(X: MatrixLike, column: int) -> str:
     """Return words such as "column 3 ('age')"."""
     labels = _column_labels(X)

@@ -1,9 +1,15 @@
 """Matplotlib, imported only when a picture is drawn."""
 
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
-def import_pyplot() -> Any:
+def import_pyplot() -> ModuleType:
     try:
         import matplotlib.pyplot as plt
     except ImportError as error:
@@ -14,13 +20,18 @@ def import_pyplot() -> Any:
     return plt
 
 
-def new_axes(size: tuple[float, float], count: int = 1, **options: Any) -> Any:
-    """Return axes side by side in a new figure."""
-    plt = import_pyplot()
-    return plt.subplots(1, count, figsize=size, layout="constrained", **options)[1]
+def new_axes(size: tuple[float, float]) -> "Axes":
+    """Return the axes of a new figure, whose size is in inches."""
+    return new_row_of_axes(size, (1,))[0]
 
 
-def legend_below(ax: Any, columns: int) -> None:
+def new_row_of_axes(size: tuple[float, float], widths: tuple[int, ...]) -> np.ndarray:
+    """Return axes side by side in a new figure, with these relative widths."""
+    figure = import_pyplot().figure(figsize=size, layout="constrained")
+    return figure.subplots(1, len(widths), width_ratios=widths, squeeze=False)[0]
+
+
+def legend_below(ax: "Axes", columns: int) -> None:
     """Put the legend under the axis label, where it can hide no data."""
     ax.legend(
         loc="upper center",

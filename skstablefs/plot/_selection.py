@@ -1,14 +1,23 @@
 """A fitted selector's scores and p-values."""
 
-from typing import Any, Self
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Self, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from .._inference.fdr import Fdr
-from .._pipelines import steps_to_selector, trace_columns
+from .._pipelines.columns import trace_columns
+from .._pipelines.steps import is_our_selector, steps_to_selector
 from .._utils.rules import require
-from ._axes import legend_below, new_axes
+from ._axes import legend_below, new_row_of_axes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+AxesPair: TypeAlias = "Sequence[Axes] | np.ndarray"
 
 _STYLES = {"not selected": "0.6", "selected": "tab:red"}
 
@@ -25,12 +34,24 @@ class SelectionDisplay:
     is_bound : array-like of bool, shape (n_features,), default=None
         P-values that are upper bounds, drawn as triangles.
     alpha : float, default=0.05
+        The false discovery rate whose line is drawn.
     fdr_method : {"by", "bh"}, default="by"
+        Benjamini–Yekutieli's line, or Benjamini–Hochberg's.
 
     Attributes
     ----------
     ax_, figure_
         Set by ``plot``. ``ax_`` holds the axes of the scores and of the p-values.
+
+    See Also
+    --------
+    StabilityDisplay : How well the rankings of several folds agree.
+    IonImageDisplay : Where in the tissue a marker lies.
+
+    References
+    ----------
+    Y. Benjamini and D. Yekutieli, "The control of the false discovery rate in multiple
+    testing under dependency", Annals of Statistics 29, 2001.
 
     Examples
     --------
@@ -46,12 +67,12 @@ class SelectionDisplay:
 
     def __init__(
         self,
-        scores: Any,
-        pvalues: Any,
-        support: Any,
+        scores: ArrayLike,
+        pvalues: ArrayLike,
+        support: ArrayLike,
         *,
-        mz: Any = None,
-        is_bound: Any = None,
+        mz: ArrayLike | None = None,
+        is_bound: ArrayLike | None = None,
         alpha: float = 0.05,
         fdr_method: str = "by",
     ) -> None:
@@ -72,21 +93,30 @@ class SelectionDisplay:
             )
 
     @classmethod
-    def from_estimator(cls, estimator: Any, *, mz: Any = None, ax: Any = None) -> Self:
+    def from_estimator(
+        cls,
+        estimator: BaseEstimator,
+        *,
+        mz: ArrayLike | None = None,
+        ax: "AxesPair | None" = None,
+    ) -> Self:
         """Draw one of our selectors, or a pipeline that holds one, once fitted.
 
         ``mz`` defaults to the bins of an ``MzBinner`` in the pipeline.
         """
-        *earlier, selector = (step for _, step in steps_to_selector(estimator))
+        *earlier, selector = (step.estimator for step in steps_to_selector(estimator))
         check_is_fitted(selector)
-        if not hasattr(selector, "qvalues_"):
+        if not is_our_selector(selector):
             raise ValueError(
                 f"{type(selector).__name__} is not a selector of skstablefs. Pass its "
                 "scores, p-values and mask to SelectionDisplay itself."
             )
         columns = trace_columns(estimator)
+        columns.warn_of_unchecked_order()
         for step in earlier if mz is None else ():
-            if len(getattr(step, "mz_", ())) == len(columns.names):
+            if hasattr(step, "mz_") and np.array_equal(
+                step.get_feature_names_out(), columns.names
+            ):
                 mz = step.mz_
         pvalues = np.where(selector.is_constant_, np.nan, selector.pvalues_)
         return cls(
@@ -99,18 +129,22 @@ class SelectionDisplay:
             fdr_method=selector.fdr_method,
         ).plot(ax)
 
-    def plot(self, ax: Any = None) -> Self:
+    def plot(self, ax: "AxesPair | None" = None) -> Self:
         """Draw on ``ax``, a pair of axes, or in a new figure."""
-        ax = new_axes((11, 4.4), 2, width_ratios=(3, 2)) if ax is None else ax
+        ax = new_row_of_axes((11, 4.4), (3, 2)) if ax is None else ax
         require(
-            np.shape(ax) == (2,), "ax", ax, "a pair of axes", "Use plt.subplots(1, 2)."
+            np.asarray(ax, dtype=object).shape == (2,),
+            "ax",
+            ax,
+            "a pair of axes",
+            "Use plt.subplots(1, 2).",
         )
         self._plot_scores(ax[0])
         self._plot_pvalues(ax[1])
         self.ax_, self.figure_ = ax, ax[0].figure
         return self
 
-    def _plot_scores(self, ax: Any) -> None:
+    def _plot_scores(self, ax: "Axes") -> None:
         x = np.arange(len(self.scores)) if self.mz is None else self.mz
         for (name, color), shown in zip(
             _STYLES.items(), (~self.support, self.support), strict=True
@@ -120,7 +154,7 @@ class SelectionDisplay:
         ax.set(xlabel="feature" if self.mz is None else "m/z", ylabel="score")
         legend_below(ax, columns=2)
 
-    def _plot_pvalues(self, ax: Any) -> None:
+    def _plot_pvalues(self, ax: "Axes") -> None:
         ax.set(xlabel="rank of the p-value", ylabel="p-value")
         order = np.argsort(self.pvalues)[: np.count_nonzero(~np.isnan(self.pvalues))]
         if not len(order):
@@ -150,7 +184,7 @@ class SelectionDisplay:
 
 
 def _dots(
-    ax: Any, x: np.ndarray, y: np.ndarray, marker: str, color: str, label: str
+    ax: "Axes", x: np.ndarray, y: np.ndarray, marker: str, color: str, label: str
 ) -> None:
     size = 6 if len(x) < 300 else 2.5
     ax.plot(x, y, marker, color=color, label=label, markersize=size, rasterized=True)

@@ -1,13 +1,19 @@
 """S(M_s) against s, for several methods."""
 
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator
 
 from .. import StabilityReport, cross_val_stability
-from .._pipelines import steps_to_selector
+from .._pipelines.steps import find_selector
+from .._utils.containers import MatrixLike
 from ._axes import import_pyplot, legend_below, new_axes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class StabilityDisplay:
@@ -21,11 +27,21 @@ class StabilityDisplay:
     Attributes
     ----------
     stable_counts : dict of ndarray
-        Each method's S(M_s).
+        Each method's number of features in every fold's top s, for s from 1.
     chance : ndarray
-        The mean S(M_s) of random rankings: p (s/p)^k for p features and k folds.
+        The same for random rankings, on average: p (s/p)^k for p features and k folds.
     ax_, figure_, lines_
         Set by ``plot``. ``lines_`` has a line for each name.
+
+    See Also
+    --------
+    skstablefs.cross_val_stability : Make the reports.
+    SelectionDisplay : The scores and p-values of one fit.
+
+    References
+    ----------
+    J. von Schroeder, "Stable feature selection with applications to MALDI imaging
+    mass spectrometry data", 2020, arXiv:2006.15077.
 
     Examples
     --------
@@ -63,7 +79,13 @@ class StabilityDisplay:
 
     @classmethod
     def from_estimator(
-        cls, estimator: Any, X: Any, y: Any, *, ax: Any = None, **options: Any
+        cls,
+        estimator: BaseEstimator | Mapping[str, BaseEstimator],
+        X: MatrixLike,
+        y: ArrayLike,
+        *,
+        ax: "Axes | None" = None,
+        **options: Any,
     ) -> Self:
         """Run ``cross_val_stability`` with ``options``, and draw.
 
@@ -71,14 +93,14 @@ class StabilityDisplay:
         """
         import_pyplot()  # fail before the long work
         if not isinstance(estimator, Mapping):
-            estimator = {type(steps_to_selector(estimator)[-1][1]).__name__: estimator}
+            estimator = {type(find_selector(estimator)).__name__: estimator}
         reports = {
             name: cross_val_stability(each, X, y, **options)
             for name, each in estimator.items()
         }
         return cls(reports).plot(ax)
 
-    def plot(self, ax: Any = None) -> Self:
+    def plot(self, ax: "Axes | None" = None) -> Self:
         """Draw on ``ax``, or in a new figure.
 
         The axes are logarithmic, because the first few features matter most.

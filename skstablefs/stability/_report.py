@@ -1,8 +1,7 @@
 """How well the selections of several folds agree."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._utils.rules import is_whole, require, warn
 
@@ -25,17 +24,31 @@ class StabilityReport:
     Attributes
     ----------
     stable_counts : ndarray of shape (n_features,), or None
-        ``stable_counts[s - 1]`` is S(M_s), the number of features in every fold's top
-        s (von Schroeder, 2020). ``None`` without rankings.
+        ``stable_counts[s - 1]`` is the number of features in every fold's top s, which
+        von Schroeder calls S(M_s). ``None`` without rankings.
     selection_frequency : ndarray of shape (n_features,)
         The share of folds that selected each feature.
     nogueira : float
-        The agreement of the selections, 1 if they are equal and about 0 if random
-        (Nogueira, Sechidis and Brown, 2018). NaN if all are empty or all are full.
+        The agreement of the selections, 1 if they are equal and about 0 if random.
+        NaN if all are empty or all are full.
     jaccard : float
-        Intersection over union, averaged over pairs of folds. NaN if two are empty.
+        Of the features that either of two folds selected, the share that both did,
+        averaged over pairs of folds. NaN if two selections are empty.
     supports, rankings, feature_names : ndarray, or None
         As passed.
+
+    See Also
+    --------
+    cross_val_stability : Make a report from a selector and data.
+    skstablefs.plot.StabilityDisplay : Draw ``stable_counts``.
+
+    References
+    ----------
+    J. von Schroeder, "Stable feature selection with applications to MALDI imaging
+    mass spectrometry data", 2020, arXiv:2006.15077.
+
+    S. Nogueira, K. Sechidis and G. Brown, "On the stability of feature selection
+    algorithms", Journal of Machine Learning Research 18, 2018.
 
     Examples
     --------
@@ -51,7 +64,10 @@ class StabilityReport:
     """
 
     def __init__(
-        self, supports: Any, rankings: Any = None, feature_names: Any = None
+        self,
+        supports: ArrayLike,
+        rankings: ArrayLike | None = None,
+        feature_names: ArrayLike | None = None,
     ) -> None:
         self.supports = np.array(supports)
         self.rankings = None if rankings is None else np.array(rankings)
@@ -110,28 +126,34 @@ class StabilityReport:
         n_folds, p = self.supports.shape
         stable = self.stable_features()
         if self.rankings is None:
-            tops = "unknown, as the selector gives a mask and no ranking"
+            tops = {"ranks": "unknown, as the selector gives a mask and no ranking"}
         else:
             stable = stable[np.argsort(self.rankings[:, stable].max(axis=0))]
             sizes = sorted({max(p // 100, 1), max(p // 10, 1)})
-            tops = ", ".join(f"{len(self.stable_features(s))} of {s}" for s in sizes)
+            tops = {
+                f"in every fold's top {s}": str(len(self.stable_features(s)))
+                for s in sizes
+            }
         names = stable if self.feature_names is None else self.feature_names[stable]
         shown = [
             *map(str, names[:_NAMES_SHOWN]),
             *["..."] * (len(names) > _NAMES_SHOWN),
         ]
+        kind = "index" if self.feature_names is None else "name"
         rows = {
             "selected per fold": ", ".join(map(str, self.supports.sum(axis=1))),
-            "in every fold": f"{len(stable)} ({', '.join(shown)})" if shown else "0",
-            "in every top s": tops,
-            "Nogueira": f"{self.nogueira:.3f}",
-            "Jaccard": f"{self.jaccard:.3f}",
+            "selected in every fold": str(len(stable)),
+            **({f"  by {kind}": ", ".join(shown)} if shown else {}),
+            **tops,
+            "Nogueira's agreement": f"{self.nogueira:.3f} (1 if equal, 0 by chance)",
+            "Jaccard's overlap": f"{self.jaccard:.3f} (not corrected for chance)",
         }
-        lines = [f"  {name + ':':<19}{value}" for name, value in rows.items()]
+        width = max(map(len, rows)) + 2
+        lines = [f"  {name + ':':<{width}}{value}" for name, value in rows.items()]
         return "\n".join([f"Stability of {p} features over {n_folds} folds", *lines])
 
 
-def check_top_size(s: Any, n_features: int, *, ranks: bool) -> None:
+def check_top_size(s: int, n_features: int, *, ranks: bool) -> None:
     """Refuse an ``s`` for which there is no top s."""
     require(
         is_whole(s, 1) and s <= n_features,

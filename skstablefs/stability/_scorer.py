@@ -1,24 +1,38 @@
 """Stability as a scorer, for ``cross_val_score`` and ``GridSearchCV``."""
 
 from collections.abc import Callable
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn import get_config
+from sklearn.base import BaseEstimator
+from sklearn.frozen import FrozenEstimator
 from sklearn.utils.metadata_routing import MetadataRequest
 
 from .._engine.seeds import check_rng
-from .._pipelines import clone_to_selector, steps_to_selector
+from .._pipelines.steps import (
+    check_refittable,
+    clone_to_selector,
+    find_selector,
+    is_our_selector,
+    steps_to_selector,
+)
+from .._utils.containers import MatrixLike
 from .._utils.labels import encode_labels, number_units
 from .._utils.rules import is_whole, require, warn
-from ._choice import fold_labels, read_choice, take_rows
+from ._fitted import read_selection
 from ._report import check_top_size
+from ._rows import fold_labels, take_rows
 
 _SHUFFLES = 10
 
 
 def stability_scorer(
-    s: int | None = None, *, adjusted: bool = True, random_state: Any = 0
+    s: int | None = None,
+    *,
+    adjusted: bool = True,
+    random_state: int | np.random.RandomState | None = 0,
 ) -> "_StabilityScorer":
     """Return a scorer of how well held-out rows repeat a fitted selection.
 
@@ -31,9 +45,10 @@ def stability_scorer(
         The size of the two sets. ``None`` takes the number that the fitted selector
         kept. A selector with no ranking needs ``None``, and its masks are compared.
     adjusted : bool, default=True
-        Score (overlap − c) / (s − c), where c is the mean overlap of ten refits with
-        shuffled labels. Noise then scores about 0, and with ``s=None``, keeping
-        everything or nothing scores 0. If false, score overlap / s.
+        Correct for chance, c: the mean overlap of ten refits with shuffled labels.
+        The score is (overlap − c) / (s − c), so 6 shared features of 10 score 0.5 if
+        chance gives 2. Noise scores about 0. With ``s=None``, keeping everything or
+        nothing scores 0. If false, the score is overlap / s.
     random_state : int, RandomState or None, default=0
         Seeds the shuffles and the order of equal scores.
 
@@ -42,6 +57,16 @@ def stability_scorer(
     scorer : callable
         ``scorer(estimator, X, y)``; it can be pickled. With metadata routing,
         ``scorer.set_score_request(groups=True)``, or an alias, gets it the replicates.
+        It takes no ``sample_weight``.
+
+    See Also
+    --------
+    cross_val_stability : A fuller report, from fits on disjoint folds.
+
+    References
+    ----------
+    J. von Schroeder, "Stable feature selection with applications to MALDI imaging
+    mass spectrometry data", 2020, arXiv:2006.15077.
 
     Examples
     --------
@@ -75,16 +100,29 @@ def stability_scorer(
 class _StabilityScorer:
     """An object, because scikit-learn routes no metadata to a plain function."""
 
-    def __init__(self, s: int | None, adjusted: bool, random_state: Any) -> None:
+    def __init__(
+        self,
+        s: int | None,
+        adjusted: bool,
+        random_state: int | np.random.RandomState | None,
+    ) -> None:
         self.s = s
         self.adjusted = adjusted
         self.random_state = random_state
         self.groups_request: bool | str | None = None
 
-    def __call__(self, estimator: Any, X: Any, y: Any, groups: Any = None) -> float:
-        estimator = getattr(estimator, "best_estimator_", estimator)
+    def __call__(
+        self,
+        estimator: BaseEstimator,
+        X: MatrixLike,
+        y: ArrayLike,
+        groups: ArrayLike | None = None,
+    ) -> float:
+        if not isinstance(estimator, FrozenEstimator):
+            estimator = getattr(estimator, "best_estimator_", estimator)
+        check_refittable(estimator)
         rng = check_rng(self.random_state)
-        fitted = read_choice(estimator, rng)
+        fitted = read_selection(estimator, X, rng)
         if self.s is not None:
             check_top_size(
                 self.s, len(fitted.support), ranks=fitted.ranking is not None
@@ -101,8 +139,8 @@ class _StabilityScorer:
             units = number_units(codes, labels)[0]
         refit = _refitter(estimator, X, None if groups is None else units)
 
-        def overlap(y: Any) -> int:
-            other = read_choice(refit(y), rng)
+        def overlap(y: ArrayLike) -> int:
+            other = read_selection(refit(y), X, rng)
             fitted.columns.check_same(other.columns)
             return int(np.count_nonzero(fitted.top(s) & other.top(s)))
 
@@ -129,7 +167,11 @@ class _StabilityScorer:
     def get_metadata_routing(self) -> MetadataRequest:
         return _request(self.groups_request)
 
-    def __reduce__(self) -> tuple:
+    def _accept_sample_weight(self) -> bool:
+        # A search with sample_weight asks this of every scorer in a dict, unchecked.
+        return False
+
+    def __reduce__(self) -> tuple[object, ...]:
         # Pickles name the public function, so that this class is free to move.
         return stability_scorer, (), vars(self)
 
@@ -146,14 +188,16 @@ def _request(groups: bool | str | None) -> MetadataRequest:
     return request
 
 
-def _refitter(fitted: Any, X: Any, units: np.ndarray | None) -> Callable[[Any], Any]:
-    """Return a function of labels that fits the front of ``fitted`` anew on ``X``."""
-    prefix, selector = steps_to_selector(fitted)[-1]
-    front, params = clone_to_selector(fitted), {}
-    own = steps_to_selector(front)[-1][1]
-    if hasattr(selector, "n_permutations_"):
+def _refitter(
+    fitted: BaseEstimator, X: MatrixLike, units: np.ndarray | None
+) -> Callable[[ArrayLike], BaseEstimator]:
+    """Return a function of labels that refits the steps up to the selector on X."""
+    selector, prefix, _ = steps_to_selector(fitted)[-1]
+    up_to_selector, params = clone_to_selector(fitted), {}
+    own = find_selector(up_to_selector)
+    if is_our_selector(selector):
         own.set_params(n_permutations=0, verbose=0)
-    if getattr(selector, "unit_indices_", None) is not None:
+    if is_our_selector(selector) and selector.unit_indices_ is not None:
         if units is None:
             warn(
                 "The selector was fitted with groups, but the scorer got none, so it "
@@ -165,4 +209,4 @@ def _refitter(fitted: Any, X: Any, units: np.ndarray | None) -> Callable[[Any], 
             params = {"stability_units": units}
         else:
             params = {f"{prefix}groups": units}
-    return lambda y: clone_to_selector(front).fit(X, y, **params)
+    return lambda y: clone_to_selector(up_to_selector).fit(X, y, **params)

@@ -3,11 +3,15 @@ import sys
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import fit, make_data
 from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.decomposition import PCA
 from sklearn.feature_selection import SelectKBest, VarianceThreshold
+from sklearn.frozen import FrozenEstimator
 from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
 
 from skstablefs import StabilityReport, SubsampledXiSelector, cross_val_stability
 from skstablefs.maldi import MzBinner
@@ -63,6 +67,28 @@ def test_selection_along_mz(selector):
         assert_allclose(line, 0.02 * ranks / (40 * np.sum(1 / ranks)))
         assert_legend_is_clear(scores)
         assert_legend_is_clear(pvalues)
+
+
+def test_selection_follows_reordered_columns():
+    frame = pd.DataFrame(X, columns=[f"gene{j}" for j in range(40)])
+    selector = SubsampledXiSelector(random_state=0)
+    reverse = FunctionTransformer(lambda frame: frame.iloc[:, ::-1])
+    model = make_pipeline(reverse, selector).fit(frame, y)
+    for held in (model, FrozenEstimator(model)):
+        support = SelectionDisplay.from_estimator(held).support
+        assert np.flatnonzero(support).tolist() == [0, 1, 2, 3]
+    model = make_pipeline(FunctionTransformer(np.fliplr), selector).fit(X, y)
+    with pytest.warns(UserWarning, match="assumed to keep the columns in their order"):
+        SelectionDisplay.from_estimator(model)
+
+
+def test_features_made_from_bins_have_no_mz():
+    steps = (
+        MzBinner(500.0 + np.arange(40)),
+        PCA(),
+        SubsampledXiSelector(n_permutations=0),
+    )
+    assert SelectionDisplay.from_estimator(make_pipeline(*steps).fit(X, y)).mz is None
 
 
 def test_selection_without_pvalues():

@@ -93,6 +93,27 @@ def test_earlier_selectors_do_not_shift_indices():
     assert not hasattr(inner[0], "mean_")
 
 
+def test_constant_columns_rank_last():
+    # Their score is that of a column without signal, and noise often scores lower.
+    report = cross_val_stability(XI, np.hstack([X, np.zeros((120, 10))]), y)
+    assert report.stable_features(30).tolist() == list(range(30))
+
+
+def test_an_int_cv_with_groups_balances_the_classes():
+    groups = np.arange(120) // 15
+    labels = groups % 2  # GroupKFold deals equal groups in turn: one class to a fold
+    folds = []
+
+    def record_groups(X, y):
+        folds.append((np.bincount(y).tolist(), set(X[:, 0])))
+        return np.arange(2.0)
+
+    recorder = SelectKBest(record_groups, k=1)
+    cross_val_stability(recorder, np.c_[groups, groups], labels, cv=4, groups=groups)
+    assert [sizes for sizes, _ in folds] == [[15, 15]] * 4
+    assert [len(present) for _, present in folds] == [2] * 4
+
+
 def test_equal_scores_do_not_agree_by_position():
     flat = SelectKBest(lambda X, y: np.ones(X.shape[1]), k=5)
     assert cross_val_stability(flat, np.tile(X, 30), y).stable_counts[89] <= 2
@@ -116,7 +137,10 @@ def test_a_printed_report_names_the_features(library):
     )
     lines = str(report).splitlines()
     assert lines[0] == "Stability of 30 features over 4 folds"
-    assert all(name in lines[2] for name in NAMES[:4])
+    rows = dict(map(str.strip, line.split(":")) for line in lines[1:])
+    assert rows["selected in every fold"] == "4"
+    assert sorted(rows["by name"].split(", ")) == NAMES[:4]
+    assert rows["in every fold's top 3"] == str(report.stable_counts[2])
     stored = pickle.dumps(report)
     assert b"skstablefs." not in stored
     assert str(pickle.loads(stored)) == str(report)

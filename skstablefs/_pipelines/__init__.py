@@ -1,0 +1,1 @@
+"""Find the selector in a pipeline, and trace its columns back to the input."""

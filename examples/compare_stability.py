@@ -8,7 +8,12 @@ from pathlib import Path
 
 import numpy as np
 import sklearn
-from example_data import add_data_argument, add_output_argument, load_or_simulate
+from example_data import (
+    add_data_argument,
+    add_output_argument,
+    escape_unprintable,
+    load_or_simulate,
+)
 from methods import four_methods
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.feature_selection import SelectKBest, VarianceThreshold, f_classif
@@ -42,10 +47,10 @@ def compare(X: np.ndarray, y: np.ndarray, groups: np.ndarray, output: Path) -> N
     for name, report in reports.items():
         count = report.stable_counts[s - 1]
         print(f"  {name:<15}{count:>5}   Nogueira {report.nogueira:.2f}")
-    print(f"\nThe report of subsampled ξ:\n{reports['subsampled ξ']}")
+    print(f"\nThe report of subsampled xi:\n{reports['subsampled xi']}")
 
 
-def most_stable_of_the_accurate(results: dict) -> int:
+def most_stable_of_the_accurate(results: dict[str, np.ndarray]) -> int:
     """Choose the most stable setting within a standard error of the best accuracy."""
     accuracy = results["mean_test_accuracy"]
     error = results["std_test_accuracy"][accuracy.argmax()] / np.sqrt(
@@ -72,10 +77,11 @@ def tune(X: np.ndarray, y: np.ndarray, groups: np.ndarray, output: Path) -> None
         n_jobs=-1,
     )
     results = search.fit(X, y, groups=groups).cv_results_
-    print("\n   m     ℓ  stability  accuracy")
+    print("\nsubsample_size  n_subsamples  stability  accuracy")
     for i, setting in enumerate(results["params"]):
         print(
-            f"{setting['select__subsample_size']:>4}{setting['select__n_subsamples']:>6}"
+            f"{setting['select__subsample_size']:>14}"
+            f"{setting['select__n_subsamples']:>14}"
             f"{results['mean_test_stability'][i]:>11.2f}"
             f"{results['mean_test_accuracy'][i]:>10.3f}"
             + ("  chosen" if i == search.best_index_ else "")
@@ -85,6 +91,7 @@ def tune(X: np.ndarray, y: np.ndarray, groups: np.ndarray, output: Path) -> None
 
 
 def main() -> None:
+    escape_unprintable()
     parser = argparse.ArgumentParser(description=__doc__)
     add_data_argument(parser)
     add_output_argument(parser)

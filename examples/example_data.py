@@ -1,10 +1,17 @@
-"""The data of the examples: an .npz file, or a simulation."""
+"""The input and output of the examples. The data is an .npz file or a simulation."""
 
 import argparse
+import io
 import sys
 from pathlib import Path
 
 import numpy as np
+
+
+def escape_unprintable() -> None:
+    """Let names from the user's files print in any encoding, such as cp1252."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def add_data_argument(parser: argparse.ArgumentParser) -> None:

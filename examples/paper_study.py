@@ -14,7 +14,12 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
-from example_data import add_data_argument, add_output_argument, load_or_simulate
+from example_data import (
+    add_data_argument,
+    add_output_argument,
+    escape_unprintable,
+    load_or_simulate,
+)
 from methods import four_methods
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.model_selection import StratifiedGroupKFold, cross_validate
@@ -80,7 +85,7 @@ def figure_1(X: np.ndarray, y: np.ndarray, splits: Splits, path: Path) -> None:
 
 def figure_2(X: np.ndarray, y: np.ndarray, splits: Splits, path: Path) -> None:
     _, ax = plt.subplots(layout="constrained")
-    lines = [f"\nFigure 2, {path}: features selected at ℓ = {SUBSAMPLE_COUNTS}"]
+    lines = [f"\nFigure 2, {path}: features selected by {SUBSAMPLE_COUNTS} subsamples"]
     for number, (rows, _) in enumerate(splits, start=1):
         progress(f"Figure 2: fold {number} of {len(splits)}")
         selector = SubsampledXiSelector(subsample_size=M, random_state=0, **TESTS)
@@ -90,13 +95,16 @@ def figure_2(X: np.ndarray, y: np.ndarray, splits: Splits, path: Path) -> None:
             kept.append(int(selector.get_support().sum()))
         ax.plot(SUBSAMPLE_COUNTS, kept, "o-", label=f"fold {number}")
         lines.append(f"fold {number}: {kept}")
-    ax.set(xscale="log", xlabel="number of subsamples", ylabel="features selected by ξ")
+    ax.set(
+        xscale="log", xlabel="number of subsamples", ylabel="features selected by xi"
+    )
     ax.figure.legend(loc="outside lower center", ncols=len(splits), frameon=False)
     ax.figure.savefig(path, dpi=110)
     print("\n".join(lines))
 
 
 def main() -> None:
+    escape_unprintable()
     parser = argparse.ArgumentParser(description=__doc__)
     add_data_argument(parser)
     add_output_argument(parser)

@@ -1,4 +1,4 @@
-"""Put a selector before a forest, and tune m and ℓ.
+"""Put a selector before a forest, and tune the size and number of its subsamples.
 
 Run it alone for simulated data, or on an .npz file of X, y and perhaps groups.
 """
@@ -8,7 +8,7 @@ import time
 
 import numpy as np
 import sklearn
-from example_data import add_data_argument, load_or_simulate
+from example_data import add_data_argument, escape_unprintable, load_or_simulate
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.model_selection import GridSearchCV, StratifiedGroupKFold, cross_val_score
 from sklearn.pipeline import Pipeline
@@ -17,6 +17,7 @@ from skstablefs import SubsampledXiSelector
 
 
 def main() -> None:
+    escape_unprintable()
     parser = argparse.ArgumentParser(description=__doc__)
     add_data_argument(parser)
     X, y, groups = load_or_simulate(parser.parse_args().data)
@@ -36,12 +37,12 @@ def main() -> None:
         n_jobs=-1,
     )
     best = search.fit(X, y, groups=groups).best_estimator_["select"]
-    print(f"Best of the grid: m = {best.subsample_size}, ℓ = {best.n_subsamples}")
+    print(f"Best of the grid: {best.n_subsamples} subsamples of {best.subsample_size}")
     print(f"Kept {best.get_support().sum():,} of {X.shape[1]:,} features. The first:")
     for j in np.argsort(best.ranking_)[:5]:
-        sign = "≤" if best.pvalue_is_bound_[j] else "="
+        sign = "<=" if best.pvalue_is_bound_[j] else "="
         print(
-            f"  column {j}: ξ = {best.scores_[j]:.3f}, "
+            f"  column {j}: xi = {best.scores_[j]:.3f}, "
             f"p {sign} {best.pvalues_[j]:.2g}, q {sign} {best.qvalues_[j]:.2g}"
         )
 

@@ -9,6 +9,7 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from .._inference.fdr import Fdr
+from .._inference.settings import Settings
 from .._pipelines.columns import trace_columns
 from .._pipelines.steps import is_our_selector, steps_to_selector
 from .._utils.rules import require
@@ -73,8 +74,8 @@ class SelectionDisplay:
         *,
         mz: ArrayLike | None = None,
         is_bound: ArrayLike | None = None,
-        alpha: float = 0.05,
-        fdr_method: str = "by",
+        alpha: float = Settings.alpha,
+        fdr_method: str = Settings.fdr_method,
     ) -> None:
         self.scores = np.asarray(scores)
         self.pvalues = np.asarray(pvalues)

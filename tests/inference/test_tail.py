@@ -1,0 +1,131 @@
+"""Small p-values against exact laws, and what their depth may change.
+
+One subsample of all rows has the whole sample's law, but is not known to have it. So
+it takes permutations and chains, whose answer can be checked at any depth.
+"""
+
+from itertools import pairwise
+from math import comb
+
+import numpy as np
+import pytest
+from helpers import assert_mean_at_most, fit, make_data, margin
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
+
+from skstablefs import SubsampledAUCSelector, SubsampledXiSelector, jump_distribution
+
+
+def with_jumps(n0, n1, jumps):
+    """A column along which labels sorted by class change that often."""
+    runs = (jumps // 2 + 1, (jumps + 1) // 2)
+    own = [np.arange(n) % k for n, k in zip((n0, n1), runs, strict=True)]
+    return np.concatenate([2 * own[0], 2 * own[1] + 1]) + np.linspace(0, 0.5, n0 + n1)
+
+
+def reported(selector, X, sizes, seeds):
+    y = np.repeat([0, 1], sizes)
+    options = {"subsample_size": 1.0, "n_subsamples": 1, "min_pvalue": 1e-20}
+    return np.array(
+        [fit(selector, X, y, random_state=s, **options).pvalues_ for s in range(seeds)]
+    )
+
+
+def xi_tail(sizes, jumps, seeds):
+    X = np.column_stack([with_jumps(*sizes, each) for each in jumps])
+    truth = jump_distribution(*sizes).cdf(jumps)
+    return truth, reported(SubsampledXiSelector, X, sizes, seeds)
+
+
+def auc_tail(sizes, shifts, seeds):
+    y = np.repeat([0, 1], sizes)
+    X = np.random.default_rng(0).normal(size=(len(y), 1)) + np.outer(y, shifts)
+    truth = stats.mannwhitneyu(X[y == 0], X[y == 1], method="exact").pvalue
+    return truth, reported(SubsampledAUCSelector, X, sizes, seeds)
+
+
+@pytest.mark.parametrize(
+    ("tail", "sizes", "columns"),
+    [(xi_tail, (50, 50), [34, 26, 22, 16]), (auc_tail, (45, 45), [0.5, 0.9, 1.1, 1.6])],
+    ids=["xi", "auc"],
+)
+def test_the_margin_covers_the_error_and_little_more(tail, sizes, columns):
+    truth, pvalues = tail(sizes, columns, 30)
+    assert truth[0] > 1e-4
+    assert truth[-1] < 1e-10
+    shares = truth / pvalues
+    assert_mean_at_most(shares, 1)
+    assert shares[:, -1].mean() + margin(shares[:, -1]) < 1
+    assert np.all(np.median(1 / shares, axis=0)[truth > 1e-8] < 3)
+
+
+def test_no_pvalue_passes_that_of_perfect_separation():
+    truth, pvalues = xi_tail((15, 15), [1, 2, 3, 4], 30)
+    assert_allclose(truth[0], 2 / comb(30, 15))
+    assert pvalues.min() >= truth[0] * (1 - 1e-9)
+    assert_mean_at_most(truth / pvalues, 1)
+
+
+def test_chains_keep_moving_deep_in_the_tail_of_a_small_class():
+    """Chains that stall are now and then far too bold, and mostly far too timid."""
+    truth, pvalues = xi_tail((380, 20), [12], 12)
+    assert 1e-20 < truth[0] < 1e-15
+    assert np.all((truth < pvalues) & (pvalues < 300 * truth))
+
+
+@pytest.fixture
+def graded():
+    """Markers from faint to perfect, some of them above a floor."""
+    X, y = make_data(100, 120, markers=0)
+    X[y == 1, :24] += np.tile(np.linspace(0.5, 4, 12), 2)
+    X[:, 12:24] = np.maximum(X[:, 12:24], np.median(X[:, 12:24], axis=0))
+    return X, y
+
+
+def test_depth_changes_no_selection_and_raises_no_pvalue(selector, graded):
+    fits = [
+        fit(selector, *graded, n_subsamples=50, min_pvalue=depth)
+        for depth in (1, 1e-7, 1e-12, 1e-20)
+    ]
+    for shallow, deep in pairwise(fits):
+        assert_array_equal(shallow.get_support(), deep.get_support())
+        assert shallow.n_permutations_ < deep.n_permutations_
+        assert np.all(deep.pvalues_ <= shallow.pvalues_)
+        is_final = ~shallow.pvalue_is_bound_
+        assert_array_equal(deep.pvalues_[is_final], shallow.pvalues_[is_final])
+    for fitted in fits:
+        assert np.all(fitted.pvalues_[fitted.pvalue_is_bound_] <= fitted.min_pvalue)
+        by_score = np.argsort(fitted.scores_[:12])
+        assert np.all(np.diff(fitted.pvalues_[by_score]) <= 0)
+    assert fits[-1].pvalues_.min() == 1e-20
+
+
+def test_the_default_settles_qvalues_down_to_a_thousandth(selector, graded):
+    default, deep = (
+        fit(selector, *graded, n_subsamples=50, min_pvalue=depth).qvalues_
+        for depth in (None, 1e-20)
+    )
+    for level in np.geomspace(0.001, 0.9, 40):
+        assert_array_equal(default <= level, deep <= level)
+
+
+def test_large_pvalues_are_exact(selector):
+    X, y = make_data(markers=0)
+    auto, fixed = (
+        fit(selector, X, y, n_subsamples=50, n_permutations=draws).pvalues_
+        for draws in ("auto", 5120)
+    )
+    assert_allclose(auto[fixed > 0.011], fixed[fixed > 0.011])
+
+
+def test_alpha_past_the_limit_is_named(selector):
+    with pytest.warns(UserWarning, match="below the limit of 1e-20.*Raise alpha"):
+        selector(alpha=1e-22, n_subsamples=20, random_state=0).fit(
+            *make_data(200, 2, shift=9)
+        )
+
+
+def test_depth_has_no_effect_on_a_fixed_number(selector):
+    with pytest.warns(UserWarning, match="min_pvalue has no effect"):
+        fitted = fit(selector, *make_data(), n_permutations=999, min_pvalue=1e-9)
+    assert fitted.pvalues_.min() == pytest.approx(1 / 1000)

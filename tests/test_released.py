@@ -129,6 +129,17 @@ def test_a_scorer_with_a_routing_request(load):
     assert_array_equal(scores, 1)
 
 
+@pytest.mark.parametrize("name", ["scorer", "scorer_routing"])
+def test_a_scorer_can_ask_for_strata(load, name):
+    old, batches = load(name), GROUPS % 3
+    with sklearn.config_context(enable_metadata_routing=True):
+        before = old.get_metadata_routing().score.requests
+        after = old.set_score_request(strata=True).get_metadata_routing().score.requests
+    assert before["strata"] is None
+    assert after == before | {"strata": True}
+    assert old(load("auc_fitted"), X, y, strata=batches) == 1
+
+
 def test_a_jump_distribution(load):
     assert_allclose(load("law").pmf([1, 2, 3, 4, 5]), [0.1, 0.2, 0.4, 0.2, 0.1])
 

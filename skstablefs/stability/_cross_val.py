@@ -1,7 +1,7 @@
 """Fit a selector on each fold, and report how well the folds agree."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, Protocol, TypeAlias
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,37 +9,24 @@ from sklearn import get_config
 from sklearn.base import BaseEstimator
 from sklearn.model_selection import StratifiedGroupKFold, StratifiedKFold, check_cv
 from sklearn.utils import indexable
-from sklearn.utils.metadata_routing import (
-    MetadataRouter,
-    MethodMapping,
-    get_routing_for_object,
-    process_routing,
-)
 from sklearn.utils.parallel import Parallel, delayed
 
+from .._inference.strata import holds_several
 from .._pipelines.steps import (
     check_refittable,
     clone_to_selector,
     find_selector,
     is_our_selector,
-    leaf_steps,
-    steps_to_selector,
 )
 from .._utils.containers import MatrixLike, count_rows
 from .._utils.labels import encode_labels
 from .._utils.rules import is_whole, is_word, require, warn
 from ._fitted import FittedSelection, read_selection
+from ._folds import Splits, Splitter, check_folds, check_strata_in_folds, take_rows
+from ._metadata import Metadata, drop_later_steps, route, selector_labels, slice_to_fold
 from ._report import StabilityReport
-from ._rows import fold_labels, take_rows
 
-_FOLDS = 4
-
-Splits: TypeAlias = Iterable[tuple[np.ndarray, np.ndarray]]
-Metadata: TypeAlias = dict[str, object]
-
-
-class Splitter(Protocol):
-    def split(self, *data: MatrixLike, **metadata: object) -> Splits: ...
+_DEFAULT_CV = 4
 
 
 def cross_val_stability(
@@ -47,7 +34,7 @@ def cross_val_stability(
     X: MatrixLike,
     y: ArrayLike,
     *,
-    cv: int | Splitter | Splits | None = _FOLDS,
+    cv: int | Splitter | Splits | None = _DEFAULT_CV,
     groups: ArrayLike | None = None,
     fit_on: str = "test",
     params: Mapping[str, object] | None = None,
@@ -67,13 +54,15 @@ def cross_val_stability(
     cv : int, splitter or iterable of splits, default=4
         An int means ``StratifiedKFold``, or ``StratifiedGroupKFold`` with groups.
     groups : array-like of shape (n_samples,), default=None
-        For the splitter alone. The selector gets its own through ``params``.
+        For the splitter alone. The selector gets its own through ``params``. With
+        paired samples, pass the patients here, so that folds keep each pair whole.
     fit_on : {"test", "train"}, default="test"
         Test folds share no rows, as separate cohorts would. Training folds show what
         a pipeline sees, but their overlap inflates every measure.
     params : dict, default=None
-        Passed to ``fit`` and sliced per fold, such as ``{"select__groups": patients}``.
-        With metadata routing they go to the steps and the splitter that ask for them.
+        Passed to ``fit`` and sliced per fold, such as ``{"select__groups": patients}``
+        or ``{"select__strata": slides}``. With metadata routing they go to the steps
+        and the splitter that ask for them.
     n_jobs : int, default=None
         Folds fitted at once.
 
@@ -120,40 +109,39 @@ def cross_val_stability(
     routing = get_config()["enable_metadata_routing"]
     splitter = _splitter(cv, groups is not None or (routing and "groups" in params))
     split_params: Metadata = {} if groups is None else {"groups": groups}
-    replicates = _replicates(up_to_selector, params, routing)
+    replicates, strata = (
+        selector_labels(estimator, params, name, n) for name in ("groups", "strata")
+    )
     if routing:
-        split_params, params = _route(
+        split_params, params = route(
             estimator, up_to_selector, splitter, split_params, params
         )
     else:
-        params = _drop_later_steps(estimator, params)
+        params = drop_later_steps(estimator, params)
 
-    splits = splitter.split(X, labels, **_with_coded_groups(split_params, n))
+    split_params = _with_coded_groups(split_params, n)
+    splits = splitter.split(X, labels, **split_params)
     folds = [np.arange(n)[split[fit_on == "test"]] for split in splits]
-    codes = None if replicates is None else encode_labels(replicates, "groups", n)[1]
-    _check_folds(folds, y, fit_on, codes)
+    check_folds(folds, y, fit_on, replicates)
+    if strata is not None:
+        check_strata_in_folds(folds, labels, strata)
     selections = Parallel(n_jobs=n_jobs)(
         delayed(_fit_fold)(
             clone_to_selector(up_to_selector),
             take_rows(X, rows),
             take_rows(y, rows),
-            {name: _slice(value, rows, n) for name, value in params.items()},
+            {name: slice_to_fold(value, rows, n) for name, value in params.items()},
             number,
         )
         for number, rows in enumerate(folds)
     )
-    is_grouped = split_params.get("groups") is not None
-    if is_grouped and replicates is None and is_our_selector(find_selector(estimator)):
-        warn(
-            "groups split the folds, but the selector got none, so it tested "
-            "replicates as independent rows. Pass them in params too, as "
-            "{'groups': ...} or {'<step>__groups': ...}, or request them by routing."
-        )
+    if replicates is None and is_our_selector(find_selector(estimator)):
+        _warn_of_lost_groups(split_params.get("groups"), strata)
     return _report(selections)
 
 
 def _splitter(cv: Any, has_groups: bool) -> Splitter:
-    cv = _FOLDS if cv is None else cv
+    cv = _DEFAULT_CV if cv is None else cv
     if not is_whole(cv):
         return check_cv(cv)
     require(cv >= 2, "cv", cv, "at least 2 splits", "Stability compares folds.")
@@ -169,73 +157,16 @@ def _with_coded_groups(split_params: Metadata, n: int) -> Metadata:
     }
 
 
-def _replicates(estimator: BaseEstimator, params: Metadata, routing: bool) -> object:
-    """Return the groups that the selector will get, if any."""
-    selector, prefix, _ = steps_to_selector(estimator)[-1]
-    if not (routing and is_our_selector(selector)):
-        return params.get(f"{prefix}groups")
-    names = get_routing_for_object(selector).consumes("fit", params)
-    return params[names.pop()] if names else None
-
-
-def _drop_later_steps(estimator: BaseEstimator, params: Metadata) -> Metadata:
-    later = list(leaf_steps(estimator))[len(steps_to_selector(estimator)) :]
-    prefixes = tuple(step.prefix for step in later)
-    return {key: value for key, value in params.items() if not key.startswith(prefixes)}
-
-
-def _route(
-    estimator: BaseEstimator,
-    up_to_selector: BaseEstimator,
-    splitter: Splitter,
-    split_params: Metadata,
-    params: Metadata,
-) -> tuple[Metadata, Metadata]:
-    """Return the splitter's and the fit's metadata, without that of later steps."""
-    router = MetadataRouter(owner="cross_val_stability")
-    router.add(
-        fit=up_to_selector,
-        method_mapping=MethodMapping().add(caller="fit", callee="fit"),
-    )
-    if not split_params:
-        to_split = MethodMapping().add(caller="fit", callee="split")
-        router.add(splitter=splitter, method_mapping=to_split)
-    later = get_routing_for_object(estimator).consumes("fit", params)
-    later -= router.consumes("fit", params)
-    if not (wanted := {key: params[key] for key in params.keys() - later}):
-        return split_params, {}
-    routed = process_routing(router, "fit", **wanted)
-    return split_params or dict(routed["splitter"]["split"]), dict(routed["fit"]["fit"])
-
-
-def _check_folds(
-    folds: list[np.ndarray], y: ArrayLike, fit_on: str, replicates: np.ndarray | None
-) -> None:
-    if len(folds) < 2:
-        raise ValueError(
-            f"cv must give at least 2 splits, got {len(folds)}. "
-            "Stability compares folds, so raise n_splits."
-        )
-    for number, rows in enumerate(folds, start=1):
-        fold_labels(take_rows(y, rows), f"Fold {number} of {len(folds)}")
-    if np.bincount(np.concatenate(folds)).max() > 1:
+def _warn_of_lost_groups(groups: object, strata: np.ndarray | None) -> None:
+    if groups is None:
+        return
+    # Groups that keep the strata whole, as pairs need, are no sign of replicates.
+    if strata is None or holds_several(strata, np.asarray(groups)).any():
         warn(
-            f"The {fit_on} folds overlap, which inflates stability: shared rows "
-            "agree even on noise. Use fit_on='test' with a K-fold splitter."
+            "groups split the folds, but the selector got none, so it tested "
+            "replicates as independent rows. Pass them in params too, as "
+            "{'groups': ...} or {'<step>__groups': ...}, or request them by routing."
         )
-    elif replicates is not None:
-        present = np.concatenate([np.unique(replicates[rows]) for rows in folds])
-        if n_split := np.count_nonzero(np.bincount(present) > 1):
-            warn(
-                f"{n_split:,} of the selector's groups have rows in several folds, so "
-                "even noise will look stable. Pass groups= too, with an int cv or a "
-                "group splitter."
-            )
-
-
-def _slice(value: MatrixLike, rows: np.ndarray, n: int) -> object:
-    shape = (len(value),) if isinstance(value, list | tuple) else np.shape(value)
-    return take_rows(indexable(value)[0], rows) if shape[:1] == (n,) else value
 
 
 def _fit_fold(

@@ -1,31 +1,27 @@
 """Stability as a scorer, for ``cross_val_score`` and ``GridSearchCV``."""
 
-from collections.abc import Callable
-from typing import Self
+from typing import Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn import get_config
 from sklearn.base import BaseEstimator
 from sklearn.frozen import FrozenEstimator
-from sklearn.utils.metadata_routing import MetadataRequest
+from sklearn.utils.metadata_routing import UNCHANGED, MetadataRequest
 
 from .._engine.seeds import check_rng
 from .._pipelines.steps import (
     check_refittable,
-    clone_to_selector,
-    find_selector,
-    is_our_selector,
-    steps_to_selector,
 )
 from .._utils.containers import MatrixLike
-from .._utils.labels import encode_labels, number_units
-from .._utils.rules import is_whole, require, warn
+from .._utils.rules import is_whole, require
 from ._fitted import read_selection
+from ._held_out import HeldOut
 from ._report import check_top_size
-from ._rows import fold_labels, take_rows
 
 _SHUFFLES = 10
+
+Request: TypeAlias = bool | str | None
 
 
 def stability_scorer(
@@ -55,9 +51,10 @@ def stability_scorer(
     Returns
     -------
     scorer : callable
-        ``scorer(estimator, X, y)``; it can be pickled. With metadata routing,
-        ``scorer.set_score_request(groups=True)``, or an alias, gets it the replicates.
-        It takes no ``sample_weight``.
+        ``scorer(estimator, X, y, groups=None, strata=None)``; it can be pickled. Its
+        shuffles keep replicates together, and stay within strata. With metadata
+        routing, ask for both with ``set_score_request(groups=True, strata=True)``, or
+        with aliases. It takes no ``sample_weight``.
 
     See Also
     --------
@@ -109,7 +106,9 @@ class _StabilityScorer:
         self.s = s
         self.adjusted = adjusted
         self.random_state = random_state
-        self.groups_request: bool | str | None = None
+        # Pickles are restored on top of these, so older ones may lack either.
+        self.groups_request: Request = None
+        self.strata_request: Request = None
 
     def __call__(
         self,
@@ -117,6 +116,7 @@ class _StabilityScorer:
         X: MatrixLike,
         y: ArrayLike,
         groups: ArrayLike | None = None,
+        strata: ArrayLike | None = None,
     ) -> float:
         if not isinstance(estimator, FrozenEstimator):
             estimator = getattr(estimator, "best_estimator_", estimator)
@@ -127,45 +127,43 @@ class _StabilityScorer:
             check_top_size(
                 self.s, len(fitted.support), ranks=fitted.ranking is not None
             )
-        labels = fold_labels(y, "The held-out fold")
+        held_out = HeldOut(estimator, X, y, groups, strata)
         s = int(self.s or fitted.support.sum())
         kept_all = self.s is None and s == fitted.n_candidates
         if s == 0 or (self.adjusted and (kept_all or s == len(fitted.support))):
             return 0.0
 
-        units = np.arange(len(labels))
-        if groups is not None:
-            codes = encode_labels(groups, "groups", len(labels))[1]
-            units = number_units(codes, labels)[0]
-        refit = _refitter(estimator, X, None if groups is None else units)
+        held_out.warn_of_lost_metadata()
 
-        def overlap(y: ArrayLike) -> int:
-            other = read_selection(refit(y), X, rng)
+        def overlap(refitted: BaseEstimator) -> int:
+            other = read_selection(refitted, X, rng)
             fitted.columns.check_same(other.columns)
             return int(np.count_nonzero(fitted.top(s) & other.top(s)))
 
-        observed = overlap(y)
+        observed = overlap(held_out.refit())
         if not self.adjusted:
             return observed / s
-        # Each unit takes the label of another unit's first row.
-        first_rows = np.unique(units, return_index=True)[1]
-        shuffles = (rng.permutation(first_rows)[units] for _ in range(_SHUFFLES))
-        chance = np.mean([overlap(take_rows(y, rows)) for rows in shuffles])
+        shuffles = (held_out.refit_shuffled(rng) for _ in range(_SHUFFLES))
+        chance = np.mean([overlap(refitted) for refitted in shuffles])
         return 0.0 if chance == s else float((observed - chance) / (s - chance))
 
-    def set_score_request(self, *, groups: bool | str | None) -> Self:
-        """Ask for ``groups`` (True), for an alias (a name), or for none (False)."""
+    def set_score_request(
+        self, *, groups: Request = UNCHANGED, strata: Request = UNCHANGED
+    ) -> Self:
+        """Ask for each by its own name (True), by an alias (a name) or not (False)."""
         if not get_config()["enable_metadata_routing"]:
             raise RuntimeError(
                 "set_score_request needs metadata routing. Enable it with "
                 "sklearn.set_config(enable_metadata_routing=True)."
             )
-        _request(groups)
-        self.groups_request = groups
+        groups = self.groups_request if groups is UNCHANGED else groups
+        strata = self.strata_request if strata is UNCHANGED else strata
+        _requests(groups, strata)  # refuses a bad alias
+        self.groups_request, self.strata_request = groups, strata
         return self
 
     def get_metadata_routing(self) -> MetadataRequest:
-        return _request(self.groups_request)
+        return _requests(self.groups_request, self.strata_request)
 
     def _accept_sample_weight(self) -> bool:
         # A search with sample_weight asks this of every scorer in a dict, unchecked.
@@ -182,31 +180,8 @@ class _StabilityScorer:
         )
 
 
-def _request(groups: bool | str | None) -> MetadataRequest:
-    request = MetadataRequest(owner="stability_scorer")
-    request.score.add_request(param="groups", alias=groups)
-    return request
-
-
-def _refitter(
-    fitted: BaseEstimator, X: MatrixLike, units: np.ndarray | None
-) -> Callable[[ArrayLike], BaseEstimator]:
-    """Return a function of labels that refits the steps up to the selector on X."""
-    selector, prefix, _ = steps_to_selector(fitted)[-1]
-    up_to_selector, params = clone_to_selector(fitted), {}
-    own = find_selector(up_to_selector)
-    if is_our_selector(selector):
-        own.set_params(n_permutations=0, verbose=0)
-    if is_our_selector(selector) and selector.unit_indices_ is not None:
-        if units is None:
-            warn(
-                "The selector was fitted with groups, but the scorer got none, so it "
-                "ranks rows. Enable metadata routing, and call "
-                "set_score_request(groups=True) on the scorer."
-            )
-        elif prefix and get_config()["enable_metadata_routing"]:
-            own.set_fit_request(groups="stability_units")
-            params = {"stability_units": units}
-        else:
-            params = {f"{prefix}groups": units}
-    return lambda y: clone_to_selector(up_to_selector).fit(X, y, **params)
+def _requests(groups: Request, strata: Request) -> MetadataRequest:
+    requests = MetadataRequest(owner="stability_scorer")
+    requests.score.add_request(param="groups", alias=groups)
+    requests.score.add_request(param="strata", alias=strata)
+    return requests

@@ -91,6 +91,21 @@ def test_features_made_from_bins_have_no_mz():
     assert SelectionDisplay.from_estimator(make_pipeline(*steps).fit(X, y)).mz is None
 
 
+def test_fits_with_strata_and_nan(selector):
+    slides = np.arange(80) % 2
+    gappy = np.where(X < -0.5, np.nan, X)
+    gappy[:, -2], gappy[:, -1] = np.nan, slides  # neither is a test
+    tolerant = selector(missing="lowest", max_features=4, random_state=0)
+    display = SelectionDisplay.from_estimator(tolerant.fit(gappy, y, strata=slides))
+    assert np.flatnonzero(display.support).tolist() == [0, 1, 2, 3]
+    assert len(lines_by_label(display.ax_[1])["BY line, α = 0.05"].get_xdata()) == 38
+    assert_legend_is_clear(display.ax_[1])
+    display = StabilityDisplay.from_estimator(
+        tolerant, gappy, y, cv=2, params={"strata": slides}
+    )
+    assert display.stable_counts[selector.__name__][[3, 37]].tolist() == [4, 38]
+
+
 def test_selection_without_pvalues():
     fitted = fit(SubsampledXiSelector, X, y, n_permutations=0)
     assert (

@@ -14,8 +14,9 @@ from sklearn.feature_selection import (
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV, cross_val_score, cross_validate
 from sklearn.pipeline import Pipeline, make_pipeline
+from sklearn.preprocessing import StandardScaler
 
-from skstablefs import SubsampledXiSelector, stability_scorer
+from skstablefs import SubsampledXiSelector, cross_val_stability, stability_scorer
 from skstablefs._inference import null
 
 X, y = make_data(160, 40, shift=3)
@@ -142,6 +143,23 @@ def test_everything_and_nothing_score_zero(selector):
     assert held_out_score(ranker(selector, 4), X, y, 40) == 0
     markers_and_empty_bins = np.hstack([X[:, :4], np.zeros((160, 50))])
     assert held_out_score(ranker(selector, 4), markers_and_empty_bins) == 0
+
+
+def test_a_depth_of_p_values_is_no_concern_of_the_refits(selector):
+    # The refits draw no permutations, and would warn that min_pvalue has no effect.
+    assert held_out_score(selector(min_pvalue=1, max_features=4, random_state=0)) == 1
+
+
+def test_nan_as_not_detected(selector):
+    gappy, low = (np.where(X < 0.5, fill, X) for fill in (np.nan, 0))
+    tolerant = ranker(selector, 10).set_params(missing="lowest")
+    model = make_pipeline(StandardScaler(), tolerant)
+    assert held_out_score(model, gappy) == held_out_score(model, low) > 0
+    reports = [cross_val_stability(model, each, y) for each in (gappy, low)]
+    assert_array_equal(reports[0].rankings, reports[1].rankings)
+    assert reports[0].stable_features(4).tolist() == [0, 1, 2, 3]
+    with pytest.raises(ValueError, match="missing='lowest'"):
+        cross_val_stability(ranker(selector, 10), gappy, y)
 
 
 def test_bad_input():

@@ -1,11 +1,13 @@
 """From an imzML file and a table of labels to a list of m/z values with evidence.
 
-The table has the columns x and y, perhaps z, and those that you name. With no files,
-this runs on a pair that it simulates.
+These are the steps of `skstablefs markers`, in Python. The table has the columns x and
+y, perhaps z, and those that you name. With no files, this runs on a simulated pair.
 """
 
 import argparse
 import csv
+import logging
+import re
 import sys
 from collections import Counter
 from pathlib import Path
@@ -13,32 +15,30 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 from example_data import add_output_argument
-from label_table import Matches, match_labels
 from simulated_files import write_simulated_files
-from sklearn.pipeline import Pipeline
-from sklearn.preprocessing import Normalizer
 from sklearn.utils import Bunch
 
 from skstablefs import SubsampledAUCSelector, SubsampledXiSelector
-from skstablefs.maldi import MzBinner, normalize_trend, read_imzml
+from skstablefs.maldi import QuotientNormalizer, read_study
 from skstablefs.plot import IonImageDisplay, SelectionDisplay
 
 SELECTORS = {"auc": SubsampledAUCSelector, "xi": SubsampledXiSelector}
+Selector = SubsampledAUCSelector | SubsampledXiSelector
 
 
 def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("imzml", nargs="?", type=Path)
-    add("table", nargs="?", type=Path, help="CSV or TSV file")
+    add("table", nargs="?", type=Path, help="CSV, TSV or Excel file")
     add("--label", help="column of the classes")
     add("--group", help="column of the independent samples, such as patients")
     add("--core", help="column of the cores, for the trend (default: each spectrum)")
-    add("--window", type=int, default=301, help="channels in the trend; 0 for none")
-    add("--bin-width", type=float, default=1.0, help="in m/z (default: 1)")
+    add("--window", type=int, help="channels in the trend (default: 301 for profiles)")
+    add("--bin-width", type=float, help="in m/z (default: 1 for profiles)")
     add("--statistic", choices=SELECTORS, default="auc", help="(default: auc)")
     add("--alpha", type=float, default=0.05, help="FDR level (default: 0.05)")
-    add("--permutations", type=int, help="a fixed number, for finer p-values")
+    add("--permutations", type=int, help="a fixed number, for exact p-values")
     add_output_argument(parser)
     options = parser.parse_args()
     if options.imzml and not (options.table and options.label):
@@ -48,32 +48,32 @@ def parse_options() -> argparse.Namespace:
     return options
 
 
-def read_spectra(path: Path, bin_width: float) -> Bunch:
-    try:
-        return read_imzml(path)
-    except ValueError as error:
-        if "bin_width" not in str(error):
-            raise
-    print(f"The m/z axes differ or are too long: binning at {bin_width} while reading.")
-    return read_imzml(path, bin_width=bin_width)
+def read(options: argparse.Namespace) -> Bunch:
+    """Return the pixels that have a class, and a group if there are groups."""
+    study = read_study(
+        options.imzml,
+        options.table,
+        core=options.core,
+        window=options.window,
+        bin_width=options.bin_width,
+    )
+    columns = []
+    for name in filter(None, (options.label, options.group)):
+        if name.casefold() not in study:
+            choices = sorted(study.keys() - {"X", "mz", "coords"})
+            raise ValueError(f"No column is named {name!r}. Choose one of {choices}.")
+        columns.append(study[name.casefold()])
+    (rows,) = np.nonzero([None not in cells for cells in zip(*columns, strict=True)])
+    y, *groups = (column[rows] for column in columns)
+    classes = ", ".join(f"{n:,} {c!r}" for c, n in Counter(y.tolist()).most_common())
+    print(f"{len(y):,} of these {len(study.coords):,} pixels have labels: {classes}")
+    X, coords = study.X[rows], study.coords[rows]
+    return Bunch(X=X, mz=study.mz, coords=coords, y=y, groups=(groups or [None])[0])
 
 
-def report_matches(labels: Matches, name: str, n_pixels: int) -> None:
-    counts = Counter(labels.columns[name].tolist()).most_common()
-    classes = ", ".join(f"{count:,} {label!r}" for label, count in counts)
-    print(f"{len(labels.pixels):,} of {n_pixels:,} pixels have labels: {classes}")
-    for places, what in [
-        (labels.unlabelled, "pixels have no label, or an empty cell, and are left out"),
-        (labels.unused, "rows of the table match no pixel"),
-    ]:
-        if places:
-            print(f"{len(places):,} {what}, such as", *places[:5])
-
-
-def write_table(model: Pipeline, path: Path) -> None:
-    selector = model["select"]
+def write_table(selector: Selector, mz: np.ndarray, path: Path) -> None:
     columns = {
-        "mz": model["bin"].mz_.round(9),
+        "mz": mz.round(9),
         "score": selector.scores_,
         "p": selector.pvalues_,
         "q": selector.qvalues_,
@@ -82,21 +82,21 @@ def write_table(model: Pipeline, path: Path) -> None:
         "rank": selector.ranking_,
     }
     if np.ndim(getattr(selector, "auc_", None)) == 1:
-        higher = selector.classes_[(selector.auc_ > 0.5).astype(int)]
+        # The apostrophe keeps a spreadsheet from taking a class for a formula.
+        names = np.array([re.sub("^(?=[=+@-])", "'", c) for c in selector.classes_])
+        higher = names[(selector.auc_ > 0.5).astype(int)]
         columns["higher_in"] = np.where(selector.auc_ == 0.5, "", higher)
     with path.open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows([columns, *zip(*columns.values(), strict=True)])
 
 
-def draw_ion_images(
-    model: Pipeline, X: np.ndarray, coords: np.ndarray, path: Path
-) -> None:
+def draw_ion_images(selector: Selector, data: Bunch, path: Path) -> None:
     """Draw the four best-ranked bins, in the first slice."""
-    selector, mz = model["select"], model["bin"].mz_
-    binned, best = model[:-1].transform(X), np.argsort(selector.ranking_)[:4]
     figure, axes = plt.subplots(2, 2, figsize=(11, 7), layout="constrained")
-    for ax, j in zip(axes.flat, best, strict=False):
-        IonImageDisplay.from_spectra(binned, mz, coords, mz[j], z=coords[0, 2], ax=ax)
+    for ax, j in zip(axes.flat, np.argsort(selector.ranking_), strict=False):
+        IonImageDisplay.from_spectra(
+            data.X, data.mz, data.coords, data.mz[j], z=data.coords[0, 2], ax=ax
+        )
         verdict = "selected" if selector.get_support()[j] else "not selected"
         ax.set_title(f"{ax.get_title()}, {verdict}")
     figure.savefig(path, dpi=110)
@@ -107,45 +107,34 @@ def run(options: argparse.Namespace) -> None:
     if options.imzml is None:
         options.imzml, options.table = write_simulated_files(options.output)
         options.label, options.group, options.core = "tissue", "patient", "core"
-    data = read_spectra(options.imzml, options.bin_width)
-    names = [name for name in (options.label, options.group, options.core) if name]
-    labels = match_labels(options.table, data.coords, names)
-    report_matches(labels, options.label, len(data.X))
+    data = read(options)
     if not options.group:
         print(
             "No --group: pixels of one patient would make the p-values far too small."
         )
 
-    X = data.pop("X")[labels.pixels]
-    if options.window:
-        X = normalize_trend(X, labels.columns.get(options.core), window=options.window)
+    data.X = QuotientNormalizer().fit_transform(data.X)
     selector = SELECTORS[options.statistic](
         alpha=options.alpha,
         n_permutations=options.permutations or "auto",
         random_state=0,
         n_jobs=-1,
-    )
-    binner = MzBinner(data.mz, width=options.bin_width)
-    model = Pipeline(
-        [("tic", Normalizer(norm="l1")), ("bin", binner), ("select", selector)]
-    )
-    groups = labels.columns.get(options.group)
-    model.fit(X, labels.columns[options.label], select__groups=groups)
+    ).fit(data.X, data.y, data.groups)
 
-    markers = binner.mz_[selector.get_support()].round(9)
+    markers = data.mz[selector.get_support()].round(9)
     shown = [*markers[:20], *["..."] * (len(markers) > 20)]
     print(f"{len(markers)} markers at FDR {options.alpha}" + ":" * bool(shown), *shown)
-    write_table(model, options.output / "markers.csv")
-    display = SelectionDisplay.from_estimator(model)
+    write_table(selector, data.mz, options.output / "markers.csv")
+    display = SelectionDisplay.from_estimator(selector, mz=data.mz)
     display.figure_.savefig(options.output / "markers.png", dpi=110)
-    draw_ion_images(
-        model, X, data.coords[labels.pixels], options.output / "ion_images.png"
-    )
+    draw_ion_images(selector, data, options.output / "ion_images.png")
     print(f"Wrote markers.csv, markers.png and ion_images.png to {options.output}")
 
 
 if __name__ == "__main__":
+    logging.basicConfig(stream=sys.stdout, format="%(message)s")
+    logging.getLogger("skstablefs").setLevel(logging.INFO)  # tells what is left out
     try:
         run(parse_options())
-    except (OSError, ValueError) as error:
+    except (ImportError, OSError, ValueError) as error:
         sys.exit(f"Error: {error}")

@@ -46,4 +46,5 @@ def _write_imzml(path: Path, X: np.ndarray, mz: np.ndarray, coords: np.ndarray) 
         f"{array('MS:1000514', 0)}{array('MS:1000515', row)}</spectrum>"
         for row, (x, y, _) in enumerate(coords, start=1)
     )
-    path.write_text(f"<mzML>{terms({'IMS:1000080': uuid})}\n{spectra}\n</mzML>\n")
+    head = terms({"IMS:1000080": uuid, "MS:1000128": ""})  # of profile spectra
+    path.write_text(f"<mzML>{head}\n{spectra}\n</mzML>\n")

@@ -51,9 +51,9 @@ def file_to_markers():
 
 
 def selected_mz(folder):
-    with (folder / "output" / "markers.csv").open() as file:
+    with (folder / "output" / "markers.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
-    assert {"mz", "score", "p", "q", "p_is_bound"} < rows[0].keys()
+    assert ",".join(rows[0]) == "mz,score,p,q,p_is_bound,selected,rank,higher_in"
     return [float(row["mz"]) for row in rows if row["selected"] == "True"]
 
 

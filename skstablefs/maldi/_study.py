@@ -21,6 +21,7 @@ from ._spectra import write_spectra
 from ._tables.cells import fold, is_given
 
 Paths = str | PathLike | Iterable[str | PathLike]
+Advance = Callable[[int], object]  # is told of the work that was done
 
 
 def read_study(
@@ -143,6 +144,10 @@ def _files(paths: Paths, name: str) -> list[Path]:
     return [existing_file(path) for path in listed]
 
 
+def _quiet(count: int) -> None:
+    """Show no progress."""
+
+
 @dataclass
 class Study:
     """The files and their labelled pixels, before any spectrum is read."""
@@ -151,8 +156,11 @@ class Study:
     labelled: Labelled
 
     @classmethod
-    def open(cls, files: list[Path], labels: Labels) -> Self:
-        slides = [Slide.open(path) for path in files]
+    def open(cls, files: list[Path], labels: Labels, advance: Advance = _quiet) -> Self:
+        slides = []
+        for path in files:
+            slides.append(Slide.open(path))
+            advance(1)
         return cls(slides, labels.place(slides))
 
     @property
@@ -166,10 +174,7 @@ class Study:
         )
 
     def read(
-        self,
-        recipe: Recipe,
-        core: str | None,
-        advance: Callable[[int], object] = lambda count: None,
+        self, recipe: Recipe, core: str | None, advance: Advance = _quiet
     ) -> Matrix:
         """Return a row for each labelled pixel, and tell ``advance`` of each."""
         pixels, n = self.labelled.pixels, len(self.labelled.pixels)

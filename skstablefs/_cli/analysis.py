@@ -1,0 +1,100 @@
+"""From the files to the tested features: read, scale and select."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from sklearn.base import clone
+
+from .._inference.settings import Settings
+from .._selectors import SubsampledAUCSelector, SubsampledSelector, SubsampledXiSelector
+from ..maldi._matrix import Matrix
+from ..maldi._messages import counted
+from ..maldi._quotient import divide_rows, median_quotients, reference_spectrum
+from .design import Design
+from .effects import Effects
+from .imaging import read_imaging
+from .journal import Journal
+from .measurements import Measurements
+from .options import Options
+from .peak_table import read_peak_table
+
+MIN_PVALUE = 1e-12
+_SELECTORS = {"auc": SubsampledAUCSelector, "xi": SubsampledXiSelector}
+_SCALES = {
+    "quotient": "median quotient to the median spectrum",
+    "tic": "total ion count",
+    "none": "none",
+}
+
+
+@dataclass
+class Analysis:
+    data: Measurements
+    selector: SubsampledSelector
+    effects: Effects
+
+    @property
+    def ranked(self) -> np.ndarray:
+        """The tested columns, best first."""
+        n_tested = np.count_nonzero(~self.selector.is_constant_)
+        return np.argsort(self.selector.ranking_)[:n_tested]
+
+    @property
+    def n_markers(self) -> int:
+        return int(self.selector.get_support().sum())
+
+    @property
+    def higher_in(self) -> np.ndarray | None:
+        """For the AUC of two classes, the one with the higher values in the test."""
+        if (auc := getattr(self.selector, "auc_", np.empty(()))).ndim != 1:
+            return None
+        higher = self.selector.classes_[(auc > 0.5).astype(int)]
+        return np.where(auc == 0.5, "", higher)
+
+
+def check_settings(options: Options) -> None:
+    Settings(
+        alpha=options.alpha, n_jobs=options.jobs, n_permutations=options.permutations
+    )
+
+
+def analyse(options: Options, journal: Journal) -> Analysis:
+    selector = _SELECTORS[options.statistic](
+        subsample_size=options.subsample_size,
+        n_subsamples=options.subsamples,
+        alpha=options.alpha,
+        n_permutations=options.permutations,
+        random_state=options.seed,
+        n_jobs=options.jobs,
+        verbose=int(journal.has_bars),
+        min_pvalue=MIN_PVALUE if options.permutations == "auto" else None,
+        missing=options.missing,
+    )
+
+    def check(design: Design) -> None:
+        """Let the selector refuse the design now, on one made-up column."""
+        trial = clone(selector).set_params(n_permutations=0, min_pvalue=None, verbose=0)
+        trial.fit(np.arange(len(design.classes.codes))[:, None], *design.fit_arguments)
+        design.warn_of_gaps()
+
+    if options.is_imaging:
+        data = read_imaging(options, journal, check)
+    else:
+        data = read_peak_table(options, check)
+    method = options.normalize or ("quotient" if options.is_imaging else "none")
+    _scale(data.X, method)
+    data.steps["Scale"] = _SCALES[method]
+    if not isinstance(data.X, np.ndarray):
+        data.X = data.X.tocsc()
+    journal.step(f"Testing {counted(data.X.shape[1], data.feature_noun)}")
+    selector.fit(data.X, *data.design.fit_arguments)
+    return Analysis(data, selector, Effects.of(data.X, data.design))
+
+
+def _scale(X: Matrix, method: str) -> None:
+    """These are QuotientNormalizer and Normalizer("l1"), without a second matrix."""
+    if method == "quotient":
+        divide_rows(X, median_quotients(X, reference_spectrum(X)))
+    elif method == "tic":
+        rows = X if isinstance(X, np.ndarray) else np.split(X.data, X.indptr[1:-1])
+        divide_rows(X, np.array([np.nansum(np.abs(row), dtype=float) for row in rows]))

@@ -1,0 +1,30 @@
+"""What either kind of input is read into."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..maldi._matrix import Matrix
+from .design import Design
+
+
+@dataclass
+class Measurements:
+    X: Matrix  # the command's own, which it may change
+    design: Design
+    mz: np.ndarray | None  # for a peak table, only if its columns are named by m/z
+    features: list[str] | None = None  # a peak table's names
+    coords: np.ndarray | None = None
+    is_profile: bool = False
+    feature_noun: str = "feature"
+    steps: dict[str, str] = field(default_factory=dict)  # for the report
+
+    def name(self, column: int) -> str:
+        if self.features is not None:
+            return self.features[column]
+        return f"m/z {round(self.positions[column], 4):.12g}"
+
+    @property
+    def positions(self) -> np.ndarray:
+        """Each column's m/z, or else its number from 1."""
+        return np.arange(1, self.X.shape[1] + 1) if self.mz is None else self.mz

@@ -1,0 +1,48 @@
+"""Write the results so that a failed run leaves the earlier ones whole."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory, TemporaryFile
+
+TABLE, REPORT = "markers.csv", "report.html"
+
+
+def check_output(folder: Path, inputs: Iterable[Path]) -> None:
+    """Refuse now what would fail after the work, and leave no trace."""
+    existing = next(
+        path for path in (folder, *folder.absolute().parents) if path.exists()
+    )
+    if not existing.is_dir():
+        raise NotADirectoryError(
+            f"Cannot write to {folder}: {existing} is a file. Pass another --output."
+        )
+    try:
+        TemporaryFile(dir=existing).close()
+    except OSError as error:
+        raise OSError(
+            f"Cannot write to {folder}: {error.strerror}. Pass another --output."
+        ) from None
+    results = [folder / name for name in (TABLE, REPORT) if (folder / name).exists()]
+    for path in inputs:
+        if path.exists() and any(map(path.samefile, results)):
+            raise ValueError(
+                f"The results would replace {path}. Pass another --output."
+            )
+    _check_unlocked(results)
+
+
+def write_together(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Replace no file until all are written in full."""
+    folder.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(prefix=".unfinished-", dir=folder) as drafts:
+        for name, content in files.items():
+            Path(drafts, name).write_bytes(content)
+        _check_unlocked(folder / name for name in files if (folder / name).exists())
+        for name in files:
+            Path(drafts, name).replace(folder / name)
+
+
+def _check_unlocked(paths: Iterable[Path]) -> None:
+    """On Windows, Excel locks the file that it shows."""
+    for path in paths:
+        path.open("r+b").close()

@@ -1,0 +1,130 @@
+"""A simulated study on disk, for the demo, the tests and the benchmarks."""
+
+import csv
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from string import ascii_uppercase
+
+import numpy as np
+
+from .imzml_writer import Pixel, write_imzml
+
+PEAK_WIDTH = 0.15  # the standard deviation of a profile's peak, in Da
+_LOWEST_MZ, _DALTONS_PER_PEAK, _CORES_PER_ROW = 800, 5, 5
+# Standard deviations of log intensities, as in make_maldi_tma.
+_PATIENT_EFFECT, _PIXEL_NOISE, _CHANNEL_NOISE = 0.15, 0.25, 0.15
+_ION_COUNT, _GAIN = 0.3, 0.3
+_NOISE_PEAKS = 20  # in each centroided spectrum
+
+
+@dataclass(frozen=True)
+class SimulatedFiles:
+    files: list[Path]
+    labels: Path  # slide, x, y and patient
+    sheet: Path  # patient and tissue
+    markers: np.ndarray  # their m/z
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """Slides with a round core for each patient, and an m/z axis for each slide."""
+
+    cases: Sequence[int] = (10, 10, 10, 10)  # the tumours on each slide
+    patients_per_slide: int = 20
+    n_peaks: int = 60
+    folds: Sequence[float] = ()  # each marker's height in tumour, over that in stroma
+    slide_effect: float = 0.0  # standard deviation of a peak's log height
+    spacing: float = 0.1  # of the channels, in Da, give or take 5% for each slide
+    jitter: float | None = None  # centroids, whose m/z has this deviation in ppm
+    radius: float = 2.0  # of a core, in pixels
+    is_centred: bool = False  # peaks lie in the middle of 1 Da bins
+
+    def write(self, folder: Path, seed: int) -> SimulatedFiles:
+        folder.mkdir(parents=True, exist_ok=True)
+        rng, n = np.random.default_rng(seed), self.n_peaks
+        peaks = _LOWEST_MZ + _DALTONS_PER_PEAK * np.arange(n) + rng.integers(2, 4, n)
+        peaks = rng.permutation(peaks + (0.5 if self.is_centred else rng.random(n)))
+        typical = rng.normal(2.0, 0.5, n)
+        shifts = np.pad(np.log(self.folds), (0, n - len(self.folds)))
+        files, labels, sheet = [], [], list[tuple[str, str]]()
+        for name, n_cases in zip(ascii_uppercase, self.cases, strict=False):
+            is_case = rng.permutation(self.patients_per_slide) < n_cases
+            heights = typical + rng.normal(0, self.slide_effect, n)
+            heights = rng.normal(heights + np.outer(is_case, shifts), _PATIENT_EFFECT)
+            cores = [self._core(at, rng) for at in range(len(is_case))]
+            files.append(folder / f"{name}.imzML")
+            draw = self._profiles if self.jitter is None else self._centroids
+            pixels = draw(peaks, zip(cores, heights, strict=True), rng)
+            write_imzml(files[-1], pixels, is_centroid=self.jitter is not None)
+            for core, has_tumour in zip(cores, is_case, strict=True):
+                patient = f"P{len(sheet) + 1}"
+                sheet.append((patient, "tumour" if has_tumour else "stroma"))
+                labels += [(name, x, y, patient) for x, y in core.tolist()]
+        return SimulatedFiles(
+            files,
+            _write_csv(folder / "pixels.csv", "slide x y patient", labels),
+            _write_csv(folder / "patients.csv", "patient tissue", sheet),
+            peaks[: len(self.folds)],
+        )
+
+    def _core(self, number: int, rng: np.random.Generator) -> np.ndarray:
+        reach = int(self.radius) + 1
+        square = np.argwhere(np.ones((2 * reach + 1,) * 2))
+        distances = np.hypot(*(square - reach - rng.uniform(-0.4, 0.4, 2)).T)
+        corner = (2 * reach + 1) * np.array(divmod(number, _CORES_PER_ROW))[::-1]
+        return square[distances <= self.radius] + corner + 1
+
+    def _profiles(
+        self,
+        peaks: np.ndarray,
+        cores: Iterable[tuple[np.ndarray, np.ndarray]],
+        rng: np.random.Generator,
+    ) -> Iterator[Pixel]:
+        span = _DALTONS_PER_PEAK * self.n_peaks
+        step = self.spacing * rng.uniform(0.95, 1.05)
+        position = np.arange(-rng.uniform(0.1, 0.9), span + 0.5, step)
+        mz, baseline = _LOWEST_MZ + position, 10 + 40 * np.exp(-position / 400)
+        shapes = np.exp(
+            -0.5 * np.minimum(((mz - peaks[:, None]) / PEAK_WIDTH) ** 2, 99)
+        )
+        waves = np.exp(1j * np.pi * np.outer([1, 2, 3], position / 1000))
+        for core, heights in cores:
+            weights = rng.normal(size=3) + 1j * rng.normal(size=3)
+            gain = baseline * np.exp(_GAIN * (weights @ waves).real / np.sqrt(3))
+            for x, y in core.tolist():
+                spectrum = rng.lognormal(heights, _PIXEL_NOISE) @ shapes
+                spectrum += rng.lognormal(0, _CHANNEL_NOISE, len(mz))
+                yield x, y, mz, spectrum * gain * rng.lognormal(0, _ION_COUNT)
+
+    def _centroids(
+        self,
+        peaks: np.ndarray,
+        cores: Iterable[tuple[np.ndarray, np.ndarray]],
+        rng: np.random.Generator,
+    ) -> Iterator[Pixel]:
+        highest = _LOWEST_MZ + _DALTONS_PER_PEAK * self.n_peaks
+        for core, heights in cores:
+            for x, y in core.tolist():
+                found = peaks * rng.normal(1, 1e-6 * (self.jitter or 0), len(peaks))
+                mz = np.append(found, rng.uniform(_LOWEST_MZ, highest, _NOISE_PEAKS))
+                logs = np.append(heights, np.zeros(_NOISE_PEAKS))
+                values = rng.lognormal(logs + rng.normal(0, _ION_COUNT), _PIXEL_NOISE)
+                order = np.argsort(mz)
+                yield x, y, mz[order], values[order]
+
+
+def _write_csv(path: Path, header: str, rows: Sequence[tuple]) -> Path:
+    with path.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([header.split(), *rows])
+    return path
+
+
+DEMO = Simulation(
+    cases=(12, 8, 11, 9),
+    folds=(2.0, 0.6, 1.4, 0.7, 1.3, 0.75),
+    slide_effect=0.08,
+    spacing=0.125,
+    radius=3.2,
+    is_centred=True,
+)

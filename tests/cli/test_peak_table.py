@@ -1,0 +1,174 @@
+"""The command on peak tables, and the files that it writes."""
+
+import re
+from base64 import b64decode
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from openpyxl import Workbook
+from running import QUICK, analysed, command, error_line, results
+
+HEADER = ["class", "900.5", "1200.25"]
+ROWS = [["a", 1234.5, 0], ["a", 1.125, 7], ["b", 0.25, 2500], ["b", -3, 12]]
+CLEAN = "".join(",".join(map(str, row)) + "\n" for row in [HEADER, *ROWS])
+GERMAN = CLEAN.replace(",", ";").replace(".", ",")
+VALUES = [row[1:] for row in ROWS]
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def save(text, name="peaks.csv"):
+    Path(name).write_text(text, encoding="utf-8")
+    return name
+
+
+def read(text, *flags):
+    found, journal = analysed(save(text), "--label", "Class", *flags)
+    return found, " ".join(journal.notes + journal.warnings)
+
+
+def with_column(name, cells, text=CLEAN):
+    lines = zip([name, *cells], text.splitlines(), strict=True)
+    return "".join(f"{cell},{line}\n" for cell, line in lines)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        CLEAN,
+        GERMAN,
+        GERMAN.replace("1234,5", "1.234,5").replace("2500", "2.500"),
+        GERMAN.replace("1234,5", "1\u202f234,5").replace("-", "−"),
+        CLEAN.replace("1234.5", '"1,234.5"').replace("2500", '"2,500"'),
+        CLEAN.replace("1234.5", "1.2345E+03"),
+        "Peaks of run 7\n\n" + CLEAN.replace(",", "\t"),
+        CLEAN.replace("a,1234", ",a.u.,a.u.\na,1234") + ",9,9\n",
+    ],
+)
+def test_forms_read_the_same(text):
+    found, _ = read(text)
+    assert found.data.X.tolist() == VALUES
+    assert found.data.mz.tolist() == [900.5, 1200.25]
+
+
+def test_a_workbook_has_no_doubtful_marks():
+    book = Workbook()
+    for row in [["class", 900.125], ["a", 1.125], ["a", 7], ["b", 2.375], ["b", 12]]:
+        book.active.append(row)
+    book.save("peaks.xlsx")
+    found, _ = analysed("peaks.xlsx", "--label", "class")
+    assert found.data.X.ravel().tolist() == [1.125, 7, 2.375, 12]
+    assert found.data.features == ["900.125"]
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "reason"),
+    [
+        ("", [0, 1, 2, 3], "having no name: 'column 1'"),
+        ("n", [3, 1, 2, 4], "a row number: 'n'"),
+        ("SampleID", [70, 12, 31, 5], "an ID or a position: 'SampleID'"),
+        ("Unnamed: 0", [70, 12, 31, 5], "an ID or a position"),
+        ("site", ["Ulm", "Bonn", "Ulm", ""], "text: 'site'"),
+        ("spare", ["", "", "NA", ""], "empty: 'spare'"),
+    ],
+)
+def test_other_columns_are_left_out_aloud(name, cells, reason):
+    found, told = read(with_column(name, cells))
+    assert found.data.X.tolist() == VALUES
+    assert f"Left out as {reason}" in told
+
+
+def test_a_column_of_other_numbers_is_doubted_or_excluded():
+    text = with_column("age", [70, 12, 31, 5])
+    assert "name no m/z: 'age'" in read(text)[1]
+    assert read(text, "--exclude", "Age")[0].data.X.tolist() == VALUES
+
+
+def test_a_sheet_gives_the_classes():
+    table = with_column("tube", [7, 5, 9, 2], re.sub(r"(?m)^\w+,", "", CLEAN))
+    sheet = save("class;Tube;age\nb;2;50\nb;9;61\na;5;33\na;7;40", "sheet.csv")
+    found, _ = read(table, "--sheet", sheet)
+    assert found.data.X.tolist() == VALUES
+    assert found.data.design.classes.codes.tolist() == [0, 0, 1, 1]
+
+
+def test_gaps_are_lowest_only_if_asked(capsys):
+    text = CLEAN.replace(",0\n", ",\n").replace(",7\n", ",NA\n").replace("2500", "-9")
+    assert command(save(text), "--label", "class") == 1
+    assert re.search("line 2 has no value .* --missing lowest", error_line(capsys))
+    effects = read(text, "--missing", "lowest")[0].effects
+    assert effects.auc[0, 1] == 1
+    assert_array_equal(effects.medians[:, 1], [np.nan, 1.5])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (CLEAN.replace("b,0.25", "b,<LOD"), "line 4 has '<LOD'"),
+        (CLEAN.replace("2500", "inf"), "line 4 has 'inf' in the column '1200.25'"),
+        (with_column("CRP", ["n.d.", "n.d.", 2.5, "n.d."]), "line 2 has 'n.d.'"),
+        ("class\tp\na\t1.234\na\t987\nb\t5\nb\t2", "decimals or thousands"),
+        (CLEAN.replace("class", "kind"), "no row names the column 'class'.*'kind'"),
+        (CLEAN + "Total,9,9", "only one row has the class 'Total'"),
+        (CLEAN.replace("b,", "a,"), "only the class 'a'"),
+        (CLEAN.replace("b,-3", "B,-3"), "both 'B' and 'b'"),
+        ("class,id\na,1\na,2\nb,3\nb,4", "no column of numbers is left"),
+    ],
+)
+def test_doubtful_tables_are_refused(text, cause, capsys):
+    assert command(save(text), "--label", "class") == 1
+    assert re.search(cause, error_line(capsys))
+
+
+def test_three_classes_and_text_that_stays_text():
+    classes = ["<b>Gefäß</b>", "=1+1", r"_$\x$ 腫瘍"]
+    features = ["@SUM(A1)", "<script>x</script>", "a;=2"]
+    rng = np.random.default_rng(0)
+    X = rng.uniform(1, 2, (30, 3)) + 4 * np.tile(np.eye(3), (10, 1))
+    lines = [["<i>", *features], *([classes[i % 3], *X[i]] for i in range(30))]
+    table = save("\n".join(",".join(map(str, line)) for line in lines))
+    assert command(table, "--label", "<i>", *QUICK) == 0
+
+    rows, page = results()
+    assert Path("output/markers.csv").read_bytes().startswith(b"\xef\xbb\xbffeature,")
+    assert [row["feature"] for row in rows] == ["'@SUM(A1)", features[1], "a;'=2"]
+    for at, name in enumerate(classes):
+        own, rest = X[at::3, at], np.delete(X[:, at], np.s_[at::3])
+        keys = (f"{key}_{name}" for key in ("auc", "median", "log2_fold_change"))
+        expected = 1, np.median(own), np.log2(np.median(own) / np.median(rest))
+        assert_allclose([float(rows[at][key]) for key in keys], expected)
+    assert not re.search("<script|<b>Gef|<i>", page)
+    assert "higher in &lt;b&gt;Gefäß" in page
+    picture = b64decode(re.search('base64,([^"]*)', page)[1])
+    assert set(classes) <= set(ElementTree.fromstring(picture).itertext())
+
+
+@pytest.mark.parametrize("fault", [KeyboardInterrupt, OSError(28, "No space left")])
+def test_a_failed_run_leaves_earlier_results_whole(fault, monkeypatch):
+    table, write = save(CLEAN), Path.write_bytes
+    earlier = [Path("output", name) for name in ("markers.csv", "report.html")]
+    Path("output").mkdir()
+    for path in earlier:
+        path.write_text("earlier")
+
+    def fail_halfway(path, content):
+        write(path, content[:9])
+        if path.suffix == ".html":
+            raise fault
+
+    monkeypatch.setattr("skstablefs._cli.report.render", lambda *_: "page")
+    monkeypatch.setattr(Path, "write_bytes", fail_halfway)
+    assert command(table, "--label", "class", *QUICK) != 0
+    assert sorted(Path("output").iterdir()) == earlier
+    assert {path.read_text() for path in earlier} == {"earlier"}
+
+
+def test_the_input_is_never_replaced(capsys):
+    assert command(save(CLEAN, "markers.csv"), "--label", "class", "--output", ".") == 1
+    assert "would replace markers.csv" in error_line(capsys)

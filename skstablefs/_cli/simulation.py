@@ -11,7 +11,7 @@ import numpy as np
 from .imzml_writer import Pixel, write_imzml
 
 PEAK_WIDTH = 0.15  # the standard deviation of a profile's peak, in Da
-_LOWEST_MZ, _DALTONS_PER_PEAK, _CORES_PER_ROW = 800, 5, 5
+_LOWEST_MZ, _CORES_PER_ROW = 800, 5
 # Standard deviations of log intensities, as in make_maldi_tma.
 _PATIENT_EFFECT, _PIXEL_NOISE, _CHANNEL_NOISE = 0.15, 0.25, 0.15
 _ION_COUNT, _GAIN = 0.3, 0.3
@@ -33,6 +33,7 @@ class Simulation:
     cases: Sequence[int] = (10, 10, 10, 10)  # the tumours on each slide
     patients_per_slide: int = 20
     n_peaks: int = 60
+    span: int = 1000  # of the m/z axis, in Da
     folds: Sequence[float] = ()  # each marker's height in tumour, over that in stroma
     slide_effect: float = 0.0  # standard deviation of a peak's log height
     spacing: float = 0.1  # of the channels, in Da, give or take 5% for each slide
@@ -43,7 +44,8 @@ class Simulation:
     def write(self, folder: Path, seed: int) -> SimulatedFiles:
         folder.mkdir(parents=True, exist_ok=True)
         rng, n = np.random.default_rng(seed), self.n_peaks
-        peaks = _LOWEST_MZ + _DALTONS_PER_PEAK * np.arange(n) + rng.integers(2, 4, n)
+        room = self.span // n  # for each peak, which keeps clear of the others
+        peaks = _LOWEST_MZ + room * np.arange(n) + rng.integers(2, room - 1, n)
         peaks = rng.permutation(peaks + (0.5 if self.is_centred else rng.random(n)))
         typical = rng.normal(2.0, 0.5, n)
         shifts = np.pad(np.log(self.folds), (0, n - len(self.folds)))
@@ -81,9 +83,8 @@ class Simulation:
         cores: Iterable[tuple[np.ndarray, np.ndarray]],
         rng: np.random.Generator,
     ) -> Iterator[Pixel]:
-        span = _DALTONS_PER_PEAK * self.n_peaks
         step = self.spacing * rng.uniform(0.95, 1.05)
-        position = np.arange(-rng.uniform(0.1, 0.9), span + 0.5, step)
+        position = np.arange(-rng.uniform(0.1, 0.9), self.span + 0.5, step)
         mz, baseline = _LOWEST_MZ + position, 10 + 40 * np.exp(-position / 400)
         shapes = np.exp(
             -0.5 * np.minimum(((mz - peaks[:, None]) / PEAK_WIDTH) ** 2, 99)
@@ -103,7 +104,7 @@ class Simulation:
         cores: Iterable[tuple[np.ndarray, np.ndarray]],
         rng: np.random.Generator,
     ) -> Iterator[Pixel]:
-        highest = _LOWEST_MZ + _DALTONS_PER_PEAK * self.n_peaks
+        highest = _LOWEST_MZ + self.span
         for core, heights in cores:
             for x, y in core.tolist():
                 found = peaks * rng.normal(1, 1e-6 * (self.jitter or 0), len(peaks))
@@ -122,6 +123,7 @@ def _write_csv(path: Path, header: str, rows: Sequence[tuple]) -> Path:
 
 DEMO = Simulation(
     cases=(12, 8, 11, 9),
+    span=300,
     folds=(2.0, 0.6, 1.4, 0.7, 1.3, 0.75),
     slide_effect=0.08,
     spacing=0.125,

@@ -21,7 +21,7 @@ from ._messages import counted, naming, note
 from ._slide import Slide, check_not_empty
 from ._trend import WINDOW, check_window
 
-WIDTHS = {"Da": 1.0, "ppm": 20.0}  # benchmarks/study.py compares widths in ppm
+WIDTHS = {"Da": 1.0, "ppm": 40.0}  # benchmarks/study.py compares widths in ppm
 _NARROWEST_DENSE = 0.1  # Da; most narrower bins of a peak list are empty
 _FLOAT32_ERROR = 2e-7
 

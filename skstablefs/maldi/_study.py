@@ -40,7 +40,7 @@ def read_study(
     This is the reading of the command ``skstablefs markers``. Profile spectra lose
     their trend, and are split among the 1 Da bins that every file covers in full.
     Centroided spectra keep their peak list if all share one, and else get bins of
-    20 ppm. The raw spectra are never held, and the scale is left to the caller.
+    40 ppm. The raw spectra are never held, and the scale is left to the caller.
 
     Doubts give warnings. What was left out in the normal course, such as pixels
     without a label, is told to the logger ``"skstablefs"`` at the level INFO.

@@ -25,7 +25,9 @@ from skstablefs.maldi import (
     read_study,
 )
 
-SMALL = Simulation((5, 5), 10, n_peaks=8, folds=[4], radius=1.2, is_centred=True)
+SMALL = Simulation(
+    (5, 5), 10, n_peaks=8, span=40, folds=[4], radius=1.2, is_centred=True
+)
 GROUP = ["--group", "patient"]
 
 
@@ -73,7 +75,7 @@ def test_the_command_equals_the_public_steps(jitter):
     medians = [np.median(units[own], axis=0) for own in (~is_tumour, is_tumour)]
     assert_allclose(found.effects.medians, medians, rtol=1e-5)
     best = found.ranked[0]
-    assert abs(found.data.mz[best] - study.markers[0]) < 0.02
+    assert abs(found.data.mz[best] - study.markers[0]) < 0.03
     fold = np.log2(medians[1][best] / medians[0][best])
     assert found.effects.log2_fold_change[0, best] == pytest.approx(fold, rel=1e-5)
     auc = [roc_auc_score(is_tumour, column) for column in units.T[:40]]
@@ -125,7 +127,7 @@ def test_a_report_with_warnings_and_without_markers(capsys):
     assert all(start in page for start in warnings)
     assert "No markers among" in page
     assert "min_features" not in page
-    assert len(rows) < 2000  # of 2,400 bins, as those with no ion are left out
+    assert len(rows) < 1200  # m/z 800 to 840 has 1,220 bins, but some have no ion
 
 
 @pytest.mark.parametrize(

@@ -83,7 +83,7 @@ def test_a_shared_peak_list_stays_as_it_is(study):
 def test_peaks_that_jitter_get_sparse_bins_in_ppm(study):
     paths, labels = study([PEAKS, PEAKS[1:] * (1 + 2e-6)], kind="centroid")
     found = read_study(paths, labels)
-    expected = read_imzml(paths[0], bin_width=20, bin_unit="ppm")
+    expected = read_imzml(paths[0], bin_width=40, bin_unit="ppm")
     assert_array_equal(found.mz, expected.mz)
     assert_array_equal(found.X.toarray(), expected.X)
 

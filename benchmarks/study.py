@@ -1,0 +1,110 @@
+"""Measure FDR and power through the command's own steps, on simulated studies.
+
+Each has 4 slides, 80 patients and 60 peaks in 1,000 Da, and an axis for each slide.
+"""
+
+import argparse
+import contextlib
+import io
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from joblib import Parallel, delayed
+from simulation_error import mean_and_error
+
+from skstablefs._cli.analysis import analyse
+from skstablefs._cli.journal import Journal
+from skstablefs._cli.options import parse
+from skstablefs._cli.simulation import PEAK_WIDTH, SimulatedFiles, Simulation
+from skstablefs.maldi._recipe import WIDTHS
+
+UNEVEN, RISING, DOUBLING = (17, 17, 3, 3), [1.35] * 10, [2.0] * 3
+TIC = "--normalize tic"
+OTHER_WIDTHS = [f"--bin-unit ppm --bin-width {width}" for width in (10, 20, 100)]
+# Each study, its flags, and other flags to compare them with.
+SCENARIOS = {
+    "no markers; 17, 17, 3 and 3 cases": (Simulation(UNEVEN), ["", "--no-split"]),
+    "the same, with a slide effect": (
+        Simulation(UNEVEN, slide_effect=0.3),
+        ["--batch slide", ""],
+    ),
+    "the same, and 10 peaks rise by 35%": (
+        Simulation(UNEVEN, slide_effect=0.3, folds=RISING),
+        ["--batch slide"],
+    ),
+    "10 peaks rise by 35%": (Simulation(folds=RISING), ["", TIC]),
+    "3 peaks double": (Simulation(folds=DOUBLING), ["", TIC]),
+    "both at once": (Simulation(folds=RISING + DOUBLING), [""]),
+    "centroided; 10 peaks rise by 35%": (
+        Simulation(folds=RISING, jitter=2),
+        ["", TIC, *OTHER_WIDTHS],
+    ),
+    "centroided; 3 peaks double": (Simulation(folds=DOUBLING, jitter=2), [""]),
+    "crowded into 300 Da; 10 peaks rise by 35%": (
+        Simulation(folds=RISING, span=300),
+        ["", "--normalize none"],
+    ),
+    "no markers; 17, 17, 3 and 3 cases; coarse channels": (
+        Simulation(UNEVEN, spacing=0.3),
+        ["", "--batch slide"],
+    ),
+}
+
+
+def judge(study: SimulatedFiles, flags: str, jitter: float | None) -> list[float]:
+    """Return the false discovery proportion, the power, and the bins per marker."""
+    tables = ["--labels", study.labels, "--sheet", study.sheet]
+    columns = "--label tissue --group patient --core patient --jobs 1"
+    words = ["markers", *study.files, *tables, *f"{columns} {flags}".split()]
+    options = parse(list(map(str, words)))
+    with Journal() as journal, contextlib.redirect_stderr(io.StringIO()):
+        found = analyse(options, journal)
+    selected = found.data.mz[found.selector.get_support()]
+    # A bin is true if it meets a marker's peak, out to four standard deviations.
+    reach = 0.5 + 4 * PEAK_WIDTH
+    if jitter:
+        width = options.bin_width or WIDTHS["ppm"]
+        reach = study.markers * 1e-6 * (width / 2 + 4 * jitter)
+    is_true = np.abs(selected[:, None] - study.markers) <= reach
+    n_found = is_true.any(axis=0).sum()
+    return [
+        np.sum(~is_true.any(axis=1)) / max(len(selected), 1),
+        n_found / max(len(study.markers), 1),
+        is_true.sum() / max(n_found, 1),
+    ]
+
+
+def run(simulation: Simulation, variants: list[str], seed: int) -> list[list[float]]:
+    with TemporaryDirectory() as folder:
+        study = simulation.write(Path(folder), seed)
+        return [
+            judge(study, f"{flags} --seed {seed}", simulation.jitter)
+            for flags in variants
+        ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, default=20)
+    parser.add_argument("--jobs", type=int, default=-1)
+    parser.add_argument("--only", default="", help="the studies whose name holds this")
+    options = parser.parse_args()
+    print(f"| study | flags | FDR | power | bins for each marker |\n{'|---' * 5}|")
+    for name, (simulation, variants) in SCENARIOS.items():
+        if options.only not in name:
+            continue
+        runs = Parallel(options.jobs)(
+            delayed(run)(simulation, variants, seed) for seed in range(options.runs)
+        )
+        for flags, (fdp, power, bins) in zip(
+            variants, np.transpose(runs, (1, 2, 0)), strict=True
+        ):
+            cells = [name, flags, mean_and_error(fdp), "", ""]
+            if simulation.folds:
+                cells[3:] = mean_and_error(power), f"{bins.mean():.2f}"
+            print(f"| {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

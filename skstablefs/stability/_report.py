@@ -128,7 +128,8 @@ class StabilityReport:
         if self.rankings is None:
             tops = {"ranks": "unknown, as the selector gives a mask and no ranking"}
         else:
-            stable = stable[np.argsort(self.rankings[:, stable].max(axis=0))]
+            worst_ranks = self.rankings[:, stable].max(axis=0)
+            stable = stable[np.argsort(worst_ranks, kind="stable")]
             sizes = sorted({max(p // 100, 1), max(p // 10, 1)})
             tops = {
                 f"in every fold's top {s}": str(len(self.stable_features(s)))

@@ -18,8 +18,8 @@ from skstablefs import stability_scorer
 def test_a_dict_of_scorers_with_sample_weights(search, others):
     X, y = make_data(160, 8, shift=3)
     results = search(
-        RFE(LogisticRegression(), n_features_to_select=4, step=4),
-        {"estimator__C": [1]},
+        RFE(LogisticRegression(), n_features_to_select=4),
+        {"step": [4]},
         scoring={"stability": stability_scorer(adjusted=False)} | others,
         refit=False,
         cv=2,

@@ -3,6 +3,7 @@
 Each function returns the statistic's values, rising, and the chance to reach each.
 """
 
+from collections import defaultdict
 from fractions import Fraction
 from math import comb, factorial, prod
 
@@ -20,6 +21,29 @@ def xi_law(sizes: tuple[int, ...]) -> Law:
     if len(sizes) == 2:
         return values, jump_distribution(*sizes).cdf(jumps)
     return values, np.cumsum(_masses_of_jumps(sizes))[jumps]
+
+
+def floored_xi_law(sizes: tuple[int, ...], height: int) -> Law:
+    """Go down the rows above the floor, keeping (class 1's rows, runs, last label)."""
+    n0, n1 = sizes
+    n, masses = n0 + n1, {(0, 0, -1): 1.0}
+    for row in range(height):
+        before, masses = masses, defaultdict(float)
+        for (ones, runs, last), mass in before.items():
+            for label, left in enumerate([n0 - row + ones, n1 - ones]):
+                if left:
+                    state = ones + label, runs + (label != last), label
+                    masses[state] += mass * left / (n - row)
+    ones, runs, last = np.transpose(list(masses))
+    floor = np.array([n0 - height + ones, n1 - ones])
+    unlike = 2 * floor.prod(axis=0) + np.where(last, *floor)
+    values = 1 - n * (runs - 1 + unlike / (n - height)) / (2 * n0 * n1)
+    return _law(values.round(12), np.array(list(masses.values())))
+
+
+def _law(values: np.ndarray, masses: np.ndarray) -> Law:
+    distinct, inverse = np.unique(values, return_inverse=True)
+    return distinct, np.bincount(inverse, masses)[::-1].cumsum()[::-1]
 
 
 def _masses_of_jumps(sizes: tuple[int, ...]) -> list[float]:
@@ -56,6 +80,4 @@ def auc_law(sizes: tuple[int, ...], height: int) -> Law:
     ones, lost = np.nonzero(masses)
     zeros = height - ones
     margins = np.abs(ones * n0 - zeros * (n1 - ones) - 2 * lost)
-    distinct, inverse = np.unique(margins, return_inverse=True)
-    tails = np.bincount(inverse, masses[ones, lost])[::-1].cumsum()[::-1]
-    return distinct / (2 * n0 * n1), tails
+    return _law(margins / (2 * n0 * n1), masses[ones, lost])

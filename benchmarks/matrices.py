@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array
 
 ROWS, COLUMNS = 4672, 3046
 
@@ -38,3 +38,18 @@ def basehock(folder: Path | None) -> tuple[str, Any, np.ndarray]:
     rates = rng.lognormal(-5, 1.2, 4862) * gains
     X = csr_array(rng.poisson(rates).astype(np.float32))
     return "simulated stand-in for basehock, sparse", X, y.astype(int)
+
+
+def counts(p: int = 10_000, n: int = 20_000) -> tuple[csc_array, np.ndarray]:
+    """Simulate counts with 5% stored. A tenth of the columns are denser in class 1."""
+    rng, y = np.random.default_rng(0), np.arange(n) % 2
+    shares = rng.lognormal(0, 1.3, p)
+    shares = np.minimum(0.05 * shares / shares.mean(), 0.7)
+    gains = np.where(np.arange(p) % 10, 1, 1.4)
+    rows = [
+        np.flatnonzero(rng.random(n) < share * np.where(y, gain, 1)).astype(np.int32)
+        for share, gain in zip(shares, gains, strict=True)
+    ]
+    starts = np.cumsum([0, *map(len, rows)], dtype=np.int32)
+    values = rng.geometric(0.5, starts[-1]).astype(np.float32)
+    return csc_array((values, np.concatenate(rows), starts), shape=(n, p)), y

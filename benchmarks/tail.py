@@ -8,7 +8,7 @@ import argparse
 from dataclasses import dataclass
 
 import numpy as np
-from exact_laws import Law, auc_law, xi_law
+from exact_laws import Law, auc_law, floored_xi_law, xi_law
 from joblib import Parallel, delayed
 from simulation_error import mean_and_error
 
@@ -64,8 +64,11 @@ class Case:
 
     def truth(self, draws: int) -> Law:
         if not self.is_drawn:
-            is_xi = self.statistic == "ξ"
-            return xi_law(self.sizes) if is_xi else auc_law(self.sizes, self.height)
+            if self.statistic == "AUC":
+                return auc_law(self.sizes, self.height)
+            if self.above_floor:
+                return floored_xi_law(self.sizes, self.height)
+            return xi_law(self.sizes)
         table = np.sort(self.plain(self.null(TRUTH_SEED), draws))[-draws // 100 :]
         return table, count_exceedances(table, table) / draws
 
@@ -87,6 +90,8 @@ EXACT = [
     Case("AUC", (380, 20)),
     Case("ξ", (20,) * 5),
     Case("AUC", (100, 100), above_floor=71),
+    Case("ξ", (100, 100), above_floor=71),
+    Case("ξ", (1980, 20), above_floor=19),
     Case("ξ", (2336, 2336)),
     Case("AUC", (4438, 234), above_floor=104),
 ]
@@ -125,7 +130,7 @@ def check(case: Case, targets: list[float] | None, options: argparse.Namespace) 
 
 def main() -> None:
     tables = {
-        "exact": (EXACT, [1e-3, 1e-4, 1e-6, 1e-8, 1e-12, SMALLEST_ESTIMATE]),
+        "exact": (EXACT, [1e-4, 1e-6, 1e-8, 1e-12, SMALLEST_ESTIMATE]),
         "separation": (NEAR_SEPARATION, None),
         "drawn": (DRAWN, [1e-3, 1e-4, 1e-5, 1e-6]),
     }

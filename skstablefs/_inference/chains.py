@@ -6,7 +6,7 @@ from .null import TOLERANCE, Null
 
 N_CHAINS = 128
 N_LEADERS = 80  # the states that start the next level
-_STEPS = 10
+_STEPS = 10  # in a round
 _ACCEPTANCE = 0.35
 # Deep in the tail, most accepted moves change nothing that matters. So a step is
 # repeated until this many of them have, or until it has tried a move for each slot.
@@ -39,11 +39,11 @@ class Chains:
         self.orders, self.values = (each[in_turn] for each in starts)
         self.visited: list[np.ndarray] = []  # the chains' values after each step
         self.leaders = self.orders[:N_LEADERS].copy(), np.full(N_LEADERS, -np.inf)
-        self._repeats = self._useful_moves = 0
+        self.n_moves = self._repeats = self._useful_moves = 0
 
     @property
-    def is_done(self) -> bool:
-        return len(self.visited) == _STEPS
+    def has_ended_a_round(self) -> bool:
+        return not self._repeats and len(self.visited) % _STEPS == 0
 
     def move(self) -> None:
         """Make one proposal in each chain, which may complete a step."""
@@ -58,6 +58,7 @@ class Chains:
         change = 1 + 2 * (len(accepted) / N_CHAINS - _ACCEPTANCE)
         self.stride = min(max(self.stride * change, 1.0), self.orders.shape[1])
         self._repeats += 1
+        self.n_moves += 1
         most = min(_MAX_REPEATS, self.orders.shape[1] / self.stride)
         if self._useful_moves >= _USEFUL_MOVES or self._repeats >= most:
             self._end_step()
@@ -80,9 +81,8 @@ class Chains:
         self.visited.append(self.values.copy())
         orders, values = self.leaders
         is_best = np.zeros(N_CHAINS + N_LEADERS, bool)
-        is_best[
-            np.argsort(-np.append(self.values, values), kind="stable")[:N_LEADERS]
-        ] = True
+        by_value = np.argsort(-np.append(self.values, values), kind="stable")
+        is_best[by_value[:N_LEADERS]] = True
         new, ousted = is_best[:N_CHAINS], ~is_best[N_CHAINS:]
         orders[ousted], values[ousted] = self.orders[new], self.values[new]
         self._repeats = self._useful_moves = 0

@@ -5,7 +5,7 @@ chance to pass a second, given the first, and so on. The chances multiply, and e
 level takes the tail down about sixteenfold.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from time import monotonic
 from typing import Self
 
@@ -17,6 +17,10 @@ from .null import TOLERANCE, Null, count_exceedances
 PLAIN_DRAWS = 5120
 # A feature with more exceedances than this keeps its exact p-value.
 _PLAIN_LEADERS = 50
+# A level's chance is only as sure as the number of chains, or draws, that reached it.
+_ENOUGH_WITNESSES = 16
+# The chains give up on finding those after this many moves.
+_MAX_MOVES = 1000
 _MARGIN_PER_DECADE = 1.2
 # A task hands back its tail after this long, so that Ctrl-C is heard.
 _TASK_SECONDS = 0.5
@@ -24,10 +28,36 @@ _TASK_SECONDS = 0.5
 
 @dataclass(frozen=True)
 class _Level:
-    """The orders whose statistic lies above ``value``."""
+    """The orders whose statistic lies above ``bar``, which serve those above ``value``.
+
+    The two are the same, unless too few orders were seen to pass ``value``. The level
+    then takes in the orders that tie with it.
+    """
 
     value: float
+    bar: float
     chance: float
+    n_witnesses: int
+
+    def holds(self, values: np.ndarray) -> np.ndarray:
+        return values > self.bar + TOLERANCE
+
+    def next(self, visited: np.ndarray, value: float, bar: float) -> "_Level":
+        """Return a level within this one, from its statistics as (steps, chains)."""
+        is_held = visited > bar + TOLERANCE
+        share = (np.count_nonzero(is_held) + 1) / (visited.size + 1)
+        return _Level(value, bar, self.chance * share, int(is_held.any(axis=0).sum()))
+
+    def of_leaders(self, visited: np.ndarray, n_leaders: int) -> "_Level":
+        """Return the level of about that many of the highest statistics."""
+        value = min(
+            np.partition(visited, -1 - n_leaders, axis=None)[-1 - n_leaders],
+            np.sort(visited.max(axis=0))[-_ENOUGH_WITNESSES],
+        )
+        level = self.next(visited, value, value)
+        if level.n_witnesses >= _ENOUGH_WITNESSES:
+            return level
+        return self.next(visited, value, value - 2 * TOLERANCE)
 
 
 class Tail:
@@ -39,20 +69,18 @@ class Tail:
     def __init__(self, null: Null, height: int, plain: np.ndarray) -> None:
         self.null, self.height = null, height
         self.n_evaluations = 0
-        # Each level but the last has a sorted sample of the statistics above it.
-        self._levels = [_Level(-np.inf, 1.0)]
-        self._samples: list[np.ndarray] = []
-        sample = np.sort(plain)
-        self._add_level(sample, sample[-1 - _PLAIN_LEADERS])
-        self._plain_chance = self._levels[-1].chance
-        self._draws = np.flatnonzero(self._is_above(plain))
+        everything = _Level(-np.inf, -np.inf, 1.0, len(plain))
+        first = everything.of_leaders(plain[None], _PLAIN_LEADERS)
+        # Each level but the last has a sorted sample of its statistics.
+        self._levels, self._samples = [everything, first], [np.sort(plain)]
+        self._draws = np.flatnonzero(first.holds(plain))[:N_CHAINS]
         self._plain_leaders = plain[self._draws]
-        self._is_stuck = not len(self._draws)
         self._chains: Chains | None = None
-        self.is_mid_level = False
+        self._is_stuck = self.is_mid_level = False
         # No estimate may pass the chance of the best order. One that does is a fluke.
         self.smallest = min(
-            null.scheme.chance_of_best_order(height), self._plain_chance
+            null.scheme.chance_of_best_order(height),
+            everything.next(plain[None], first.value, first.value).chance,
         )
 
     @property
@@ -68,63 +96,58 @@ class Tail:
             if sample is not None:
                 counts = count_exceedances(sample, observed[is_above])
                 chances[is_above] *= (counts + 1) / (len(sample) + 1)
-        pvalues = chances * margin(chances / self._plain_chance)
+        pvalues = chances * margin(chances / self._levels[1].chance)
         return np.maximum(pvalues, self.smallest), is_above & (pvalues > self.smallest)
 
     def deepen(self) -> Self:
         """Work on the next level, until it is done or a task's time is up."""
-        chains, deadline = (
-            self._chains or self._first_chains(),
-            monotonic() + _TASK_SECONDS,
-        )
-        self._chains = chains
+        deadline = monotonic() + _TASK_SECONDS
+        chains = self._chains = self._chains or self._first_chains()
         while True:
             chains.move()
             self.n_evaluations += N_CHAINS
-            self.is_mid_level = not chains.is_done
-            if chains.is_done:
-                self._close_level(chains)
-            if chains.is_done or monotonic() > deadline:
+            self.is_mid_level = not (chains.has_ended_a_round and self._close(chains))
+            if not self.is_mid_level or monotonic() > deadline:
                 return self
 
-    def _close_level(self, chains: Chains) -> None:
-        sample = np.sort(np.concatenate(chains.visited))
-        below_the_top = sample[sample + TOLERANCE < sample[-1]]
-        if not len(below_the_top):
-            self._is_stuck = True
-            return
-        self._add_level(sample, min(sample[-1 - N_LEADERS], below_the_top[-1]))
-        orders, values = chains.leaders
-        kept = self._is_above(values)
-        self._chains = self._start(
-            (orders[kept], values[kept]), chains.generator, chains.stride
-        )
+    def _close(self, chains: Chains) -> bool:
+        """Add the next level, unless most states tie and need another round."""
+        last, visited = self._levels[-1], np.array(chains.visited)
+        level = last.of_leaders(visited, N_LEADERS)
+        if level.chance > last.chance / 2:
+            if chains.n_moves < _MAX_MOVES:
+                return False
+            # The chains may be walled in, so only their starts count as evidence.
+            level = last.next(visited, level.value, level.value)
+            cautious = last.chance / (last.n_witnesses + 1)
+            level = replace(level, chance=max(level.chance, cautious))
+        if level.n_witnesses:
+            orders, values = chains.leaders
+            starts = orders[level.holds(values)], values[level.holds(values)]
+            self._chains = self._start(level, starts, chains.generator, chains.stride)
+        else:
+            self._is_stuck, self._chains = True, None
+        self._samples.append(np.sort(visited, axis=None))
+        self._levels.append(level)
+        return True
 
     def _first_chains(self) -> Chains:
         orders = self.null.orders(self._draws, self.height)
         generator = np.random.PCG64([*self.null.stream.seed, self.height])
-        stride = max(orders.shape[1] / 10, 1.0)
-        return self._start((orders, self._plain_leaders), generator, stride)
+        starts, stride = (orders, self._plain_leaders), max(orders.shape[1] / 10, 1.0)
+        return self._start(self._levels[1], starts, generator, stride)
 
     def _start(
         self,
+        level: _Level,
         starts: tuple[np.ndarray, np.ndarray],
         generator: np.random.PCG64,
         stride: float,
     ) -> Chains:
-        level = self._levels[-1]
         is_separated = level.chance < self.null.scheme.chance_of_separation(self.height)
         return Chains(
-            self.null, self.height, level.value, starts, generator, stride, is_separated
+            self.null, self.height, level.bar, starts, generator, stride, is_separated
         )
-
-    def _add_level(self, sample: np.ndarray, value: float) -> None:
-        share = (np.count_nonzero(sample > value + TOLERANCE) + 1) / (len(sample) + 1)
-        self._samples.append(sample)
-        self._levels.append(_Level(value, self._levels[-1].chance * share))
-
-    def _is_above(self, values: np.ndarray) -> np.ndarray:
-        return values > self._levels[-1].value + TOLERANCE
 
 
 def margin(shares: np.ndarray) -> np.ndarray:

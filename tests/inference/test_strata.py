@@ -198,6 +198,24 @@ def test_strata_effects_on_zero_heavy_data_are_no_markers(selector, counts, repl
     assert_mean_at_most(rates, levels)
 
 
+def test_pairs_of_other_classes_may_differ_in_their_noise(selector):
+    """Sizes must not be shuffled between such pairs, as the signed form does."""
+    y, pairs = lay_out(*[(1, 1, 0)] * 30, *[(1, 0, 1)] * 30)
+    rates = []
+    for seed in range(10):
+        X = np.random.default_rng(seed).random((120, 100)) * (pairs < 30)[:, None]
+        pvalues = fit(selector, X, y, None, pairs, random_state=seed, **QUICK).pvalues_
+        rates.append(np.mean(pvalues <= 0.05))
+    assert_mean_at_most(rates, 0.05)
+
+
+def test_many_classes_in_small_strata_reach_small_pvalues():
+    y = np.column_stack([np.zeros(27, int), np.arange(27) // 3 + 1]).ravel()
+    X = make_data(54, 100)[0] + 10 * np.outer(y == 0, np.arange(100) == 0)
+    options = {"subsample_size": None, "strata": np.arange(54) // 2}
+    assert fit(SubsampledAUCSelector, X, y, **options).pvalues_[0] < 1e-5
+
+
 def test_a_column_that_is_constant_within_strata_is_no_test(selector):
     X = np.column_stack([BATCHES, Y])
     assert fit(selector, X, Y, None, BATCHES, **QUICK).is_constant_.tolist() == [1, 0]

@@ -4,8 +4,8 @@ One subsample of all rows has the whole sample's law, but is not known to have i
 it takes permutations and chains, whose answer can be checked at any depth.
 """
 
-from itertools import pairwise
-from math import comb
+from itertools import pairwise, product
+from math import comb, perm
 
 import numpy as np
 import pytest
@@ -71,6 +71,29 @@ def test_chains_keep_moving_deep_in_the_tail_of_a_small_class():
     truth, pvalues = xi_tail((380, 20), [12], 12)
     assert 1e-20 < truth[0] < 1e-15
     assert np.all((truth < pvalues) & (pvalues < 300 * truth))
+
+
+def test_a_coarse_tail_is_neither_underrated_nor_given_up():
+    """Few rows lie above the floor, so each rare one among them is a large step."""
+    y, x = np.arange(2000) < 20, np.zeros((2000, 1))
+    x[[0, 1, 2, 100, 101], 0] = [5, 4, 3, 2, 1]
+    options = {"subsample_size": None, "min_pvalue": 1e-7}
+    fits = [
+        fit(SubsampledXiSelector, x, y, random_state=seed, **options)
+        for seed in range(20)
+    ]
+    # Five rows lie above the floor, so their 32 labellings give the exact law.
+    labellings, chances = list(product([False, True], repeat=5)), []
+    X = np.zeros((2000, 32))
+    for column, labels in zip(X.T, labellings, strict=True):
+        column[np.where(labels, 0, 100) + np.arange(5)] = [5, 4, 3, 2, 1]
+        chances.append(perm(20, sum(labels)) * perm(1980, 5 - sum(labels)))
+    scores = fit(SubsampledXiSelector, X, y, **options).scores_
+    truth = np.dot(chances, scores > fits[0].scores_ - 1e-12) / perm(2000, 5)
+    shares = np.array([truth / each.pvalues_[0] for each in fits])
+    assert truth < 1e-6
+    assert np.all((shares > 0.02) & (shares < 5))
+    assert_mean_at_most(shares, 1)
 
 
 @pytest.fixture

@@ -16,6 +16,7 @@ def choose_scheme(design: Design, strata: np.ndarray, stream: Stream) -> Scheme:
     """Return the scheme for strata that are numbered from 0. One is as good as none."""
     if not strata.any():
         return Free(design)
-    if (np.bincount(strata) == 2).all():
+    # With more classes, a difference's size may depend on which two its pair holds.
+    if len(design.class_sizes) == 2 and (np.bincount(strata) == 2).all():
         return Paired(design, strata)
     return Stratified(design, strata, stream)

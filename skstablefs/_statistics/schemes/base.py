@@ -77,9 +77,15 @@ class Scheme(ABC):
             gammaln(shown.any(axis=0).sum() + 1),
             gammaln(np.count_nonzero(shown, axis=1) + 1).sum(),
         )
-        sizes = self.design.class_sizes
-        n_smallest = np.count_nonzero(sizes == sizes.min())
-        return float(np.exp(min(log_chance + max(log_orders, np.log(n_smallest)), 0)))
+        alike = np.unique(counts, axis=1, return_counts=True)[1]
+        if len(counts) > 1:
+            # Strata spoil that, but for the reverse and for classes that are alike.
+            log_orders = min(log_orders, max(gammaln(alike + 1).sum(), np.log(2)))
+        if height < self.design.n:
+            # Any class that is like the smallest could take its place on top.
+            n_first = np.count_nonzero((counts == counts[:, :1]).all(axis=0))
+            log_orders = max(log_orders, np.log(n_first))
+        return float(np.exp(min(log_chance + log_orders, 0)))
 
     def chance_of_best_order(self, height: int) -> float:
         """Return the smallest p-value that an order can have, as far as is known.

@@ -1,4 +1,4 @@
-"""Strata that are all pairs: the signed form."""
+"""Two classes in strata that are all pairs: the signed form."""
 
 from collections.abc import Iterator
 from functools import partial

@@ -1,7 +1,6 @@
 """Fit a selector on each fold, and report how well the folds agree."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,7 +19,7 @@ from .._pipelines.steps import (
 )
 from .._utils.containers import MatrixLike, count_rows
 from .._utils.labels import encode_labels
-from .._utils.rules import is_whole, is_word, require, warn
+from .._utils.rules import is_word, require, warn
 from ._fitted import FittedSelection, read_selection
 from ._folds import Splits, Splitter, check_folds, check_strata_in_folds, take_rows
 from ._metadata import Metadata, drop_later_steps, route, selector_labels, slice_to_fold
@@ -140,9 +139,9 @@ def cross_val_stability(
     return _report(selections)
 
 
-def _splitter(cv: Any, has_groups: bool) -> Splitter:
+def _splitter(cv: int | Splitter | Splits | None, has_groups: bool) -> Splitter:
     cv = _DEFAULT_CV if cv is None else cv
-    if not is_whole(cv):
+    if not isinstance(cv, int | np.integer):
         return check_cv(cv)
     require(cv >= 2, "cv", cv, "at least 2 splits", "Stability compares folds.")
     return (StratifiedGroupKFold if has_groups else StratifiedKFold)(int(cv))

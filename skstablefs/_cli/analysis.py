@@ -1,6 +1,7 @@
 """From the files to the tested features: read, scale and select."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from sklearn.base import clone
@@ -33,11 +34,13 @@ class Analysis:
     selector: SubsampledSelector
     effects: Effects
 
-    @property
+    @cached_property
     def ranked(self) -> np.ndarray:
-        """The tested columns, best first."""
-        n_tested = np.count_nonzero(~self.selector.is_constant_)
-        return np.argsort(self.selector.ranking_)[:n_tested]
+        """The tested columns, best first. Bounds at full depth go by their score."""
+        fit = self.selector
+        is_beyond = fit.pvalue_is_bound_ & (fit.pvalues_ <= MIN_PVALUE)
+        places = np.where(is_beyond & fit.get_support(), -fit.scores_, fit.ranking_)
+        return np.argsort(places, kind="stable")[: np.count_nonzero(~fit.is_constant_)]
 
     @property
     def n_markers(self) -> int:

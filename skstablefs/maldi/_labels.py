@@ -91,14 +91,19 @@ class Labels:
         if self._sheet and len(listed):
             columns |= self._sheet.join(columns.__getitem__, self._added)
         for name in self._needed:
-            is_kept &= is_given(columns[name])
+            is_kept &= (has_value := is_given(columns[name]))
+            if len(listed) and not has_value.any():
+                raise ValueError(
+                    f"Cannot use {self._source}: the column {name!r} is empty for "
+                    "every pixel. Fill it in, or name another."
+                )
         kept, owners = listed[is_kept], owners[is_kept]
         with naming(self._source, "use"):
             self._check_counts(slides, np.bincount(owners, minlength=len(slides)))
             for name, column in columns.items():
                 strict = name in self._needed
                 columns[name] = one_spelling(name, column[is_kept], strict=strict)
-        note(f"{len(kept):,} of {starts[-1]:,} pixels have labels, and are used.")
+        note(f"{len(kept):,} of {starts[-1]:,} pixels have labels.")
         if n_partial := len(listed) - len(kept):
             note(f"Left out for an empty cell: {counted(n_partial, 'listed pixel')}.")
         return Labelled(owners, kept - starts[owners], columns)

@@ -229,6 +229,7 @@ def test_doubtful_tables_are_refused(read, text, cause):
         ({"files": ""}, "paths must be a path"),
         ({"core": "cor"}, "no column is named 'cor'. Choose among 'tissue'"),
         ({"sheet": "patient,age\na,1\nb,2\na,1"}, "lines 2 and 4 .* patient 'a'"),
+        ({"sheet": "patient,core\na,\nb,NA", "core": "core"}, "'core' is empty"),
         ({"sheet": "case,age\na,1"}, "no row names a column of the other table"),
         ({"sheet": "patient,tissue\na,b"}, "the one to join on is unclear"),
         ({"sheet": "patient,age\nc,1"}, "no row for the patient 'a', 'b'"),

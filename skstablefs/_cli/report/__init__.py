@@ -13,7 +13,7 @@ from ..options import Options
 from . import pictures, wording
 from .tissue import Tissue
 
-_MOST_ROWS, _MOST_PICTURED = 30, 6
+_MOST_ROWS, _MOST_PICTURED = 20, 6
 _FEWEST_ROWS, _FEWEST_PICTURED = 5, 2  # of the best features, if none is a marker
 _MOST_PLACES = 24
 
@@ -60,7 +60,6 @@ def _row(analysis: Analysis, column: int) -> dict[str, object]:
     effects = analysis.effects
     leading = wording.leading_comparison(analysis, column)
     return {
-        "rank": analysis.selector.ranking_[column],
         "name": analysis.data.name(column),
         "direction": wording.direction(analysis, column),
         "auc": f"{effects.auc[leading, column]:.2f}",

@@ -146,7 +146,7 @@ def _dots(ax: Any, analysis: Analysis, column: int) -> None:
         median = analysis.effects.medians[at, column]
         ax.plot([at - 0.36, at + 0.36], [median] * 2, color=_INK, linewidth=1.6)
     shown = [_plain(name, 18) for name in names]
-    is_crowded = max(map(len, shown)) * len(shown) > 28
+    is_crowded = sum(map(len, shown)) + 2 * len(shown) > 32
     slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
     ax.set_xticks(range(len(names)), shown, **(slant if is_crowded else {}))
     ax.set(xlim=(-0.6, len(names) - 0.4), ylabel="intensity")

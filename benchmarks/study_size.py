@@ -1,0 +1,93 @@
+"""Measure memory and time for large simulated files, each job in a new process.
+
+Memory is the whole process's peak, Python and its libraries included. Linux only.
+"""
+
+import argparse
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from timing import print_environment
+
+from skstablefs._cli.imzml_writer import write_imzml
+from skstablefs._cli.simulation import Simulation
+from skstablefs.maldi import read_study
+
+MEASURED = """
+import re, time
+from skstablefs._cli import main
+from skstablefs.maldi import read_imzml, read_study
+start = time.process_time()
+{}
+peak = re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]
+print(time.process_time() - start, int(peak) / 1024)
+"""
+STUDIES = {
+    "profile": Simulation(folds=[2] * 3, spacing=0.2),
+    "centroided": Simulation(folds=[2] * 3, n_peaks=200, jitter=2),
+}
+
+
+def measure(code: str) -> tuple[float, float]:
+    """Return the CPU seconds after the imports, and the peak in MiB."""
+    arguments = [sys.executable, "-c", MEASURED.format(code)]
+    run = subprocess.run(arguments, capture_output=True, text=True, check=True)
+    seconds, peak = map(float, run.stdout.split()[-2:])
+    return seconds, peak
+
+
+def narrow_bins(folder: Path) -> None:
+    rng, path = np.random.default_rng(0), folder / "peaks.imzML"
+    axes = np.sort(rng.uniform(100, 1000, (6000, 1000)))
+    pixels = ((i % 100, i // 100, mz, rng.random(1000)) for i, mz in enumerate(axes))
+    write_imzml(path, pixels, is_centroid=True)
+    options = "bin_width=2, bin_unit='ppm', mz_range=(100, 1000), sparse=True"
+    peak = measure(f"read_imzml({str(path)!r}, {options})")[1]
+    print(f"6,000 pixels of 1,000 peaks at 2 ppm: {peak:.0f} MiB")
+
+
+def study(name: str, simulation: Simulation, folder: Path) -> np.ndarray:
+    """Print a row, and return the times of read_study and of the command."""
+    found = simulation.write(folder, seed=0)
+    files, labels = list(map(str, found.files)), str(found.labels)
+    X = read_study(files, labels, core="patient").X
+    size = X.nbytes if isinstance(X, np.ndarray) else X.data.nbytes + X.indices.nbytes
+    raw = sum(path.with_suffix(".ibd").stat().st_size for path in found.files)
+    words = ["markers", *files, "--labels", labels, "--sheet", str(found.sheet)]
+    words += ["--label", "tissue", "--batch", "slide"]
+    words += ["--group", "patient", "--core", "patient"]
+    words += ["--jobs", "1", "--output", str(folder)]
+    times, peaks = zip(
+        measure(f"read_study({files!r}, {labels!r}, core='patient')"),
+        measure(f"assert main({words!r}) == 0"),
+        strict=True,
+    )
+    sizes = (f"{mib:,.0f}" for mib in (raw / 2**20, size / 2**20, *peaks))
+    print(f"| {name} | {X.shape[0]:,} | {' | '.join(sizes)} |", flush=True)
+    return np.array(times)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--radius", type=float, default=20, help="of a core, in pixels")
+    radius = parser.parse_args().radius
+    print_environment("numba")
+    print(f"The imports alone: {measure('')[1]:.0f} MiB")
+    with TemporaryDirectory() as folder:
+        narrow_bins(Path(folder))
+        print("| spectra | pixels | files | matrix | read_study | command |")
+        for name, simulation in STUDIES.items():
+            small, large = (
+                study(name, replace(simulation, radius=each), Path(folder))
+                for each in (radius / 10**0.5, radius)
+            )
+            reading, command = large / small
+            print(f"Times grow {reading:.1f}× for read_study, {command:.1f}× in all.")
+
+
+if __name__ == "__main__":
+    main()

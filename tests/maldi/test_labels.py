@@ -98,11 +98,20 @@ def test_encodings_read_the_same(read, encoding):
 
 def test_a_guessed_code_page_is_named(read, monkeypatch):
     text = CLEAN.replace("Gefäß", "Стенка кровеносного сосуда")
+    monkeypatch.setattr("locale.getencoding", lambda: "UTF-8")
     with pytest.warns(UserWarning, match="read as cp1251, which gives 'Стенка"):
         assert read(text, encoding="cp1251").tissue[2] == "Стенка кровеносного сосуда"
     monkeypatch.setitem(sys.modules, "charset_normalizer", None)
     with pytest.warns(UserWarning, match="read as latin-1"):
         assert len(set(read(text, encoding="cp1251").tissue)) == 3
+
+
+def test_the_computers_code_page_comes_before_a_guess(read, monkeypatch):
+    text = CLEAN.replace("Gefäß", "střední")
+    for own, spelt in (("UTF-8", "støední"), ("cp1250", "střední")):
+        monkeypatch.setattr("locale.getencoding", lambda own=own: own)
+        with pytest.warns(UserWarning, match=f"which gives '{spelt}'"):
+            assert read(text, encoding="cp1250").tissue[2] == spelt
 
 
 def test_workbooks(read, monkeypatch):

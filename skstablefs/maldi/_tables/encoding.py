@@ -1,7 +1,9 @@
 """Find out how a text file is encoded."""
 
 import codecs
+import locale
 import re
+from contextlib import suppress
 
 from ..._utils.rules import warn
 from .._messages import note
@@ -20,6 +22,9 @@ _CODE_PAGES = [
 ]
 # Other scripts, read as Western text, give odd signs or whole words of accents.
 _NOT_WESTERN = re.compile(r"[^\0-\x7fÀ-ÿœµ°²±€–—‘’“”„\xa0]|[^\0-\x7f]{4}|\b[À-ÿ]{3}")
+# Central European text reads as Western letters too, but seldom as one language's.
+_ALPHABETS = ["äöüß„", "àâçèêëîïôùûüœ", "áíñóúü", "àáâãçêíóôõú", "àèìòù", "åäæöø"]
+_IN_ANY_LANGUAGE = "éµ°²±€–—‘’“”\xa0"
 _CONTROLS = re.compile(rb"[\0-\x08\x0e-\x19]")
 _SAMPLE = 4096
 
@@ -57,16 +62,27 @@ def _wide_encoding(start: bytes) -> str | None:
 
 def _from_code_page(data: bytes, name: str) -> str:
     western = data.decode("cp1252", errors="replace")
-    if not _NOT_WESTERN.search(western):
+    is_western = not _NOT_WESTERN.search(western)
+    letters = {c.lower() for c in set(western) if not c.isascii()}
+    if is_western and any(letters <= {*own, *_IN_ANY_LANGUAGE} for own in _ALPHABETS):
         note(f"{name} was read as Western text (cp1252), giving {_example(western)}.")
         return western
-    encoding = _guess(data)
+    encoding = _own_code_page(data) or ("cp1252" if is_western else _guess(data))
     text = data.decode(encoding)
     warn(
         f"{name} does not state its encoding. It was read as {encoding}, which gives "
         f"{_example(text)}. If that is misspelt, save the file as CSV UTF-8."
     )
     return text
+
+
+def _own_code_page(data: bytes) -> str | None:
+    """On Windows, this is what the user's Excel writes. It beats any guess."""
+    with suppress(LookupError, UnicodeDecodeError):
+        if (encoding := codecs.lookup(locale.getencoding()).name) != "cp1252":
+            data.decode(encoding)
+            return encoding
+    return None
 
 
 def _guess(data: bytes) -> str:

@@ -12,6 +12,7 @@ _ACCEPTANCE = 0.35
 # repeated until this many of them have, or until it has tried a move for each slot.
 _USEFUL_MOVES = N_CHAINS // 8
 _MAX_REPEATS = 30
+_FIRST_SLOTS = 256
 
 
 class Chains:
@@ -70,12 +71,16 @@ class Chains:
         changed = np.flatnonzero(np.abs(values - self.values[chains]) > TOLERANCE)
         if self.is_separated:
             return len(changed)
-        labels, some = self.null.scheme.design.labels, changed[: 2 * _USEFUL_MOVES]
-        before, after = (
-            labels.take(self.orders[chains[some]]),
-            labels.take(orders[some]),
-        )
-        return int(np.count_nonzero((before != after).any(axis=1)))
+        labels, count = self.null.scheme.design.labels, 0
+        some = changed[: 2 * _USEFUL_MOVES]
+        # A long stride shows in the first few slots, which spares a look at the rest.
+        for slots in (slice(_FIRST_SLOTS), slice(_FIRST_SLOTS, None)):
+            before, after = self.orders[chains[some], slots], orders[some, slots]
+            differs = (labels.take(before) != labels.take(after)).any(axis=1)
+            count, some = count + int(differs.sum()), some[~differs]
+            if count >= _USEFUL_MOVES:
+                break
+        return count
 
     def _end_step(self) -> None:
         self.visited.append(self.values.copy())

@@ -6,6 +6,9 @@ make a margin of jn − kn₁. Among themselves they add 2U − j(k − j), wher
 and Whitney's untied law for j against k − j rows. A tail is the sum over j.
 """
 
+from collections.abc import Iterator
+from functools import cache
+
 import numpy as np
 from scipy.special import gammaln, ndtr
 
@@ -73,31 +76,45 @@ def _untied_tail(margins: np.ndarray, a: np.ndarray, b: np.ndarray) -> np.ndarra
     # The untied variance: correcting it for ties fails on rare events.
     deviations = (lost + 0.5 - pairs / 2) / np.sqrt(pairs * (a + b + 1.0) / 12)
     chances = ndtr(deviations)
-    is_exact = np.flatnonzero((large < _EXACT_BELOW) | (small <= _SMALL_CLASS))
-    by_size = is_exact[np.argsort(large[is_exact])]
-    for each in np.split(by_size, np.flatnonzero(np.diff(large[by_size])) + 1):
-        if len(each):
-            chances[each] = _exact_cdf(lost[each], small[each], int(large[each[0]]))
+    if (is_small := large < _EXACT_BELOW).any():
+        starts, cdfs = _small_laws()
+        firsts = starts[small[is_small], large[is_small]]
+        chances[is_small] = cdfs[firsts + lost[is_small]]
+    lopsided = np.flatnonzero(~is_small & (small <= _SMALL_CLASS))
+    for size in np.unique(large[lopsided]).tolist():
+        each = lopsided[large[lopsided] == size]
+        for i, cdf in enumerate(_exact_cdfs(int(small[each].max()), size), 1):
+            alike = each[small[each] == i]
+            chances[alike] = cdf[lost[alike]]
     tails[own] = chances
     return tails
 
 
-def _exact_cdf(u: np.ndarray, small: np.ndarray, large: int) -> np.ndarray:
-    """Return P(U ≤ u) without ties, for several sizes of the smaller class.
+@cache
+def _small_laws() -> tuple[np.ndarray, np.ndarray]:
+    """Return all small laws end to end, and where that of (small, large) starts."""
+    starts, laws, total = np.zeros((_EXACT_BELOW, _EXACT_BELOW), np.int64), [], 0
+    for large in range(1, _EXACT_BELOW):
+        for small, cdf in enumerate(_exact_cdfs(large, large), 1):
+            starts[small, large], total = total, total + len(cdf)
+            laws.append(cdf)
+    return starts, np.concatenate(laws)
+
+
+def _exact_cdfs(most: int, large: int) -> Iterator[np.ndarray]:
+    """Yield P(U ≤ u) without ties, for 1 to ``most`` rows against ``large``.
 
     The law's generating function is the product of (1 − q^(large + i)) / (1 − q^i)
-    over i = 1 to ``small``, scaled to sum to 1. Only its lower half is accurate.
+    over the rows i, scaled to sum to 1. Only its lower half is accurate, and the upper
+    half is its mirror.
     """
-    is_upper = 2 * u > small * large
-    u = np.where(is_upper, small * large - 1 - u, u)
-    size, cdf = int(u.max()) + 1, np.empty(len(u))
-    masses = np.zeros(size + int(small.max()))
+    size = most * large // 2 + 1
+    masses = np.zeros(size + most)
     masses[0] = 1
-    for i in range(1, int(small.max()) + 1):
+    for i in range(1, most + 1):
         masses[large + i :] -= masses[: -(large + i)]
         strides = masses[: size + -size % i].reshape(-1, i)
         strides.cumsum(axis=0, out=strides)
         masses *= i / (large + i)
-        if (is_done := small == i).any():
-            cdf[is_done] = masses[:size].cumsum()[u[is_done]]
-    return np.where(is_upper, 1 - cdf, cdf)
+        lower = masses[: i * large // 2 + 1].cumsum()
+        yield np.concatenate([lower, 1 - lower[: (i * large - 1) // 2][::-1], [1.0]])

@@ -13,7 +13,8 @@ from .lanes import WIDTH
 # Tiles pay once a row is in at least this share of the subsamples.
 _DENSE_SHARE = 1 / 72
 
-_tile_layouts: WeakKeyDictionary[Design, tuple] = WeakKeyDictionary()
+# For each design: whether it takes tiles, and what that sweep needs to know of it.
+_layouts: WeakKeyDictionary[Design, tuple[bool, tuple]] = WeakKeyDictionary()
 
 
 def _sweep(
@@ -24,18 +25,28 @@ def _sweep(
     heights: np.ndarray,
     weights: np.ndarray,
 ) -> np.ndarray:
-    if len(design.class_sizes) == 2 and design.suits_flags(_DENSE_SHARE):
-        if design not in _tile_layouts:
-            signs = -design.labels.astype(np.int8)
-            counts = _tiles(design.class_counts.astype(np.int16))
-            pairs = np.empty(0, np.min_scalar_type(design.m**2 // 4))
-            _tile_layouts[design] = _tiles(-design.flags), signs, counts, pairs
-        tiled_weights = _tiles(weights.reshape(1, -1))[:, 0]
-        return by_tiles(orders, heights, _tile_layouts[design], tiled_weights)
-    layout = (design.labels.view(np.uintp), *design.memberships, design.m)
+    if design not in _layouts:
+        is_tiled = len(design.class_sizes) == 2 and design.suits_flags(_DENSE_SHARE)
+        _layouts[design] = is_tiled, (_as_tiles if is_tiled else _as_lists)(design)
+    is_tiled, layout = _layouts[design]
+    if is_tiled:
+        return by_tiles(orders, heights, layout, _tiles(weights.reshape(1, -1))[:, 0])
     is_small = 2 * design.m * (design.m + 1) < 2**31
     counts = design.class_counts.astype(np.int32 if is_small else np.int64)
     return by_lists(orders, heights, layout, counts, weights)
+
+
+def _as_lists(design: Design) -> tuple:
+    starts, numbers = design.memberships
+    labels = np.repeat(design.labels.astype(np.uint64), np.diff(starts).astype(np.intp))
+    entries = np.pad(labels << np.uint64(32) | numbers, (0, sweep_lists.RUN))
+    return starts, entries, design.m
+
+
+def _as_tiles(design: Design) -> tuple:
+    counts = _tiles(design.class_counts.astype(np.int16))
+    pair_counter = np.empty(0, np.min_scalar_type(design.m**2 // 4))
+    return _tiles(-design.flags), -design.labels.astype(np.int8), counts, pair_counter
 
 
 def _tiles(array: np.ndarray) -> np.ndarray:

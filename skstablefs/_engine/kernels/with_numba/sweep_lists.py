@@ -1,7 +1,8 @@
 """The sweep for any design: each row updates the tallies of its own subsamples.
 
-What the tallies leave of a subsample is its share of the floor. Indices are unsigned,
-as Numba would test a signed one for wrapping around.
+What the tallies leave of a subsample is its share of the floor. An *entry* is a row's
+label and one of its subsamples, in one word. Indices are unsigned, as Numba would test
+a signed one for wrapping around.
 """
 
 import numpy as np
@@ -9,11 +10,45 @@ import numpy as np
 from .compile import compiled, inlined
 from .lanes import ROUNDER, ROUNDER_BITS
 
+RUN = 6
+_QUEUED = np.uint64(1024)
+
 
 @inlined
 def _rounded(value: float) -> np.int64:
     """As ``int(np.rint(value))``, which only AVX-512 could vectorise."""
     return np.float64(value + ROUNDER).view(np.int64) - ROUNDER_BITS
+
+
+@compiled
+def _enqueue(
+    order: np.ndarray, slot: int, stop: int, layout: tuple, queue: np.ndarray
+) -> tuple[int, np.ndarray]:
+    """Copy the entries of some rows from ``slot`` on. Return the next slot, and those.
+
+    Whole runs are copied, past a row's last entry: a branch on its length would be
+    mispredicted at most rows, and cost more than all the rest.
+    """
+    starts, entries, _ = layout
+    filled = np.uint64(0)
+    while slot < stop and filled < _QUEUED:
+        row = order[np.uint64(slot)]
+        first, size = starts[row], starts[row + np.uint64(1)] - starts[row]
+        copied = np.uint64(0)
+        while True:
+            for i in range(RUN):
+                offset = copied + np.uint64(i)
+                queue[filled + offset] = entries[first + offset]
+            copied += np.uint64(RUN)
+            if copied >= size:
+                break
+        slot, filled = slot + 1, filled + size
+    return slot, queue[:filled]
+
+
+@inlined
+def _unpack(entry: np.uint64) -> tuple[np.uint64, np.uint64]:
+    return entry >> np.uint64(32), entry & np.uint64(2**32 - 1)
 
 
 @compiled
@@ -24,12 +59,12 @@ def sweep_jumps(
     class_counts: np.ndarray,
     weights: np.ndarray,
 ) -> np.ndarray:
-    labels, starts, numbers, _ = layout
     (n_classes, count), small = class_counts.shape, class_counts.dtype.type
     totals = np.empty(heights.shape, np.int64)
     inside = np.empty_like(class_counts)
     runs, lowest = np.empty_like(inside[0]), np.empty_like(inside[0])
     size, alike = np.empty_like(runs), np.empty_like(runs)
+    queue = np.empty(int(_QUEUED) + count + RUN, np.uint64)
     for lane in range(len(orders)):
         for c in range(n_classes):
             for j in range(count):
@@ -38,15 +73,14 @@ def sweep_jumps(
             runs[j], lowest[j] = 0, -1
         done = 0
         for step in range(len(heights)):
-            for row in orders[lane, done : heights[step, lane]]:
-                label, entry, end = labels[row], starts[row], starts[row + 1]
-                while entry < end:
-                    own = numbers[entry]
+            stop = heights[step, lane]
+            while done < stop:
+                done, entries = _enqueue(orders[lane], done, stop, layout, queue)
+                for entry in entries:
+                    label, own = _unpack(entry)
                     runs[own] += lowest[own] != small(label)
                     lowest[own] = label
                     inside[label, own] -= 1
-                    entry += np.uint64(1)
-            done = heights[step, lane]
 
             for j in range(count):
                 size[j], alike[j] = 0, 0
@@ -72,27 +106,27 @@ def sweep_ranks(
     class_counts: np.ndarray,
     weights: np.ndarray,
 ) -> np.ndarray:
-    labels, starts, numbers, m = layout
+    m = layout[2]
     (n_classes, count), small = class_counts.shape, class_counts.dtype.type
     totals = np.empty((len(heights), len(weights), len(orders)), np.int64)
     counts, depths = np.empty_like(class_counts), np.empty_like(class_counts)
     above = np.empty_like(counts[0])
+    queue = np.empty(int(_QUEUED) + count + RUN, np.uint64)
     for lane in range(len(orders)):
         counts.fill(0)
         depths.fill(0)
         above.fill(0)
         done = 0
         for step in range(len(heights)):
-            for row in orders[lane, done : heights[step, lane]]:
-                label, entry, end = labels[row], starts[row], starts[row + 1]
-                while entry < end:
-                    own = numbers[entry]
+            stop = heights[step, lane]
+            while done < stop:
+                done, entries = _enqueue(orders[lane], done, stop, layout, queue)
+                for entry in entries:
+                    label, own = _unpack(entry)
                     depth = above[own]
                     above[own] = depth + 1
                     depths[label, own] += depth
                     counts[label, own] += 1
-                    entry += np.uint64(1)
-            done = heights[step, lane]
 
             for scored in range(len(weights)):
                 c, total = n_classes - len(weights) + scored, 0

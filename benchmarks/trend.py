@@ -6,11 +6,10 @@ import warnings
 import numpy as np
 from joblib import Parallel, delayed
 from simulation_error import mean_and_error, selection_errors
-from sklearn.preprocessing import normalize
 
 from skstablefs import SubsampledAUCSelector, SubsampledXiSelector
 from skstablefs.datasets import make_maldi_tma
-from skstablefs.maldi import MzBinner, normalize_trend
+from skstablefs.maldi import MzBinner, QuotientNormalizer, normalize_trend
 
 
 def run(seed: int) -> dict[str, list[float]]:
@@ -19,11 +18,12 @@ def run(seed: int) -> dict[str, list[float]]:
     normalized, binner = normalize_trend(data.X, data.cores), MzBinner(data.mz)
     results = {}
     for name, X, groups in [
-        ("trend, TIC, groups", normalized, data.patients),
-        ("TIC, groups", data.X, data.patients),
-        ("trend, TIC", normalized, None),
+        ("trend, quotient, groups", normalized, data.patients),
+        ("quotient, groups", data.X, data.patients),
+        ("trend, quotient", normalized, None),
     ]:
-        binned, results[name] = binner.fit_transform(normalize(X, "l1")), []
+        binned = QuotientNormalizer().fit_transform(binner.fit_transform(X))
+        results[name] = []
         is_marker = np.isin(binner.mz_, data.markers)
         for selector in (SubsampledXiSelector, SubsampledAUCSelector):
             fitted = selector(random_state=seed).fit(binned, data.y, groups)
@@ -34,8 +34,9 @@ def run(seed: int) -> dict[str, list[float]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=40)
-    seeds = range(parser.parse_args().runs)
-    runs = Parallel(n_jobs=-1)(delayed(run)(seed) for seed in seeds)
+    parser.add_argument("--jobs", type=int, default=-1)
+    options = parser.parse_args()
+    runs = Parallel(options.jobs)(delayed(run)(seed) for seed in range(options.runs))
     print(f"| α = 0.05 | ξ FDR | ξ power | AUC FDR | AUC power |\n{'|---' * 5}|")
     for name in runs[0]:
         cells = map(mean_and_error, np.transpose([each[name] for each in runs]))

@@ -63,7 +63,8 @@ def _without_empty_bins(X: csr_array, mz: np.ndarray) -> tuple[csr_array, np.nda
     is_hit[X.indices] = True
     if not is_hit.any():
         raise ValueError("No labelled pixel has a peak in the bins. Widen --mz-range.")
-    note(f"Left out, as no ion falls into them: {counted((~is_hit).sum(), 'bin')}.")
+    if n_empty := (~is_hit).sum():
+        note(f"Left out, as no ion falls into them: {counted(n_empty, 'bin')}.")
     columns = (np.cumsum(is_hit, dtype=X.indices.dtype) - 1)[X.indices]
     shape = X.shape[0], int(is_hit.sum())
     return csr_array((X.data, columns, X.indptr), shape), mz[is_hit]

@@ -27,9 +27,10 @@ _PHRASES = {
     r"\balpha=": "--alpha ",
     r"\bRaise alpha\b": "Raise --alpha",
     r"\bPass \(800, 4000\)": "Pass 800 4000",
+    r"=10_000\b": "=10000",
     r"\bbe None(, or| or) ": "be ",
     **{
-        rf"(?<![\w'/\\]){name}{end}(?![\w'/\\])": flag
+        rf"(?<![\w'/\\]){name}{end}(?![\w'/\\]|\.\w)": flag
         for name, start in [
             ("bin_width", "--bin-width"),
             ("mz_range", "--mz-range"),

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._utils.rules import is_whole, warn
+from .._utils.rules import is_whole, require, warn
 from ._grid import (
     Grid,
     Range,
@@ -79,8 +79,10 @@ def choose_recipe(slides: list[Slide], choices: Choices) -> Recipe:
     is_in_da = choices.bin_width or choices.offset or choices.split
     if is_centroid and not is_in_da and not choices.bin_unit:
         if (own := _one_list(axes)) is not None:
+            with naming(slides[0].path):
+                check_not_empty(len(own) > 0, None)
             peaks = channels_within(own, choices.mz_range)
-            check_not_empty(len(peaks) > 0, choices.mz_range)
+            _check_overlap(len(peaks) > 0, choices.mz_range, own.min(), own.max())
             return Recipe(is_centroid, window, own[peaks], peaks=peaks)
         if all(axis is not None for axis in axes):
             warn(
@@ -98,7 +100,8 @@ def choose_recipe(slides: list[Slide], choices: Choices) -> Recipe:
             spans.append(slide.extent(grid) if is_centroid else _coverage(slide))
     lows, highs = np.transpose(spans)
     low, high = choices.mz_range or (lows.min(), highs.max())
-    check_not_empty(low <= highs.max() and high > lows.min(), choices.mz_range)
+    overlaps = low <= highs.max() and high > lows.min()
+    _check_overlap(overlaps, choices.mz_range, lows.min(), highs.max())
     is_closed = is_centroid and choices.mz_range is None
     grid = grid.covering(low, high, closed=is_closed, name="bin_width")
     common = (-np.inf, np.inf) if is_centroid else (lows.max(), highs.min())
@@ -114,6 +117,13 @@ def choose_recipe(slides: list[Slide], choices: Choices) -> Recipe:
         is_sparse=is_centroid and is_narrow and not window,
         trend_range=None if any(axis is None for axis in axes) else common,
     )
+
+
+def _check_overlap(
+    holds: bool, mz_range: Range | None, low: float, high: float
+) -> None:
+    rule = f"a range that meets the spectra, from m/z {low:g} to {high:g}"
+    require(holds or mz_range is None, "mz_range", mz_range, rule, "Widen it.")
 
 
 def _check_polarity(slides: list[Slide]) -> None:

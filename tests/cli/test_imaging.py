@@ -161,6 +161,7 @@ def test_cheap_checks_come_before_any_slide(study, flags, cause, capsys, monkeyp
     [
         (["--batch", "patient"], "--batch must include one that holds several classes"),
         (["--group", "tissue"], "at least 2 units.*Check that --group names"),
+        (["--mz-range", 1, 2], "--mz-range must be a range that meets .* m/z 799"),
         (["--bin-width", 1e-9], "--bin-width 1e-09 would cut.*Raise --bin-width"),
     ],
 )

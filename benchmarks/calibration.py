@@ -1,11 +1,11 @@
 """Simulate the FDR and the power of our selectors and their peers, at α = 0.05."""
 
-import argparse
 import warnings
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from command_line import make_parser, print_head, print_row
 from joblib import Parallel, delayed
 from scipy import stats
 from simulation_error import mean_and_error, selection_errors
@@ -85,12 +85,13 @@ def with_by(pvalues: np.ndarray) -> np.ndarray:
 def run(scenario: Callable[[Rng], Data], seed: int) -> dict[str, tuple[float, float]]:
     warnings.simplefilter("ignore")  # empty selections, and peers on constant columns
     X, y, groups = scenario(np.random.default_rng(seed))
-    xi = partial(SubsampledXiSelector, alpha=ALPHA, random_state=seed)
-    auc = SubsampledAUCSelector(alpha=ALPHA, random_state=seed)
+    xi = partial(SubsampledXiSelector, alpha=ALPHA, random_state=seed, min_pvalue=1)
+    auc = partial(SubsampledAUCSelector, alpha=ALPHA, random_state=seed, min_pvalue=1)
     masks = {
         "ξ": xi().fit(X, y, groups).get_support(),
         "plain ξ": xi(subsample_size=None).fit(X, y, groups).get_support(),
-        "AUC": auc.fit(X, y, groups).get_support(),
+        "AUC": auc().fit(X, y, groups).get_support(),
+        "AUC, BH": auc(fdr_method="bh").fit(X, y, groups).get_support(),
         "F, BH": SelectFdr(f_classif, alpha=ALPHA).fit(X, y).get_support(),
         "Mann–Whitney, BY": with_by(stats.mannwhitneyu(X[y == 0], X[y == 1]).pvalue),
         "SciPy's ξ, BY": with_by(stats.chatterjeexi(X, y[:, None] * 1.0).pvalue),
@@ -99,7 +100,7 @@ def run(scenario: Callable[[Rng], Data], seed: int) -> dict[str, tuple[float, fl
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = make_parser(__doc__)
     parser.add_argument("--runs", type=int, default=100)
     runs = parser.parse_args().runs
     results = {
@@ -110,11 +111,10 @@ def main() -> None:
     }
     methods = list(results["shift"][0])
     for index, measure in enumerate(["FDR", "power"]):
-        print(f"\n| {measure} | {' | '.join(methods)} |")
-        print("|---" * (len(methods) + 1) + "|")
+        print_head(measure, *methods)
         for name, fits in results.items():
             cells = [mean_and_error([fit[m][index] for fit in fits]) for m in methods]
-            print(f"| {name} | {' | '.join(cells)} |")
+            print_row(name, *cells)
 
 
 if __name__ == "__main__":

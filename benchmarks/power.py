@@ -1,9 +1,9 @@
 """Simulate the power of ξ and AUC at p ≤ 0.001, for several m and ℓ."""
 
-import argparse
 from collections.abc import Callable
 
 import numpy as np
+from command_line import make_parser, print_head, print_row
 from joblib import Parallel, delayed
 from simulation_error import mean_and_error
 
@@ -17,12 +17,12 @@ def power(function: Callable, n: int, seed: int, **options: object) -> float:
     """Test 200 columns, all shifted by 10/√n deviations in one of two equal classes."""
     y = np.arange(n) % 2
     X = np.random.default_rng(seed).normal(size=(n, 200)) + 10 / n**0.5 * y[:, None]
-    return np.mean(function(X, y, random_state=seed, **options)[1] <= 0.001)
+    pvalues = function(X, y, random_state=seed, min_pvalue=0.001, **options)[1]
+    return np.mean(pvalues <= 0.001)
 
 
 def print_table(parameter: str, values: list, rows: list[int], runs: int) -> None:
-    print(f"\n| {parameter} | {' | '.join(map(str, values))} |")
-    print("|---" * (len(values) + 1) + "|")
+    print_head(parameter, *values)
     for name, function in [("ξ", xi_classif), ("AUC", auc_classif)]:
         for n in rows:
             cells = []
@@ -33,11 +33,11 @@ def print_table(parameter: str, values: list, rows: list[int], runs: int) -> Non
                 job, options = delayed(power), {parameter: value}
                 jobs = (job(function, n, seed, **options) for seed in range(runs))
                 cells.append(mean_and_error(Parallel(n_jobs=-1)(jobs), digits=2))
-            print(f"| {name}, n = {n:,} | {' | '.join(cells)} |")
+            print_row(f"{name}, n = {n:,}", *cells)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = make_parser(__doc__)
     parser.add_argument("--runs", type=int, default=20)
     runs = parser.parse_args().runs
     print_table("subsample_size", SIZES, [40, 200, 1000], runs)

@@ -1,61 +1,20 @@
 """Time whole fits beside their peers. Unless a line says so, all runs on one core."""
 
 import argparse
-import os
-import subprocess
-import sys
-import warnings
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
-from unittest import mock
 
 import matrices
 import numpy as np
+from command_line import make_parser
+from fits import AUC, SELECTORS, XI, Fit, FitElsewhere, with_all_kernels
 from scipy import sparse, stats
-from sklearn.base import clone
 from sklearn.feature_selection import f_classif, mutual_info_classif
-from threadpoolctl import threadpool_limits
-from timing import Part, Time, peak_mib, print_environment, timed
+from timing import Job, Part, peak_mib, run_parts, show, timed
 
-from skstablefs import SubsampledAUCSelector, SubsampledXiSelector
-
-XI, AUC = SubsampledXiSelector, SubsampledAUCSelector
-SELECTORS = {"ξ": XI, "AUC": AUC}
-KERNELS = ["numba", "numpy"] if find_spec("numba") else ["numpy"]
-FIRST_FIT = """
-import time, numpy as np, skstablefs
-start = time.perf_counter()
-skstablefs.xi_classif(np.eye(20), np.arange(20) % 2, n_permutations=10)
-print(f"{time.perf_counter() - start:.2f} s")
-"""
-
-
-class Fit:
-    """A job that fits a selector, with α = 0.15 unless told. It is compiled at once."""
-
-    def __init__(
-        self,
-        selector: Any,
-        X: Any,
-        y: np.ndarray,
-        groups: Any = None,
-        kernels: str = KERNELS[0],
-        **parameters: Any,
-    ) -> None:
-        self.selector = selector(**{"alpha": 0.15, "random_state": 0} | parameters)
-        self.data, self.kernels = (X, y, groups), kernels
-        os.environ["SKSTABLEFS_KERNELS"] = kernels
-        clone(self.selector).set_params(n_permutations=2).fit(X[:, :9], y, groups)
-
-    def __call__(self) -> Any:
-        os.environ["SKSTABLEFS_KERNELS"] = self.kernels
-        return self.selector.fit(*self.data)
-
-
-def show(name: str, time: Time, note: str = "") -> None:
-    print(f"  {name:<42}{time}  {note}", flush=True)
+PAPER_ALPHA = 0.15
 
 
 def literal_method(X: np.ndarray, y: np.ndarray, fitted: Any) -> Part:
@@ -99,10 +58,10 @@ def compare_with_peers(X: Any, y: np.ndarray, repeats: int) -> None:
             lambda: mutual_info_classif(some, y), some.shape[1] / X.shape[1]
         ),
         "f_classif": lambda: f_classif(X, y),
-        "literal method": literal_method(dense, y, Fit(XI, X, y)()),
+        "literal method": literal_method(dense, y, Fit(XI, X, y, alpha=PAPER_ALPHA)()),
         "sorting every column": lambda: np.sort(dense, axis=0),
     }
-    ours = with_all_kernels(X, y)
+    ours = with_all_kernels(X, y, alpha=PAPER_ALPHA)
     times = timed(ours | others, repeats)
     for name in ours:
         show(name, times[name])
@@ -110,14 +69,6 @@ def compare_with_peers(X: Any, y: np.ndarray, repeats: int) -> None:
     for name in others:
         ratios = (f"{times[name] / times[own]:>9.2f}×" for own in ours)
         show(name, times[name], " ".join(ratios))
-
-
-def with_all_kernels(X: Any, y: np.ndarray, **parameters: Any) -> dict[str, Fit]:
-    return {
-        f"{name} {kernels}": Fit(selector, X, y, kernels=kernels, **parameters)
-        for kernels in KERNELS
-        for name, selector in SELECTORS.items()
-    }
 
 
 def paper(options: argparse.Namespace) -> None:
@@ -132,119 +83,84 @@ def paper(options: argparse.Namespace) -> None:
 
 
 def markers(options: argparse.Namespace) -> None:
-    print('\nFew markers, where "auto" draws more (α = 0.05)')
-    shapes = [
-        (n, matrices.COLUMNS, k) for n in (200, matrices.ROWS) for k in (0, 20, 1)
-    ]
-    for n, p, k in [*shapes, (200, 20_000, 1)]:
-        X, y = matrices.shifted(n, p, markers=k, shift=2)
-        jobs = {name: Fit(each, X, y, alpha=0.05) for name, each in SELECTORS.items()}
-        for name, time in timed(jobs, 1).items():
-            fitted = jobs[name].selector
-            draws, kept = fitted.n_permutations_, fitted.get_support().sum()
-            note = f"{draws:,} draws, {kept} kept"
-            show(f"{name}, {n:,} × {p:,}, {k} markers", time, note)
-
-
-def draws(options: argparse.Namespace) -> None:
-    print("\n20,000 permutations of one column")
-    for n in (200, matrices.ROWS):
-        jobs = with_all_kernels(*matrices.shifted(n, 1), n_permutations=20_000)
-        for name, time in timed(jobs, options.repeats).items():
-            note = f"{time.seconds / 20_000 * 1e6:.1f} µs a draw"
-            show(f"{name}, {n:,} rows", time, note)
-
-
-def paths(options: argparse.Namespace) -> None:
-    print("\nOther designs")
-    for n in (200, matrices.ROWS):
-        X, y = matrices.shifted(n, shift=1)
-        designs = {
-            "default": {},
-            "whole sample": {"subsample_size": None},
-            '"all"': {"n_subsamples": "all"},
-            "groups of 8": {"groups": np.argsort(np.argsort(y, kind="stable")) // 8},
-        }
-        for design, parameters in designs.items():
-            jobs = {name: Fit(s, X, y, **parameters) for name, s in SELECTORS.items()}
-            repeats = 1 if design == '"all"' and n > 200 else options.repeats
-            for name, time in timed(jobs, repeats).items():
-                show(f"{name}, {n:,} rows, {design}", time)
-
-
-def floors(options: argparse.Namespace) -> None:
-    data_name, X, y = matrices.arcene(options.data)
-    print(f"\nFloors on {data_name} (α = 0.05)")
-    no_floors = mock.patch(
-        "skstablefs._inference.screening.floor_sizes_of", lambda k, n: 0 * k
-    )
-    for name, job in with_all_kernels(X, y, alpha=0.05).items():
-        jobs = {"with": job, "without": no_floors(job.__call__)}
-        time, without = timed(jobs, options.repeats).values()
-        show(name, time, f"{time / without:.2f}× the time without them")
-
-
-def scale(options: argparse.Namespace) -> None:
-    print("\nTen times the data")
+    print("\nFew markers, shifted by 2")
     n, p = matrices.ROWS, matrices.COLUMNS
-    data = [matrices.shifted(*shape) for shape in ((n, p), (n, 10 * p), (10 * n, p))]
-    for name, selector in SELECTORS.items():
-        jobs = {f"{len(X):,} × {X.shape[1]:,}": Fit(selector, X, y) for X, y in data}
-        times = timed(jobs, options.repeats)
-        base = next(iter(times.values()))
-        for shape, time in times.items():
-            show(f"{name}, {shape}", time, f"{time / base:.1f}× the time")
-    X, y = data[-1]
-    with TemporaryDirectory() as folder:
-        np.save(Path(folder, "X.npy"), X)
-        X = np.load(Path(folder, "X.npy"), mmap_mode="r")
-        for name, selector in SELECTORS.items():
-            peak, size = peak_mib(Fit(selector, X, y)), X.nbytes / 2**20
-            print(f"  {name} peaks at {peak:.0f} MiB beside a map of {size:.0f} MiB")
-
-
-def million(options: argparse.Namespace) -> None:
-    print("\nA million rows, in Fortran order")
-    X, y = matrices.shifted(10**6, 136)
-    X = np.asfortranarray(X)
-    jobs = {
-        "8 columns": Fit(XI, X[:, :8], y, n_permutations=0),
-        "136 columns": Fit(XI, X, y, n_permutations=0),
-        "8 columns and 1,000 draws": Fit(XI, X[:, :8], y, n_permutations=1000),
-    }
-    base, wide, drawn = (t.seconds for t in timed(jobs, options.repeats).values())
-    print(f"  ξ takes {(wide - base) / 128 * 1000:.0f} ms a column, ", end="")
-    print(f"{drawn - base:.1f} ms a draw and {base:.1f} s besides")
-    print(f"  ξ peaks at {peak_mib(Fit(XI, X, y, n_permutations=100)):.0f} MiB")
-
-
-def first_call(options: argparse.Namespace) -> None:
-    print("\nThe first tiny ξ fit of a process")
-    with TemporaryDirectory() as folder:
-        variables = {"NUMBA_CACHE_DIR": folder, "SKSTABLEFS_KERNELS": KERNELS[0]}
-        for state in ("nothing cached", "cached on disk"):
-            command = [sys.executable, "-c", FIRST_FIT]
-            output = subprocess.check_output(
-                command, env=os.environ | variables, text=True
+    for shape in [(n, p, 20), (n, p, 1), (200, 20_000, 1)]:
+        X, y = matrices.shifted(*shape, shift=2)
+        jobs = {name: Fit(each, X, y) for name, each in SELECTORS.items()}
+        jobs["ξ to 1e-20"] = Fit(XI, X, y, min_pvalue=1e-20)
+        peer = partial(stats.chatterjeexi, X, y[:, None])
+        *times, peer_time = timed(jobs | {"peer": peer}, options.repeats).values()
+        show("chatterjeexi, {:,} × {:,}, {} markers".format(*shape), peer_time)
+        for (name, job), time in zip(jobs.items(), times, strict=True):
+            draws, kept = job.selector.n_permutations_, job.selector.get_support().sum()
+            show(
+                name,
+                time,
+                f"{peer_time / time:.1f}× faster, {draws:,} draws, {kept} kept",
             )
-            print(f"  {state}: {output.strip()}")
+
+
+def counts(options: argparse.Namespace) -> None:
+    columns, y = matrices.counts()
+    for X in (columns, columns.tocsr()):
+        print(f"\nSimulated counts, 20,000 × 10,000, 5% stored, {X.format.upper()}")
+        jobs = {"whole-sample AUC": Fit(AUC, X, y, subsample_size=None)}
+        if X.format == "csr":
+            jobs |= {name: Fit(each, X, y) for name, each in SELECTORS.items()}
+        peer = {"illico": illico_test(X, y)} if find_spec("illico") else {}
+        times, size = (
+            timed(jobs | peer, options.repeats),
+            X.data.nbytes + X.indices.nbytes,
+        )
+        for name, time in times.items():
+            notes = [f"{time / times['illico']:.2f}× illico's time"] if peer else []
+            if name in jobs:
+                notes += [f"peak {peak_mib(jobs[name]):.0f} MiB"]
+            show(name, time, ", ".join(notes))
+        print(f"  X takes {size / 2**20:.0f} MiB")
+
+
+def illico_test(X: Any, y: np.ndarray) -> Job:
+    from anndata import AnnData
+    from illico import asymptotic_wilcoxon
+
+    held = getattr(sparse, f"{X.format}_matrix")(X)
+    data = AnnData(held, obs={"class": y.astype(str)})
+    test = partial(asymptotic_wilcoxon, data, False, "class", reference="0")
+    test()  # compile
+    return test
+
+
+def release(options: argparse.Namespace) -> None:
+    if not options.release:
+        return
+    print("\nBeside the other release")
+    real = [matrices.arcene(options.data), matrices.basehock(options.data)]
+    counted, y = matrices.counts()
+    lone = matrices.shifted(200, 20_000, 1, shift=2)
+    cases = [
+        (f"{name}, {data_name}", (selector, *data), options.repeats)
+        for data_name, *data in real
+        for name, selector in SELECTORS.items()
+    ] + [
+        ("ξ, simulated counts", (XI, counted.tocsr(), y), 1),
+        ("ξ without Numba, one marker of 20,000", (XI, *lone, "numpy"), 1),
+    ]
+    for name, arguments, repeats in cases:
+        jobs = {
+            "own": Fit(*arguments),
+            "other": FitElsewhere(options.release, *arguments),
+        }
+        own, other = timed(jobs, repeats).values()
+        show(name, own, f"{own / other:.3f}× its {other.seconds:.2f} s")
 
 
 def main() -> None:
-    every = (peers, paper, markers, draws, paths, floors, scale, million, first_call)
-    parts = {part.__name__: part for part in every}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--data", type=Path, help="folder of arcene.npz and basehock.npz"
-    )
-    parser.add_argument("--repeats", type=int, default=5)
-    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
-    options = parser.parse_args()
-    print_environment("numba", "joblib")
-    warnings.simplefilter("ignore")  # empty selections, and peers on constant columns
-    with threadpool_limits(1):
-        for name in options.only:
-            parts[name](options)
+    parser = make_parser(__doc__)
+    parser.add_argument("--data", type=Path, help="folder of arcene and basehock")
+    parser.add_argument("--release", help="a Python with another release installed")
+    run_parts(parser, [peers, paper, markers, counts, release])
 
 
 if __name__ == "__main__":

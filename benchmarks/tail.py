@@ -8,6 +8,7 @@ import argparse
 from dataclasses import dataclass
 
 import numpy as np
+from command_line import make_parser, print_head, print_row
 from exact_laws import Law, auc_law, floored_xi_law, xi_law
 from joblib import Parallel, delayed
 from simulation_error import mean_and_error
@@ -111,7 +112,9 @@ DRAWN = [
 ] + [Case("AUC", (2336, 2336), is_drawn=True)]
 
 
-def check(case: Case, targets: list[float] | None, options: argparse.Namespace) -> str:
+def check(
+    case: Case, targets: list[float] | None, options: argparse.Namespace
+) -> list[str]:
     """Check the values nearest to the targets, or else the four best values."""
     values, tails = case.truth(options.draws)
     places = np.arange(-4, 0)
@@ -125,7 +128,7 @@ def check(case: Case, targets: list[float] | None, options: argparse.Namespace) 
         f"{mean_and_error(true / own, digits=2)}, {np.median(own) / true:.1f}×"
         for true, own in zip(tails[places], reported.T, strict=True)
     ]
-    return f"| {case} | {' | '.join(cells)} |"
+    return [str(case), *cells]
 
 
 def main() -> None:
@@ -134,7 +137,7 @@ def main() -> None:
         "separation": (NEAR_SEPARATION, None),
         "drawn": (DRAWN, [1e-3, 1e-4, 1e-5, 1e-6]),
     }
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = make_parser(__doc__)
     parser.add_argument("--seeds", type=int, default=100)
     parser.add_argument("--draws", type=int, default=10**7, help="for a drawn truth")
     parser.add_argument("--jobs", type=int, default=-1)
@@ -145,11 +148,10 @@ def main() -> None:
         heads = (
             [f"{t:.0e}" for t in targets] if targets else ["4th", "3rd", "2nd", "best"]
         )
-        print(f"\n| {name}: size, ratio | {' | '.join(heads)} |")
-        print("|---" * (len(heads) + 1) + "|")
+        print_head(f"{name}: size, ratio", *heads)
         parallel = Parallel(n_jobs=options.jobs, return_as="generator")
-        for line in parallel(delayed(check)(case, targets, options) for case in cases):
-            print(line, flush=True)
+        for cells in parallel(delayed(check)(case, targets, options) for case in cases):
+            print_row(*cells)
 
 
 if __name__ == "__main__":

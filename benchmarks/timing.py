@@ -1,9 +1,11 @@
 """Timing and reporting for the benchmarks."""
 
+import argparse
 import os
 import platform
 import time
 import tracemalloc
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib.metadata import PackageNotFoundError, version
@@ -11,6 +13,7 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 Job = Callable[[], object]
 
@@ -56,6 +59,23 @@ def timed(jobs: Mapping[str, Job], repeats: int) -> dict[str, Time]:
         name: Time(median(each), np.ptp(each) / 2, isinstance(jobs[name], Part))
         for name, each in runs.items()
     }
+
+
+def show(name: str, time: Time, note: str = "") -> None:
+    print(f"  {name:<42}{time}  {note}", flush=True)
+
+
+def run_parts(parser: argparse.ArgumentParser, every: list[Callable]) -> None:
+    """Run the parts that ``--only`` names, or all, with one thread of BLAS."""
+    parts = {part.__name__: part for part in every}
+    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
+    options = parser.parse_args()
+    print_environment("numba", "joblib")
+    warnings.simplefilter("ignore")  # empty selections, and peers on constant columns
+    with threadpool_limits(1):
+        for name in options.only:
+            parts[name](options)
 
 
 def peak_mib(function: Job) -> float:

@@ -1,0 +1,44 @@
+"""Count the markers of zero-heavy data over six seeds, and how far the lists agree."""
+
+from itertools import combinations
+from pathlib import Path
+
+import matrices
+import numpy as np
+from calibration import with_by
+from command_line import make_parser, print_head, print_row
+from fits import AUC, XI
+from scipy import sparse, stats
+
+METHODS = {
+    "ξ": XI(),
+    "ξ, ℓ = 5,000": XI(n_subsamples=5000),
+    "AUC": AUC(),
+    "AUC, ℓ = 5,000": AUC(n_subsamples=5000),
+    "AUC, whole sample": AUC(subsample_size=None),
+}
+
+
+def main() -> None:
+    parser = make_parser(__doc__)
+    parser.add_argument("--data", type=Path, help="folder of arcene and basehock")
+    folder = parser.parse_args().data
+    for name, X, y in (matrices.basehock(folder), matrices.arcene(folder)):
+        print_head(name, "keeps", "mean Jaccard index")
+        for method, selector in METHODS.items():
+            masks = [
+                selector.set_params(random_state=seed, min_pvalue=1)
+                .fit(X, y)
+                .get_support()
+                for seed in range(6)
+            ]
+            shares = [(a & b).sum() / (a | b).sum() for a, b in combinations(masks, 2)]
+            print_row(method, f"{np.sum(masks) / 6:,.1f}", f"{np.mean(shares):.3f}")
+        dense, first = X.toarray() if sparse.issparse(X) else X, y == y[0]
+        dense = dense[:, np.ptp(dense, axis=0) > 0]  # as we leave out constant columns
+        kept = with_by(stats.mannwhitneyu(dense[first], dense[~first]).pvalue).sum()
+        print_row("Mann–Whitney", f"{kept:,}", "")
+
+
+if __name__ == "__main__":
+    main()

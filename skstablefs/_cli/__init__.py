@@ -16,8 +16,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     options = parse(arguments)
     try:
-        _check_extra()
         with Journal() as journal:
+            _check_extra()
             run(options, journal)
     except KeyboardInterrupt:
         say("Interrupted.", sys.stderr)

@@ -75,6 +75,7 @@ class Journal(logging.Handler):
     def __enter__(self) -> Self:
         self._undo.enter_context(warnings.catch_warnings())
         warnings.simplefilter("always", UserWarning)
+        warnings.simplefilter("ignore", DeprecationWarning)  # some are UserWarnings too
         warnings.showwarning = self._add_warning
         self._undo.callback(LOGGER.setLevel, LOGGER.level)
         self._undo.callback(LOGGER.removeHandler, self)
@@ -93,8 +94,8 @@ class Journal(logging.Handler):
     ) -> None:
         text = in_flags(str(message))
         is_for_users = issubclass(category, UserWarning | RuntimeWarning)
-        if is_for_users and not issubclass(category, DeprecationWarning):
-            self.warnings += [text] * (text not in self.warnings)
+        if is_for_users and text not in self.warnings:
+            self.warnings.append(text)
 
     @property
     def has_bars(self) -> bool:

@@ -122,7 +122,7 @@ def test_workbooks(read, monkeypatch):
         read(workbook(old=rows, new=rows))
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     with pytest.raises(ImportError, match="the extra 'cli'"):
-        read(workbook(pixels=rows))
+        read("PK\3\4")
 
 
 def test_names_keep_their_spelling_too(read):

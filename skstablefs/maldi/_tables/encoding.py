@@ -94,6 +94,8 @@ def _guess(data: bytes) -> str:
     # Columns of numbers would drown the few words that tell the code pages apart.
     cells = dict.fromkeys(re.split(rb"[\t\n\r,;]", data))
     words = b" ".join(cell for cell in cells if not cell.isascii())
+    # A very short text is not checked against any language, so repeat it.
+    words = b" ".join([words] * (1 + 200 // len(words)))
     best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
     return "latin-1" if best is None else best.encoding
 

@@ -18,9 +18,9 @@ def run(seed: int) -> dict[str, list[float]]:
     normalized, binner = normalize_trend(data.X, data.cores), MzBinner(data.mz)
     results = {}
     for name, X, groups in [
-        ("trend, quotient, groups", normalized, data.patients),
-        ("quotient, groups", data.X, data.patients),
-        ("trend, quotient", normalized, None),
+        ("trend and groups", normalized, data.patients),
+        ("no trend", data.X, data.patients),
+        ("no groups", normalized, None),
     ]:
         binned = QuotientNormalizer().fit_transform(binner.fit_transform(X))
         results[name] = []

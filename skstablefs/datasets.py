@@ -65,6 +65,16 @@ def make_maldi_tma(
         markers : ndarray of shape (n_markers,)
             The m/z of the planted peaks. Each is the centre of a bin of width 1.
 
+    See Also
+    --------
+    skstablefs.maldi.normalize_trend : Removes the gain of each core.
+    skstablefs.maldi.MzBinner : Sums the channels of each peak.
+
+    References
+    ----------
+    .. [1] J. von Schroeder (2020). Stable feature selection with applications to
+       MALDI imaging mass spectrometry data. arXiv:2006.15077.
+
     Examples
     --------
     >>> from skstablefs.datasets import make_maldi_tma

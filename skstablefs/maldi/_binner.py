@@ -64,6 +64,11 @@ class MzBinner(FillsNewParameters, TransformerMixin, BaseEstimator):
     read_study : Reads several files onto common bins.
     QuotientNormalizer : Scales the binned spectra.
 
+    References
+    ----------
+    .. [1] J. von Schroeder (2020). Stable feature selection with applications to
+       MALDI imaging mass spectrometry data. arXiv:2006.15077.
+
     Examples
     --------
     >>> from skstablefs.maldi import MzBinner

@@ -50,7 +50,8 @@ def normalize_trend(
 
     References
     ----------
-    .. [1] J. von Schroeder (2020). arXiv:2006.15077.
+    .. [1] J. von Schroeder (2020). Stable feature selection with applications to
+       MALDI imaging mass spectrometry data. arXiv:2006.15077.
 
     Examples
     --------

@@ -32,6 +32,16 @@ class IonImageDisplay:
     ax_, figure_, im_
         Set by ``plot``.
 
+    See Also
+    --------
+    SelectionDisplay : Shows which features are markers.
+    skstablefs.maldi.read_imzml : Gives the spectra and their coordinates.
+
+    References
+    ----------
+    .. [1] J. von Schroeder (2020). Stable feature selection with applications to
+       MALDI imaging mass spectrometry data. arXiv:2006.15077.
+
     Examples
     --------
     >>> from skstablefs.datasets import make_maldi_tma

@@ -43,8 +43,7 @@ class Table:
 
     def cells(self, column: int, rows: np.ndarray | None = None) -> list[str]:
         cells = self.columns[column].split("\n")
-        is_whole = rows is None or len(rows) == len(cells)
-        return cells if rows is None or is_whole else [cells[i] for i in rows.tolist()]
+        return cells if rows is None else [cells[row] for row in rows.tolist()]
 
     def values(self, column: int) -> np.ndarray:
         """Return a column as text, with None where a value is missing."""

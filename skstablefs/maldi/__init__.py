@@ -1,4 +1,4 @@
-"""MALDI imaging: reading imzML files and their labels, and preprocessing their spectra."""
+"""MALDI imaging: reading imzML files and their labels, and preprocessing spectra."""
 
 from .._utils.public import publish as _publish
 from ._binner import MzBinner

@@ -92,6 +92,7 @@ EXACT = [
     Case("ξ", (20,) * 5),
     Case("AUC", (100, 100), above_floor=71),
     Case("ξ", (100, 100), above_floor=71),
+    Case("ξ", (380, 20), above_floor=100),
     Case("ξ", (1980, 20), above_floor=19),
     Case("ξ", (2336, 2336)),
     Case("AUC", (4438, 234), above_floor=104),

@@ -12,6 +12,9 @@ _ACCEPTANCE = 0.35
 # repeated until this many of them have, or until it has tried a move for each slot.
 _USEFUL_MOVES = N_CHAINS // 8
 _MAX_REPEATS = 30
+# Above a floor, the classes' shares must shift as the tail deepens, and a move shifts
+# them by one row. So each decade past the sixth asks for this many times the moves.
+_MOVES_PER_DECADE = 4
 _FIRST_SLOTS = 256
 
 
@@ -30,11 +33,17 @@ class Chains:
         starts: tuple[np.ndarray, np.ndarray],
         generator: np.random.PCG64,
         stride: float,
-        is_separated: bool,
+        chance: float,
     ) -> None:
         self.null, self.height, self.level = null, height, level
         self.generator = generator
-        self.is_separated = is_separated  # the labels have no better order to find
+        # If so, the labels have no better order to find.
+        self.is_separated = chance < null.scheme.chance_of_separation(height)
+        self.enough_moves = _USEFUL_MOVES
+        if height < null.scheme.design.n:
+            self.enough_moves *= max(
+                _MOVES_PER_DECADE * (int(-np.log10(chance)) - 6), 1
+            )
         self.stride = stride  # the moves in one proposal, before rounding
         in_turn = np.arange(N_CHAINS) % len(starts[0])
         self.orders, self.values = (each[in_turn] for each in starts)
@@ -61,7 +70,7 @@ class Chains:
         self._repeats += 1
         self.n_moves += 1
         most = min(_MAX_REPEATS, self.orders.shape[1] / self.stride)
-        if self._useful_moves >= _USEFUL_MOVES or self._repeats >= most:
+        if self._useful_moves >= self.enough_moves or self._repeats >= most:
             self._end_step()
 
     def _count_useful(
@@ -72,13 +81,13 @@ class Chains:
         if self.is_separated:
             return len(changed)
         labels, count = self.null.scheme.design.labels, 0
-        some = changed[: 2 * _USEFUL_MOVES]
+        some = changed[: 2 * self.enough_moves]
         # A long stride shows in the first few slots, which spares a look at the rest.
         for slots in (slice(_FIRST_SLOTS), slice(_FIRST_SLOTS, None)):
             before, after = self.orders[chains[some], slots], orders[some, slots]
             differs = (labels.take(before) != labels.take(after)).any(axis=1)
             count, some = count + int(differs.sum()), some[~differs]
-            if count >= _USEFUL_MOVES:
+            if count >= self.enough_moves:
                 break
         return count
 

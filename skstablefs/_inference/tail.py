@@ -144,9 +144,8 @@ class Tail:
         generator: np.random.PCG64,
         stride: float,
     ) -> Chains:
-        is_separated = level.chance < self.null.scheme.chance_of_separation(self.height)
         return Chains(
-            self.null, self.height, level.bar, starts, generator, stride, is_separated
+            self.null, self.height, level.bar, starts, generator, stride, level.chance
         )
 
 

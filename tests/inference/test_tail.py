@@ -12,6 +12,7 @@ import pytest
 from helpers import assert_mean_at_most, fit, make_data, margin
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
+from tail import Case
 
 from skstablefs import SubsampledAUCSelector, SubsampledXiSelector, jump_distribution
 
@@ -71,6 +72,15 @@ def test_chains_keep_moving_deep_in_the_tail_of_a_small_class():
     truth, pvalues = xi_tail((380, 20), [12], 12)
     assert 1e-20 < truth[0] < 1e-15
     assert np.all((truth < pvalues) & (pvalues < 300 * truth))
+
+
+def test_chains_follow_the_classes_shares_above_a_floor():
+    """Deep in this tail, one class takes over the rows above the floor."""
+    case = Case("ξ", (100, 100), above_floor=71)
+    values, tails = case.truth(0)
+    place = np.abs(np.log(tails / 1e-18)).argmin()
+    shares = [tails[place] / case.reported(values[[place]], s)[0] for s in range(8)]
+    assert np.mean(shares) < 1
 
 
 def test_a_coarse_tail_is_neither_underrated_nor_given_up():

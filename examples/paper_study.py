@@ -4,7 +4,7 @@ The paper's lung data is not available. This runs on simulated tissue arrays, or
 .npz file of preprocessed X, y and perhaps groups, which then split the folds.
 
 As in the paper, each spectrum counts as a sample. The accuracies are sound, because
-folds keep groups whole, but on replicates the FDR is not held: see docs/replicates.md.
+folds keep groups whole, but the FDR fails on replicates: see docs/study-design.md.
 """
 
 import argparse

@@ -1,6 +1,7 @@
 """Every public name has an example. Those and the manual's examples all run."""
 
 import doctest
+import re
 from importlib import import_module
 
 import matplotlib.pyplot as plt
@@ -30,6 +31,19 @@ def assert_runs(text, name):
 )
 def test_docstring(module, name):
     assert_runs(getattr(import_module(module), name).__doc__, name)
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_links_lead_somewhere(name):
+    folder = ROOT if name == "README.md" else ROOT / "docs"
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", PAGES[name]):
+        target = folder / (path or name)
+        assert target.exists()
+        if anchor:
+            heads = re.findall(r"^#+ (.+)", PAGES[target.name].lower(), re.MULTILINE)
+            assert anchor in [
+                re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in heads
+            ]
 
 
 @pytest.mark.parametrize("name", [name for name in PAGES if ">>>" in PAGES[name]])

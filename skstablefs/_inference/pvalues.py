@@ -85,6 +85,19 @@ def _settle(
                 advance(sum(tail.n_evaluations for tail in tails) - before)
                 running = [i for i in running if tails[i].is_mid_level]
     result.n_permutations = PLAIN_DRAWS + sum(tail.n_evaluations for tail in tails)
+    _share_one_bound(result, np.concatenate(members), ~is_open)
+
+
+def _share_one_bound(
+    result: PValues, features: np.ndarray, is_settled: np.ndarray
+) -> None:
+    """Stop all tails at the largest bound that is deep enough.
+
+    Each tail's last level is a matter of chance, and must not rank the features.
+    """
+    bound = result.values[result.is_bound & is_settled].max(initial=0)
+    below = features[result.values[features] < bound]
+    result.values[below], result.is_bound[below] = bound, True
 
 
 def _needs_depth(result: PValues, settings: Settings) -> np.ndarray:

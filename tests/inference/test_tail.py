@@ -142,6 +142,16 @@ def test_the_default_settles_qvalues_down_to_a_thousandth(selector, graded):
         assert_array_equal(default <= level, deep <= level)
 
 
+def test_features_at_the_bound_rank_by_their_scores(selector, graded):
+    fitted = fit(selector, *graded, n_subsamples=50)
+    bound = np.flatnonzero(fitted.pvalue_is_bound_)
+    assert bound.min() < 12 <= bound.max()  # with and without a floor
+    assert set(fitted.pvalues_[bound]) == {fitted.pvalues_.min()}
+    assert np.all(
+        np.diff(fitted.scores_[np.argsort(fitted.ranking_)[: len(bound)]]) <= 0
+    )
+
+
 def test_large_pvalues_are_exact(selector):
     X, y = make_data(markers=0)
     auto, fixed = (

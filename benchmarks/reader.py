@@ -1,11 +1,11 @@
 """Time read_imzml beside pyimzML, on simulated files that pyimzML writes."""
 
-import argparse
 import warnings
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+from command_line import make_parser
 from pyimzml.ImzMLParser import ImzMLParser
 from pyimzml.ImzMLWriter import ImzMLWriter
 from timing import Time, peak_mib, print_environment, timed
@@ -44,7 +44,7 @@ def compare(path: Path, repeats: int) -> Time:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = make_parser(__doc__)
     parser.add_argument("--pixels", type=int, default=20_000)
     parser.add_argument("--channels", type=int, default=7000)
     parser.add_argument("--repeats", type=int, default=5)

@@ -3,13 +3,13 @@
 Each has 4 slides, 80 patients and 60 peaks in 1,000 Da, and an axis for each slide.
 """
 
-import argparse
 import contextlib
 import io
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+from command_line import make_parser
 from joblib import Parallel, delayed
 from simulation_error import mean_and_error
 
@@ -85,7 +85,7 @@ def run(simulation: Simulation, variants: list[str], seed: int) -> list[list[flo
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = make_parser(__doc__)
     parser.add_argument("--runs", type=int, default=20)
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--only", default="", help="the studies whose name holds this")

@@ -3,7 +3,6 @@
 Memory is the whole process's peak, Python and its libraries included. Linux only.
 """
 
-import argparse
 import subprocess
 import sys
 from dataclasses import replace
@@ -11,6 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+from command_line import make_parser
 from timing import print_environment
 
 from skstablefs._cli.imzml_writer import write_imzml
@@ -72,7 +72,7 @@ def study(name: str, simulation: Simulation, folder: Path) -> np.ndarray:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = make_parser(__doc__)
     parser.add_argument("--radius", type=float, default=20, help="of a core, in pixels")
     radius = parser.parse_args().radius
     print_environment("numba")

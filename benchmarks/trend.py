@@ -1,9 +1,9 @@
 """Measure what trend normalisation and groups add, on simulated tissue arrays."""
 
-import argparse
 import warnings
 
 import numpy as np
+from command_line import make_parser
 from joblib import Parallel, delayed
 from simulation_error import mean_and_error, selection_errors
 
@@ -32,7 +32,7 @@ def run(seed: int) -> dict[str, list[float]]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = make_parser(__doc__)
     parser.add_argument("--runs", type=int, default=40)
     parser.add_argument("--jobs", type=int, default=-1)
     options = parser.parse_args()

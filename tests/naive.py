@@ -3,7 +3,7 @@
 from collections import Counter
 from fractions import Fraction
 from itertools import accumulate, combinations, pairwise, permutations
-from math import ceil, comb, sqrt
+from math import ceil, comb, log, sqrt
 
 import numpy as np
 
@@ -79,9 +79,11 @@ def shuffle_ties(ties, random_state):
     return order, own
 
 
-def rounded_height(n_above, n):
-    heights = (ceil(n / 2 ** (step / 4)) for step in range(200))
-    height = min(each for each in heights if each >= n_above)
+def rounded_height(n_above, n, only_up=False):
+    heights = {ceil(n / 2 ** (step / 4)) for step in range(200)}
+    heights = heights if n > 32 else range(1, n + 1)
+    heights = [each for each in heights if each >= n_above or not only_up]
+    height = min(heights, key=lambda each: abs(log(each / max(n_above, 1))))
     return height if height < n - 1 else n
 
 
@@ -102,17 +104,17 @@ def untied_ranks(x, random_state):
 
 
 def floored_ranks(x, random_state):
-    """The ranks that are tested. Random rows of the minimum fill up the height."""
-    n, height, n_above = len(x), height_of(x), int(np.sum(x > x.min()))
-    if height == n:
-        return untied_ranks(x, random_state)
-    ties = [*ties_of(x, range(n))[:-1], [0] * (height - n_above)]
+    """The ranks that are tested. Random rows of the minimum may fill up the height."""
+    n, n_above = len(x), int(np.sum(x > x.min()))
+    width, ties = rounded_height(n_above, n, only_up=True), ties_of(x, range(n))
+    if width < n:
+        ties[-1] = [0] * (width - n_above)
     order, own = shuffle_ties(ties, random_state)
-    order, tried = order[:n_above], height
-    while len(order) < height:
+    order, tried = order[: n_above if width < n else n], width
+    while len(order) < width:
         row, tried = below(splitmix(own, tried), n), tried + 1
         order += [row] * (row not in order)
-    return ranks_of(order, n)
+    return ranks_of(order[: height_of(x)], n)
 
 
 def stratified_ranks(x, strata, random_state, has_floor=True):

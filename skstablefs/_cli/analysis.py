@@ -36,11 +36,8 @@ class Analysis:
 
     @cached_property
     def ranked(self) -> np.ndarray:
-        """The tested columns, best first. Bounds at full depth go by their score."""
-        fit = self.selector
-        is_beyond = fit.pvalue_is_bound_ & (fit.pvalues_ <= MIN_PVALUE)
-        places = np.where(is_beyond & fit.get_support(), -fit.scores_, fit.ranking_)
-        return np.argsort(places, kind="stable")[: np.count_nonzero(~fit.is_constant_)]
+        """The tested columns, best first."""
+        return np.argsort(self.selector.ranking_)[: np.sum(~self.selector.is_constant_)]
 
     @property
     def n_markers(self) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._engine.blocks import whole_vectors
 from .._engine.kernels import Design, get_kernels
-from .floors import rounded_heights
+from .floors import nearest_heights
 from .schemes import Ranked
 
 
@@ -67,7 +67,7 @@ class Statistic(ABC):
 
     def heights(self, n_above: np.ndarray, n: int) -> np.ndarray:
         """Return the height to test at, from the rows above each column's minimum."""
-        return rounded_heights(n_above, n)
+        return nearest_heights(n_above, n)
 
     def measure(self, ranked: Ranked) -> Measures:
         observed = self.evaluate(ranked.orders, ranked.heights)

@@ -74,7 +74,7 @@ print(scores.tolist())
     [
         ("", {"NUMBA_DISABLE_JIT": "1"}, 0, "NUMBA_DISABLE_JIT turns off"),
         (BROKEN_LLVMLITE, {}, 0, "failed to import (Could not find/load"),
-        (BROKEN_VECTORS, {}, 1, "TypeError"),
+        pytest.param(BROKEN_VECTORS, {}, 1, "TypeError", marks=pytest.mark.slow),
     ],
     ids=["no JIT", "no llvmlite", "no compile"],
 )
@@ -118,6 +118,7 @@ def test_an_upgrade_never_runs_the_old_compiled_code(tmp_path):
         assert run(code, **cache).stdout == "0 False\n", name
 
 
+@pytest.mark.slow
 def test_kernels_work_with_nowhere_to_cache():
     """Numba refuses every folder here, as it does in a read-only install."""
     refuse = """

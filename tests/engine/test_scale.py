@@ -80,6 +80,7 @@ def test_a_task_carries_only_its_own_block(monkeypatch):
     assert all(block.base is None for block in blocks)
 
 
+@pytest.mark.slow
 def test_dask_workers_give_the_same_bits():
     selectors = [SubsampledXiSelector, SubsampledAUCSelector]
     X, y = make_data(60, 4200, markers=400, zeros=0.9)
@@ -145,6 +146,7 @@ selector.fit(np.maximum.outer(x, [-9, 0]), y)
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
 @pytest.mark.parametrize("n_jobs", ["1", "2"])
 @pytest.mark.parametrize("stage", ["permutations", "in the tail"])

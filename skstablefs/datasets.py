@@ -1,7 +1,5 @@
 """Simulated MALDI imaging data, with known markers."""
 
-from typing import Any
-
 import numpy as np
 from sklearn.utils import Bunch
 
@@ -28,7 +26,7 @@ def make_maldi_tma(
     effect: float = 0.35,
     patient_effect: float = 0.15,
     trend: float = 0.3,
-    random_state: Any = None,
+    random_state: int | np.random.RandomState | None = None,
 ) -> Bunch:
     """Simulate MALDI imaging spectra of tissue microarrays.
 

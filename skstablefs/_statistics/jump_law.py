@@ -27,6 +27,15 @@ def jump_distribution(n0: int, n1: int) -> Any:
         With ``pmf``, ``cdf``, ``sf``, their logarithms, ``ppf``, ``rvs``, ``mean`` and
         the other usual methods. The logarithms stay accurate far into both tails.
 
+    See Also
+    --------
+    SubsampledXiSelector : With ``subsample_size=None``, takes p-values from this law.
+
+    References
+    ----------
+    J. von Schroeder, "Stable feature selection with applications to MALDI imaging
+    mass spectrometry data", 2020, arXiv:2006.15077.
+
     Examples
     --------
     >>> from skstablefs import jump_distribution

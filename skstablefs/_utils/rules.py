@@ -11,7 +11,7 @@ import numpy as np
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
-def require(holds: Any, name: str, value: Any, rule: str, remedy: str) -> None:
+def require(holds: object, name: str, value: object, rule: str, remedy: str) -> None:
     """Refuse a parameter, giving the rule, the value and the remedy."""
     if not holds:
         raise ValueError(f"{name} must be {rule}, got {value!r}. {remedy}")
@@ -28,7 +28,7 @@ def is_finite(value: Any) -> bool:
     return is_number and bool(abs(value) < np.inf)
 
 
-def is_word(value: Any, *words: str) -> bool:
+def is_word(value: object, *words: str) -> bool:
     return isinstance(value, str) and value in words
 
 

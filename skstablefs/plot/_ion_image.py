@@ -1,12 +1,17 @@
 """One channel's intensity over the tissue."""
 
-from typing import Any, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse import issparse
 
+from .._utils.containers import MatrixLike
 from .._utils.rules import is_finite, require
 from ._axes import new_axes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MAX_PIXELS = 10**8
 
@@ -54,8 +59,8 @@ class IonImageDisplay:
 
     def __init__(
         self,
-        intensities: Any,
-        coords: Any,
+        intensities: ArrayLike,
+        coords: ArrayLike,
         *,
         z: int | None = None,
         title: str | None = None,
@@ -90,13 +95,13 @@ class IonImageDisplay:
     @classmethod
     def from_spectra(
         cls,
-        X: Any,
-        mz: Any,
-        coords: Any,
+        X: MatrixLike,
+        mz: ArrayLike,
+        coords: ArrayLike,
         marker: float,
         *,
         z: int | None = None,
-        ax: Any = None,
+        ax: "Axes | None" = None,
     ) -> Self:
         """Draw the column of ``X`` whose ``mz`` is nearest to ``marker``."""
         mz = np.asarray(mz, dtype=float)
@@ -119,7 +124,7 @@ class IonImageDisplay:
         column = X[:, [nearest]].toarray() if issparse(X) else X[:, nearest]
         return cls(column.ravel(), coords, z=z, title=f"m/z {mz[nearest]:.8g}").plot(ax)
 
-    def plot(self, ax: Any = None) -> Self:
+    def plot(self, ax: "Axes | None" = None) -> Self:
         """Draw on ``ax``, or in a new figure. As in imzML, y grows downwards."""
         ax = new_axes((6.4, 4.8)) if ax is None else ax
         left, top = self.origin - 0.5

@@ -38,6 +38,11 @@ def read_peak_table(options: Options, check: Callable[[Design], None]) -> Measur
             )
         for name, values in columns.items():
             columns[name] = one_spelling(name, values[rows], strict=True)
+        if len(set(columns[fold(options.label)])) == len(rows) > 1:
+            raise ValueError(
+                f"no two rows have the same {options.label!r}. Name the column of the "
+                "classes as --label. If the samples are in columns, transpose it."
+            )
     if len(rows) < len(table):
         warn(
             f"Left out for lack of a value in {listing(named)}: "
@@ -93,6 +98,7 @@ def _features(
     X = np.empty((len(rows), len(table.header)), order="F")
     names: list[str] = []
     left_out: dict[str, list[str]] = {}
+    table.labels = taken | {fold(n) for n in table.header if _reason_by_name(n, [])}
     for at, name in enumerate(table.header):
         if fold(name) in taken or not (name or table.columns[at].strip()):
             continue

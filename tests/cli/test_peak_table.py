@@ -84,6 +84,14 @@ def test_other_columns_are_left_out_aloud(name, cells, reason):
     assert f"Left out as {reason}" in told
 
 
+@pytest.mark.parametrize("corner", [",", ""])
+def test_a_class_may_have_the_name_of_its_column(corner):
+    text = with_column("", range(4), CLEAN.replace("b,", "class,"))
+    found, _ = read((corner + text[1:]).replace(",", "\t"))
+    assert found.data.X.tolist() == VALUES
+    assert found.data.features == HEADER[1:]
+
+
 def test_a_column_of_other_numbers_is_doubted_or_excluded():
     text = with_column("age", [70, 12, 31, 5])
     assert "name no m/z: 'age'" in read(text)[1]
@@ -115,6 +123,10 @@ def test_gaps_are_lowest_only_if_asked(capsys):
         (with_column("CRP", ["n.d.", "n.d.", 2.5, "n.d."]), "line 2 has 'n.d.'"),
         ("class\tp\na\t1.234\na\t987\nb\t5\nb\t2", "decimals or thousands"),
         (CLEAN.replace("class", "kind"), "no row names the column 'class'.*'kind'"),
+        (CLEAN.replace("class", "kind").replace("b,", "class,"), "no row names"),
+        ("class;p\n1.1;2.500\n1.1;987\n1.2;5\n1.2;2", "decimals or thousands"),
+        ("class;core;p\na;1.1;2.500\na;1.2;987\nb;2.1;5\nb;2.2;2", "or thousands"),
+        ("id,s1,s2,s3\nclass,a,a,b\n900.5,1,2,3\n901.5,4,5,6", "transpose"),
         (CLEAN + "Total,9,9", "only one row has the class 'Total'"),
         (CLEAN.replace("b,", "a,"), "only the class 'a'"),
         (CLEAN.replace("b,-3", "B,-3"), "both 'B' and 'b'"),

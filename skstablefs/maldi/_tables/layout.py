@@ -23,6 +23,7 @@ from .workbook import Number, Row, Rows, is_workbook, visible_sheets
 IsHeader = Callable[[set[str]], object]
 
 _SEPARATORS = "\t;,|"
+_R_SEPARATORS = ("\t", " ")  # with these, a header may lack the column of row names
 _HEADER_WITHIN = 200  # rows
 _CELLS_PER_BATCH = 2**17
 _GEOJSON = re.compile(rb'\s*[\[{].*"(geometry|Polygon|FeatureCollection)"', re.DOTALL)
@@ -131,12 +132,31 @@ def _find(rows: Rows, separator: str | None, is_header: IsHeader) -> _Layout | N
             top.append(row)
             if (n_cells := n_cells + len(row[1])) > _CELLS_PER_BATCH and len(top) > 9:
                 break
-    best, most = None, 1
-    for start, (_, cells) in enumerate(top):
-        names = [fold(name) for name in _names(cells, separator) if name]
-        if len(names) > most and is_header(set(names)):
-            best, most = _Layout(rows, separator, top, start), len(names)
-    return best
+    heads = [[fold(name) for name in _names(cells, separator)] for _, cells in top]
+    widths = [sum(map(bool, names)) for names in heads]
+    starts = [
+        at
+        for at, names in enumerate(heads)
+        if widths[at] > 1 and is_header(set(names) - {""})
+    ]
+    if len({tuple(heads[at]) for at in starts}) > 1:
+        # A class recurs where a name does not, so some of these may be rows of data.
+        unnamed = int(separator in _R_SEPARATORS)
+        starts = [at for at in starts if not _is_spanned(heads, widths, at, unnamed)]
+    if not starts:
+        return None
+    return _Layout(rows, separator, top, max(starts, key=widths.__getitem__))
+
+
+def _is_spanned(
+    heads: list[list[str]], widths: list[int], at: int, unnamed: int
+) -> bool:
+    """Tell whether an earlier row could head this one, but for ``unnamed`` cells."""
+    last = widths[at] - unnamed - 1
+    return any(
+        widths[above] > max(widths[at] / 2, 1) and any(heads[above][last:])
+        for above in range(at)
+    )
 
 
 def _names(cells: list[str], separator: str | None) -> list[str]:
@@ -151,7 +171,7 @@ def _has_row_names(layout: _Layout) -> bool:
     """R's write.table gives its row names no header."""
     rows = [cells for _, cells in layout.top[layout.start + 1 :]]
     return (
-        layout.separator in ("\t", " ")
+        layout.separator in _R_SEPARATORS
         and not layout.top[layout.start][1][0].startswith("#")
         and {len(cells) for cells in rows} == {len(layout.header) + 1}
         and any(cells[-1].strip() for cells in rows)

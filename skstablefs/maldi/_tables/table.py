@@ -1,7 +1,7 @@
 """A table's header and columns, and the ways to read a column."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -24,6 +24,8 @@ class Table:
     preamble: list[str]  # the lines above the header
     usual_mark: str  # the decimal mark that goes with the separator
     short_lines: list[int]  # of text that ends before the last column
+    # Folded names of columns that hold labels, whose 1.2 shows no decimal mark.
+    labels: set[str] = field(default_factory=set)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -69,7 +71,8 @@ class Table:
 
     @cached_property
     def _marks(self) -> set[str]:
-        return shown_marks(self.columns)
+        columns = zip(self.names, self.columns, strict=True)
+        return shown_marks(text for name, text in columns if name not in self.labels)
 
 
 def unknown_column(name: str, known: Iterable[str]) -> ValueError:

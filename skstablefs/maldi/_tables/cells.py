@@ -15,6 +15,7 @@ _FORMULA_ERRORS = {"#div/0!", "#name?", "#null!", "#num!", "#ref!", "#value!"}
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 # As programs write whole numbers. "1E5" is left alone, as it may name a well.
 _WHOLE = re.compile(r"-?\d+([.,]0+|([.,]\d+)?[eE]\+\d\d?|[.,]\d+[eE]\d\d?)")
+_ROUND_THOUSAND = re.compile(r"[1-9]\d{0,2}[.,]000")
 
 
 def tidy(cell: str) -> str:
@@ -47,6 +48,10 @@ def as_value(cell: str) -> str | None:
 def as_values(cells: list[str]) -> np.ndarray:
     """Return an array of objects, in which equal cells share one string."""
     values = {cell: as_value(cell) for cell in set(cells)}
+    texts = set(map(tidy, values))
+    for cell, value in values.items():
+        if _ROUND_THOUSAND.fullmatch(tidy(cell)) and value in texts:
+            values[cell] = tidy(cell)  # beside a plain 1, 1.000 is another patient
     return np.fromiter(map(values.__getitem__, cells), object, len(cells))
 
 

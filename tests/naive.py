@@ -117,7 +117,7 @@ def floored_ranks(x, random_state):
     return ranks_of(order[: height_of(x)], n)
 
 
-def stratified_ranks(x, strata, random_state, has_floor=True):
+def stratified_ranks(x, strata, random_state):
     """Pool the ranks within strata, which are numbered by first appearance."""
     n, members = len(x), [np.flatnonzero(strata == s) for s in np.unique(strata)]
     ties = [tie for rows in members for tie in ties_of(x, rows)]
@@ -132,6 +132,7 @@ def stratified_ranks(x, strata, random_state, has_floor=True):
             slots.append((share, turn if share < 0.5 else -turn, row, is_above))
     slots.sort()
     n_above = max((i + 1 for i, slot in enumerate(slots) if slot[3]), default=0)
+    has_floor = any(np.sum(x[rows] == x[rows].min()) > 1 for rows in members)
     height = rounded_height(n_above, n) if has_floor else n
     return ranks_of([slot[2] for slot in slots[:height]], n)
 

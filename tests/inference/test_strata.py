@@ -56,8 +56,16 @@ def test_scores_match_twin(selector, counts, m, observed):
         assert_allclose(fitted.scores_, expected, atol=1e-12)
     else:
         assert_allclose(observed[0], expected - 0.5, atol=1e-12)
-        pooled = naive.stratified_ranks(X[:, 0], strata, 0, has_floor=False)
-        assert_allclose(fitted.scores_[0], naive.auc_score(pooled, y, rows))
+        assert_allclose(fitted.scores_[0], expected[0])
+
+
+def test_untied_data_has_no_floor_in_small_strata():
+    y, strata = lay_out(*[(2, 1)] * 7)  # the minima hold a third of the slots
+    X = make_data(len(y), 10)[0]
+    fitted = fit(SubsampledXiSelector, X, y, strata=strata, subsample_size=None)
+    ranks = [naive.stratified_ranks(x, strata, 0) for x in X.T]
+    assert np.min(ranks) == 0
+    assert_allclose(fitted.scores_, [naive.xi(r, y) for r in ranks], atol=1e-12)
 
 
 def test_scores_of_pairs_match_twin(selector):

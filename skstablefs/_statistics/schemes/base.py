@@ -1,6 +1,7 @@
 """What a fit needs to know about a scheme."""
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -77,9 +78,9 @@ class Scheme(ABC):
             gammaln(shown.any(axis=0).sum() + 1),
             gammaln(np.count_nonzero(shown, axis=1) + 1).sum(),
         )
-        alike = np.unique(counts, axis=1, return_counts=True)[1]
         if len(counts) > 1:
             # Strata spoil that, but for the reverse and for classes that are alike.
+            alike = np.array([*Counter(map(bytes, counts.T)).values()])
             log_orders = min(log_orders, max(gammaln(alike + 1).sum(), np.log(2)))
         if height < self.design.n:
             # Any class that is like the smallest could take its place on top.

@@ -9,7 +9,7 @@ from ..._engine.blocks import Block
 from ..._engine.kernels import Design, get_kernels, unsigned_dtype
 from ..._engine.mrg32k3a import Stream
 from ..columns import sort_columns
-from .base import HeightRule, Ranked, Scheme, mirror, pick, shuffled_ties
+from .base import HeightRule, Ranked, Scheme, has_ties, mirror, pick, shuffled_ties
 
 
 class Stratified(Scheme):
@@ -37,11 +37,13 @@ class Stratified(Scheme):
                 group.orders, group.falls, self.strata, ends, slot_of
             )
             is_tied = shuffled_ties(stacks, falls, seed)
+            # As without strata, a minimum that only one row holds is no floor.
+            has_floor = has_ties(falls[:, ends - 1])
             yield Ranked(
                 columns=group.columns,
                 orders=stacks.take(self._pooling, axis=1),
                 n_above=deepest,
-                heights=rule(deepest, n),
+                heights=np.where(has_floor, rule(deepest, n), n),
                 scored_heights=np.full_like(deepest, n),
                 is_tied=is_tied,
                 mirrored=partial(self._mirror, stacks, falls, is_tied),

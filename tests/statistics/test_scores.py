@@ -84,6 +84,16 @@ def test_each_sweep_matches_twin(kernels, n, m, monkeypatch):
     assert_close(auc.auc_, [naive.mean_aucs(x, y, rows)[1] for x in X.T])
 
 
+@pytest.mark.parametrize("m", [31, 32, 50, 85, 127, 128])
+@pytest.mark.parametrize("n_first", [45, 65, 100])
+def test_the_most_lost_pairs_fit_the_counters_of_a_sweep(m, n_first):
+    x = np.maximum(np.arange(130.0)[::-1], 20)
+    y = (np.arange(130) >= n_first).astype(int)
+    options = {"subsample_size": m, "n_subsamples": 32}
+    auc = scored(SubsampledAUCSelector, x[:, None], y, **options)
+    assert_close(auc.auc_, naive.mean_aucs(x, y, auc.subsample_indices_)[1])
+
+
 def test_many_class_auc_orders_features_as_kruskal_wallis():
     X, y = make_data(50, 30, classes=4)
     y[:12] = 0

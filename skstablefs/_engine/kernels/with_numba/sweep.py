@@ -45,8 +45,9 @@ def _as_lists(design: Design) -> tuple:
 
 def _as_tiles(design: Design) -> tuple:
     counts = _tiles(design.class_counts.astype(np.int16))
-    pair_counter = np.empty(0, np.min_scalar_type(design.m**2 // 4))
-    return _tiles(-design.flags), -design.labels.astype(np.int8), counts, pair_counter
+    # A row adds fewer than m lost pairs, and a subsample has m²/4 at most.
+    run = np.uint64(design.n if design.m**2 // 4 < 256 else 255 // design.m)
+    return _tiles(-design.flags), -design.labels.astype(np.int8), counts, run
 
 
 def _tiles(array: np.ndarray) -> np.ndarray:

@@ -11,8 +11,8 @@ from .lanes import like, load, rounded_sum, where
 
 # Of `layout`: `flags` is (tiles, n, WIDTH), and `signs` is the labels. Both hold −1,
 # all bits, for a member or the second class, and 0 otherwise. `counts` is (tiles, 2,
-# WIDTH), with the rows of each class. `pair_counter` is empty, and only its type
-# counts. `weights` is (tiles, WIDTH).
+# WIDTH), with the rows of each class. `run` is how many rows' lost pairs are sure to
+# fit in a byte. `weights` is (tiles, WIDTH).
 
 
 @compiled
@@ -54,26 +54,31 @@ def sweep_jumps(
 def sweep_ranks(
     orders: np.ndarray, heights: np.ndarray, layout: tuple, weights: np.ndarray
 ) -> np.ndarray:
-    flags, signs, counts, pair_counter = layout
+    flags, signs, counts, run = layout
     totals = np.zeros((len(heights), 1, len(orders)), np.int64)
     for tile in range(len(flags)):
         own_flags = flags[tile]
         for lane in range(len(orders)):
             first = second = like(flags, 0)
-            lost, slot = like(pair_counter, 0), np.uint64(0)
+            lost, slot = like(counts, 0), np.uint64(0)
             for step in range(len(heights)):
-                while slot < np.uint64(heights[step, lane]):
-                    row = orders[lane, slot]
-                    member = load(own_flags, row)
-                    is_second = member & signs[row]
-                    lost += first & is_second
-                    first, second = first - (member ^ is_second), second - is_second
-                    slot += np.uint64(1)
+                height = np.uint64(heights[step, lane])
+                while slot < height:
+                    # Widening the bytes at every row would double the time.
+                    lately, stop = like(flags, 0), min(slot + run, height)
+                    while slot < stop:
+                        row = orders[lane, slot]
+                        member = load(own_flags, row)
+                        is_second = member & signs[row]
+                        lately += first & is_second
+                        first, second = first - (member ^ is_second), second - is_second
+                        slot += np.uint64(1)
+                    lost += like(counts, lately) & 255
 
                 # Rows above the floor beat the other class, but for those above them.
                 net = (
                     load(counts, 2 * tile) * second - load(counts, 2 * tile + 1) * first
                 )
-                net += like(counts, first) * second - like(counts, lost) * 2
+                net += like(counts, first) * second - lost * 2
                 totals[step, 0, lane] += rounded_sum(load(weights, tile) * net)
     return totals

@@ -160,22 +160,13 @@ def mean_midranks(block: Block, unit_of_row: np.ndarray) -> np.ndarray:
 
     The sums are exact and are divided once, so equal means come out equal.
     """
-    n, sizes = len(unit_of_row), np.bincount(unit_of_row)
+    sizes = np.bincount(unit_of_row)
     means = np.empty((block.shape[1], len(sizes)))
     for group in sort_columns(block):
-        lanes, width = group.orders.shape
-        slots, n_above = np.arange(width), group.n_above[:, None]
-        lifts = ((n - 1 + n_above) / 2 - slots) * (slots < n_above)
-        offsets = len(sizes) * np.arange(lanes)[:, None]
-        # A tie's two opposite orders average to its mid-rank.
-        mirrored = get_kernels().reverse_ties(group.orders, group.falls)
-        first, second = (
-            np.bincount(
-                (unit_of_row[each] + offsets).ravel(), lifts.ravel(), lanes * len(sizes)
-            )
-            for each in (group.orders, mirrored)
+        sums = get_kernels().midrank_sums(
+            group.orders, group.falls, group.n_above, unit_of_row, len(sizes)
         )
-        means[group.columns] = (first + second).reshape(lanes, -1) / (2 * sizes)
+        means[group.columns] = np.divide(sums, sizes, out=sums)
     return means.T
 
 

@@ -70,6 +70,16 @@ class Kernels(Protocol):
     def reverse_ties(self, orders: np.ndarray, falls: np.ndarray) -> np.ndarray:
         """Return new orders, with each tie reversed."""
 
+    def midrank_sums(
+        self,
+        orders: np.ndarray,
+        falls: np.ndarray,
+        n_above: np.ndarray,
+        unit_of_row: np.ndarray,
+        n_units: int,
+    ) -> np.ndarray:
+        """Return each unit's sum of mid-ranks less the minimum's, as (lanes, units)."""
+
     def draw_from_floor(
         self, orders: np.ndarray, heights: np.ndarray, seeds: np.ndarray, n: int
     ) -> None:

@@ -131,6 +131,26 @@ def reverse_ties(orders: np.ndarray, falls: np.ndarray) -> np.ndarray:
 
 
 @compiled
+def midrank_sums(
+    orders: np.ndarray,
+    falls: np.ndarray,
+    n_above: np.ndarray,
+    unit_of_row: np.ndarray,
+    n_units: int,
+) -> np.ndarray:
+    sums = np.zeros((len(orders), n_units))
+    for lane, order in enumerate(orders):
+        top, first = len(unit_of_row) - 1 + n_above[lane], 0
+        for last in range(n_above[lane]):
+            if falls[lane, last + 1]:
+                for slot in range(first, last + 1):
+                    unit = np.uint64(unit_of_row[order[np.uint64(slot)]])
+                    sums[lane, unit] += (top - first - last) / 2
+                first = last + 1
+    return sums
+
+
+@compiled
 def draw_from_floor(
     orders: np.ndarray, heights: np.ndarray, seeds: np.ndarray, n: int
 ) -> None:

@@ -67,6 +67,26 @@ def reverse_ties(orders: np.ndarray, falls: np.ndarray) -> np.ndarray:
     return np.take_along_axis(orders, _first_of_tie(falls) + after[:, ::-1], axis=1)
 
 
+def midrank_sums(
+    orders: np.ndarray,
+    falls: np.ndarray,
+    n_above: np.ndarray,
+    unit_of_row: np.ndarray,
+    n_units: int,
+) -> np.ndarray:
+    lanes, slots, heights = len(orders), np.arange(orders.shape[1]), n_above[:, None]
+    lifts = ((len(unit_of_row) - 1 + heights) / 2 - slots) * (slots < heights)
+    offsets = n_units * np.arange(lanes)[:, None]
+    # A tie's two opposite orders average to its mid-rank.
+    first, second = (
+        np.bincount(
+            (unit_of_row[each] + offsets).ravel(), lifts.ravel(), lanes * n_units
+        )
+        for each in (orders, reverse_ties(orders, falls))
+    )
+    return (first + second).reshape(lanes, -1) / 2
+
+
 def _first_of_tie(falls: np.ndarray) -> np.ndarray:
     return np.maximum.accumulate(falls[:, :-1] * np.arange(falls.shape[1] - 1), axis=1)
 

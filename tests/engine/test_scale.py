@@ -21,13 +21,19 @@ from skstablefs._inference import observe
 from skstablefs._statistics.columns import sort_columns
 
 
-def peak_bytes(X, y, groups=None, **parameters):
-    fit(SubsampledXiSelector, X[:, :2], y, groups, n_subsamples=10)  # compile
+def peak_of(function, *arguments, **parameters):
     tracemalloc.start()
-    fit(SubsampledXiSelector, X, y, groups, n_subsamples=10, **parameters)
+    function(*arguments, **parameters)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak
+
+
+def peak_bytes(X, y, groups=None, **parameters):
+    fit(SubsampledXiSelector, X[:, :2], y, groups, n_subsamples=10)  # compile
+    return peak_of(
+        fit, SubsampledXiSelector, X, y, groups, n_subsamples=10, **parameters
+    )
 
 
 @pytest.mark.parametrize("form", ["map", "map with groups", "csr", "csc"])
@@ -41,8 +47,9 @@ def test_large_input_is_never_copied_whole(form, tmp_path, monkeypatch):
     if not form.startswith("map"):
         held = sparse.csr_array(X).asformat(form)
     groups = np.arange(1000) // 10 if "groups" in form else None
-    # CSR is turned into CSC once, or each block would scan it again.
-    copy = held.data.nbytes + held.indices.nbytes if form == "csr" else 0
+    # CSR is turned into CSC once, or each block would scan it again. For that, old
+    # versions of SciPy make a passing copy of the indices too.
+    copy = peak_of(held.tocsc) if form == "csr" else 0
     assert peak_bytes(held, y, groups, n_permutations=100) < X.nbytes / 2 + copy
 
 

@@ -62,7 +62,9 @@ def test_single_subsamples_match_scipy_and_sklearn(n, m):
     X, y = make_data(n, 5, markers=2, shift=9)
     xi = scored(SubsampledXiSelector, X, y, subsample_size=m, n_subsamples=1)
     rows = xi.subsample_indices_[0]
-    assert_close(xi.scores_, [stats.chatterjeexi(x, y[rows])[0] for x in X[rows].T])
+    assert_close(xi.scores_, [naive.xi(x, y[rows]) for x in X[rows].T])
+    if hasattr(stats, "chatterjeexi"):  # from SciPy 1.15
+        assert_close(xi.scores_, [stats.chatterjeexi(x, y[rows])[0] for x in X[rows].T])
 
     X = X.round(1)
     auc = scored(SubsampledAUCSelector, X, y, subsample_size=m, n_subsamples=1)

@@ -21,7 +21,7 @@ class _Tallies:
     """Of the rows above the floor, with (lanes, ℓ) as the last two axes."""
 
     counts: np.ndarray  # for each class
-    depths: np.ndarray  # for each class: the rows above each of its own, summed
+    depths: np.ndarray  # for each scored class: the rows above each of its own, summed
     runs: np.ndarray  # of equal labels
     lowest: np.ndarray  # the last label, or −1
 
@@ -93,20 +93,28 @@ def _by_flags(
     """Take one row of each lane at a time, for all subsamples at once."""
     tallies, lane = _no_tallies(design, len(orders)), np.arange(len(orders))
     above, done = np.zeros_like(tallies.runs), np.zeros_like(heights[0])
+    labels, is_binary = design.labels.astype(above.dtype), len(tallies.counts) == 2
     for height in heights:
+        of_all_lanes = range(done.max(), height.min())
         for slot in range(done.min(), height.max()):
-            is_member = design.flags[orders[:, slot]]
-            is_member[(slot < done) | (slot >= height)] = 0
-            label = design.labels[orders[:, slot]]
-            tallies.counts[label, lane] += is_member
+            is_member = design.flags.take(orders[:, slot], axis=0)
+            if slot not in of_all_lanes:
+                is_member[(slot < done) | (slot >= height)] = 0
+            label = labels[orders[:, slot], None]
+            # Of two classes only the second is tallied, which spares a slow scatter.
+            cells = 1 if is_binary else (label[:, 0], lane)
+            counted = is_member & label if is_binary else is_member
+            tallies.counts[cells] += counted
             if of_runs:
-                change = label.astype(above.dtype)[:, None] - tallies.lowest
+                change = label - tallies.lowest
                 change *= is_member
                 tallies.runs += (change != 0).view(np.int8)
                 tallies.lowest += change
             else:
-                tallies.depths[label, lane] += is_member * above
-                above += is_member
+                tallies.depths[cells] += counted * above
+            above += is_member
+        if is_binary:
+            tallies.counts[0] = above - tallies.counts[1]
         done = height
         yield tallies
 

@@ -58,7 +58,6 @@ def compare_with_peers(X: Any, y: np.ndarray, repeats: int) -> None:
             lambda: mutual_info_classif(some, y), some.shape[1] / X.shape[1]
         ),
         "f_classif": lambda: f_classif(X, y),
-        "literal method": literal_method(dense, y, Fit(XI, X, y, alpha=PAPER_ALPHA)()),
         "sorting every column": lambda: np.sort(dense, axis=0),
     }
     ours = with_all_kernels(X, y, alpha=PAPER_ALPHA)

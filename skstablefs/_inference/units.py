@@ -9,6 +9,7 @@ from .._engine.mrg32k3a import Stream
 from .._statistics.columns import mean_midranks
 from .._utils.labels import number_units
 from .._utils.rules import warn
+from .overlap import warn_of_overlap
 from .sample import Sample, describe_classes
 from .strata import rows_in_mixed_strata
 
@@ -69,6 +70,9 @@ def find_units(sample: Sample, stream: Stream) -> Units:
             "classes differ in their rows per group, which would pass for a marker. "
             "unit_indices_ is -1 for them. More even groups would give more power."
         )
+    is_kept, groups = units.of_row >= 0, np.empty_like(units.labels)
+    groups[units.of_row[is_kept]] = sample.groups.codes[is_kept]
+    warn_of_overlap(groups, units.labels, units.strata)
     return units
 
 

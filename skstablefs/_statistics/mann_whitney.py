@@ -40,10 +40,10 @@ def _upper_tail(
     margins: np.ndarray, k: np.ndarray, n0: int, n1: int, log_factorials: np.ndarray
 ) -> np.ndarray:
     n, f = n0 + n1, log_factorials
+    ways0, ways1, ways = (f[i] - f[: i + 1] - f[i::-1] for i in (n0, n1, n))
 
     def log_mass(j: np.ndarray, k: np.ndarray) -> np.ndarray:
-        ways = (f[n1] - f[j] - f[n1 - j]) + (f[n0] - f[k - j] - f[n0 - k + j])
-        return np.where(k < n, ways - (f[n] - f[k] - f[n - k]), 0)
+        return ways1[j] + ways0[k - j] - ways[k]
 
     # The term at which the floor alone gives the margin is part of the tail, and so
     # tells how far to go. Both j and U have tails no heavier than a normal law's.

@@ -86,6 +86,21 @@ def test_each_sweep_matches_twin(kernels, n, m, monkeypatch):
     assert_close(auc.auc_, [naive.mean_aucs(x, y, rows)[1] for x in X.T])
 
 
+@pytest.mark.parametrize(
+    ("classes", "count"),
+    [(2, 31), (3, 32), (3, 33), (3, 4096), (3, 17_000)],
+    ids=["two runs", "a full span", "a new span", "a long queue", "wide entries"],
+)
+def test_the_kernels_agree_on_long_lists(selector, classes, count, monkeypatch):
+    X, y = make_data(20, 6, classes=classes, zeros=0.7)
+    scores = []
+    for kernels in ("numpy", "numba"):
+        monkeypatch.setenv("SKSTABLEFS_KERNELS", kernels)
+        fitted = scored(selector, X, y, subsample_size=12, n_subsamples=count)
+        scores.append(fitted.scores_.tolist())
+    assert scores[0] == scores[1]
+
+
 @pytest.mark.parametrize("m", [31, 32, 50, 85, 127, 128])
 @pytest.mark.parametrize("n_first", [45, 65, 100])
 def test_the_most_lost_pairs_fit_the_counters_of_a_sweep(m, n_first):

@@ -27,6 +27,8 @@ def _has_wide_registers() -> bool:
 # A merge holds eight keys. Without AVX-512, 64 lanes of them overflow the registers,
 # which doubles the AUC kernel's time. Results do not depend on the width.
 WIDTH = 64 if _has_wide_registers() else 32
+# Longer runs cost more on the short lists of many rows than they save on long ones.
+RUN = 16
 _CACHE_LINE = 64
 # Added to a double of less than 2⁵¹, this leaves its nearest integer in the low bits.
 ROUNDER = 1.5 * 2.0**52
@@ -65,6 +67,23 @@ def store(typer: Any, array: Any, row: Any, lanes: Any) -> tuple:
         builder.store(values[2], address, align=1)
 
     return types.void(array, types.intp, Lanes(array.dtype)), emit
+
+
+@intrinsic
+def copy_run(typer: Any, source: Any, start: Any, target: Any, place: Any) -> tuple:
+    """Do ``target[place : place + RUN] = source[start : start + RUN]``, unchecked."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: tuple) -> None:
+        pointer = ir.VectorType(context.get_value_type(source.dtype), RUN).as_pointer()
+
+        def address(array: Any, index: Any) -> Any:
+            data = context.make_array(source)(context, builder, array).data
+            return builder.bitcast(builder.gep(data, [index]), pointer)
+
+        run = builder.load(address(*values[:2]), align=1)
+        builder.store(run, address(*values[2:]), align=1)
+
+    return types.void(source, types.intp, source, types.intp), emit
 
 
 @intrinsic

@@ -59,12 +59,13 @@ def place_rows(
     # Earlier lanes leave stale entries, which the order itself then contradicts.
     slot_of = np.zeros(n, orders.dtype)
     for lane, order in enumerate(moved):
-        for slot in range(width):
+        for slot in range(np.uint64(width)):
             slot_of[order[slot]] = slot
         for move in range(slots.shape[1]):
-            slot, row = slots[lane, move], rows[lane, move]
-            ousted, vacated = order[slot], slot_of[row]
-            if order[vacated] == row:
-                order[vacated], slot_of[ousted] = ousted, vacated
-            order[slot], slot_of[row] = row, slot
+            place, row = np.uint64(slots[lane, move]), np.uint64(rows[lane, move])
+            ousted, listed = order[place], slot_of[row]
+            # A row from the floor vacates no slot. A branch on that is mispredicted.
+            vacated = place + np.uint64(order[listed] == row) * (listed - place)
+            order[vacated], slot_of[ousted] = ousted, vacated
+            order[place], slot_of[row] = row, place
     return moved

@@ -6,12 +6,12 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..design import Design
-from . import sweep_lists, sweep_tiles
-from .lanes import WIDTH
+from ..design import Design, unsigned_dtype
+from . import sweep_lists, sweep_tiles, sweep_whole
+from .lanes import RUN, WIDTH
 
 # Tiles pay once a row is in at least this share of the subsamples.
-_DENSE_SHARE = 1 / 72
+_DENSE_SHARE = 1 / 28
 
 # For each design: whether it takes tiles, and what that sweep needs to know of it.
 _layouts: WeakKeyDictionary[Design, tuple[bool, tuple]] = WeakKeyDictionary()
@@ -38,9 +38,16 @@ def _sweep(
 
 def _as_lists(design: Design) -> tuple:
     starts, numbers = design.memberships
-    labels = np.repeat(design.labels.astype(np.uint64), np.diff(starts).astype(np.intp))
-    entries = np.pad(labels << np.uint64(32) | numbers, (0, sweep_lists.RUN))
-    return starts, entries, design.m
+    span = 1 << (len(design.subsamples) - 1).bit_length()
+    entries = np.repeat(design.labels.astype(np.int64), np.diff(starts).astype(np.intp))
+    entries = np.pad(entries * span + numbers, (0, RUN))
+    # The narrower these are, the more of them stay in cache.
+    return (
+        starts.astype(np.promote_types(unsigned_dtype(len(entries)), np.uint32)),
+        entries.astype(unsigned_dtype(len(design.class_sizes) * span)),
+        np.uint64(span),
+        design.m,
+    )
 
 
 def _as_tiles(design: Design) -> tuple:
@@ -60,4 +67,15 @@ def _tiles(array: np.ndarray) -> np.ndarray:
 
 
 floored_jump_sums = partial(_sweep, sweep_tiles.sweep_jumps, sweep_lists.sweep_jumps)
-floored_rank_sums = partial(_sweep, sweep_tiles.sweep_ranks, sweep_lists.sweep_ranks)
+
+
+def floored_rank_sums(
+    design: Design, orders: np.ndarray, heights: np.ndarray, weights: np.ndarray
+) -> np.ndarray:
+    if design.is_drawn or len(design.class_sizes) > 2:
+        sweeps = sweep_tiles.sweep_ranks, sweep_lists.sweep_ranks
+        return _sweep(*sweeps, design, orders, heights, weights)
+    nets = sweep_whole.sweep_ranks(
+        orders, heights, design.labels, design.class_sizes[1]
+    )
+    return np.rint(nets[:, None] * weights).astype(np.int64)

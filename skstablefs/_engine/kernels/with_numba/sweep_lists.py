@@ -1,17 +1,18 @@
 """The sweep for any design: each row updates the tallies of its own subsamples.
 
-What the tallies leave of a subsample is its share of the floor. An *entry* is a row's
-label and one of its subsamples, in one word. Indices are unsigned, as Numba would test
-a signed one for wrapping around.
+What the tallies leave of a subsample is its share of the floor. Tallies are laid out
+as (classes, span), where the span is a power of two. An *entry* is a row's label and
+one of its subsamples, as a flat index into that. Indices are unsigned, as Numba would
+test a signed one for wrapping around.
 """
 
 import numpy as np
 
 from .compile import compiled, inlined
-from .lanes import ROUNDER, ROUNDER_BITS
+from .lanes import ROUNDER, ROUNDER_BITS, RUN, copy_run
 
-RUN = 6
-_QUEUED = np.uint64(1024)
+_QUEUED = np.uint64(2048)
+_RUN = np.uint64(RUN)
 
 
 @inlined
@@ -29,26 +30,18 @@ def _enqueue(
     Whole runs are copied, past a row's last entry: a branch on its length would be
     mispredicted at most rows, and cost more than all the rest.
     """
-    starts, entries, _ = layout
+    starts, entries, _, _ = layout
     filled = np.uint64(0)
     while slot < stop and filled < _QUEUED:
         row = order[np.uint64(slot)]
-        first, size = starts[row], starts[row + np.uint64(1)] - starts[row]
-        copied = np.uint64(0)
-        while True:
-            for i in range(RUN):
-                offset = copied + np.uint64(i)
-                queue[filled + offset] = entries[first + offset]
-            copied += np.uint64(RUN)
-            if copied >= size:
-                break
+        first = np.uint64(starts[row])
+        size, copied = starts[row + np.uint64(1)] - first, _RUN
+        copy_run(entries, first, queue, filled)
+        while copied < size:
+            copy_run(entries, first + copied, queue, filled + copied)
+            copied += _RUN
         slot, filled = slot + 1, filled + size
     return slot, queue[:filled]
-
-
-@inlined
-def _unpack(entry: np.uint64) -> tuple[np.uint64, np.uint64]:
-    return entry >> np.uint64(32), entry & np.uint64(2**32 - 1)
 
 
 @compiled
@@ -59,12 +52,14 @@ def sweep_jumps(
     class_counts: np.ndarray,
     weights: np.ndarray,
 ) -> np.ndarray:
+    span = layout[2]
     (n_classes, count), small = class_counts.shape, class_counts.dtype.type
     totals = np.empty(heights.shape, np.int64)
-    inside = np.empty_like(class_counts)
-    runs, lowest = np.empty_like(inside[0]), np.empty_like(inside[0])
+    inside = np.empty((n_classes, np.int64(span)), class_counts.dtype)
+    flat_inside, own_bits = inside.ravel(), span - np.uint64(1)
+    runs, lowest = np.empty_like(inside[0]), np.empty(count, np.int32)
     size, alike = np.empty_like(runs), np.empty_like(runs)
-    queue = np.empty(int(_QUEUED) + count + RUN, np.uint64)
+    queue = np.empty(int(_QUEUED) + count + RUN, layout[1].dtype)
     for lane in range(len(orders)):
         for c in range(n_classes):
             for j in range(count):
@@ -77,17 +72,18 @@ def sweep_jumps(
             while done < stop:
                 done, entries = _enqueue(orders[lane], done, stop, layout, queue)
                 for entry in entries:
-                    label, own = _unpack(entry)
-                    runs[own] += lowest[own] != small(label)
-                    lowest[own] = label
-                    inside[label, own] -= 1
+                    own = entry & own_bits
+                    runs[own] += lowest[own] != np.int32(entry)
+                    lowest[own] = entry
+                    flat_inside[entry] -= 1
 
             for j in range(count):
                 size[j], alike[j] = 0, 0
             for c in range(n_classes):
                 for j in range(count):
+                    is_lowest = lowest[j] == np.int32(c * np.int64(span) + j)
                     size[j] += inside[c, j]
-                    alike[j] += inside[c, j] * (inside[c, j] + (lowest[j] == small(c)))
+                    alike[j] += inside[c, j] * (inside[c, j] + is_lowest)
             # Unlike pairs in the floor and between it and the next row, over its size.
             total = 0
             for j in range(count):
@@ -106,33 +102,43 @@ def sweep_ranks(
     class_counts: np.ndarray,
     weights: np.ndarray,
 ) -> np.ndarray:
-    m = layout[2]
+    span, m = layout[2:]
     (n_classes, count), small = class_counts.shape, class_counts.dtype.type
     totals = np.empty((len(heights), len(weights), len(orders)), np.int64)
-    counts, depths = np.empty_like(class_counts), np.empty_like(class_counts)
-    above = np.empty_like(counts[0])
-    queue = np.empty(int(_QUEUED) + count + RUN, np.uint64)
+    # Above the floor: each class's rows, the pairs that they lose, and all rows.
+    counts = np.empty((n_classes, np.int64(span)), class_counts.dtype)
+    lost, above = np.empty_like(counts), np.empty_like(counts[0])
+    flat_counts, flat_lost = counts.ravel(), lost.ravel()
+    queue = np.empty(int(_QUEUED) + count + RUN, layout[1].dtype)
     for lane in range(len(orders)):
         counts.fill(0)
-        depths.fill(0)
+        lost.fill(0)
         above.fill(0)
         done = 0
         for step in range(len(heights)):
             stop = heights[step, lane]
             while done < stop:
                 done, entries = _enqueue(orders[lane], done, stop, layout, queue)
-                for entry in entries:
-                    label, own = _unpack(entry)
-                    depth = above[own]
-                    above[own] = depth + 1
-                    depths[label, own] += depth
-                    counts[label, own] += 1
+                if n_classes == 2:  # one store fewer saves a quarter of the time
+                    for entry in entries:
+                        flat_lost[entry] += flat_counts[entry ^ span]
+                        flat_counts[entry] += 1
+                else:
+                    for entry in entries:
+                        own = entry & (span - np.uint64(1))
+                        depth, alike = above[own], flat_counts[entry]
+                        flat_lost[entry] += depth - alike
+                        above[own], flat_counts[entry] = depth + 1, alike + 1
+            if n_classes == 2:
+                for j in range(count):
+                    above[j] = counts[0, j] + counts[1, j]
 
             for scored in range(len(weights)):
                 c, total = n_classes - len(weights) + scored, 0
                 for j in range(count):
                     inside = class_counts[c, j] - counts[c, j]
-                    net = counts[c, j] * (m - 1) - 2 * depths[c, j] - inside * above[j]
+                    net = counts[c, j] * (m - class_counts[c, j]) - 2 * lost[c, j]
+                    net -= inside * (above[j] - counts[c, j])
                     total += _rounded(small(net) * weights[scored, j])
                 totals[step, scored, lane] = total
     return totals

@@ -6,6 +6,7 @@ third, which passes for a marker.
 """
 
 import numpy as np
+from scipy.linalg import orth
 
 from .._utils.rules import warn
 from .strata import holds_several
@@ -23,9 +24,9 @@ def warn_of_overlap(groups: np.ndarray, labels: np.ndarray, strata: np.ndarray) 
     if worst_inflation(groups, labels, strata) > _TOLERATED_INFLATION:
         warn(
             f"P-values may be too small: {is_mixed.sum():,} groups hold some of the "
-            "classes but not the others. What sets those groups apart then shows in "
-            "several classes at once, and can pass for a marker. Test two classes at "
-            "a time, or keep only one class of each group."
+            "classes together, and not all groups hold the same ones. What sets a "
+            "group apart then shows in several classes at once, and can pass for a "
+            "marker. Test two classes at a time, or keep only one class of each group."
         )
 
 
@@ -39,9 +40,7 @@ def worst_inflation(
     """
     contrasts = np.eye(labels.max() + 1)[labels]
     contrasts -= (_sums(contrasts, strata) / np.bincount(strata)[:, None])[strata]
-    variances, axes = np.linalg.eigh(contrasts.T @ contrasts)
-    is_real = variances > 1e-9 * variances.max()
-    by_group = _sums(contrasts, groups) @ axes[:, is_real] / np.sqrt(variances[is_real])
+    by_group = _sums(orth(contrasts, rcond=1e-9), groups)
     return float(np.linalg.norm(by_group, 2) ** 2)
 
 

@@ -4,6 +4,7 @@
 scikit-learn's objects across its versions.
 """
 
+import csv
 import json
 import pickle
 from importlib import import_module
@@ -17,20 +18,24 @@ import numpy as np
 import pytest
 import sklearn
 from numpy.testing import assert_allclose, assert_array_equal
+from running import command, results
 from sklearn.base import clone
 from sklearn.model_selection import GroupKFold, cross_val_score
 from sklearn.pipeline import make_pipeline
 
 import skstablefs
 from skstablefs import cross_val_stability, stability_scorer
+from skstablefs._cli.options import parse
 from skstablefs.plot import SelectionDisplay
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::sklearn.exceptions.InconsistentVersionWarning"
 )
 
-FOLDER = Path(__file__).parent / "released" / "0.1.0"
-with np.load(FOLDER / "data.npz") as data:
+FIRST, SECOND = RELEASES = [
+    Path(__file__).parent / "released" / version for version in ("0.1.0", "0.2.0")
+]
+with np.load(FIRST / "data.npz") as data:  # each release has the same
     X, y, GROUPS = data["X"], data["y"], data["groups"]
 SELECTORS = {
     "xi": skstablefs.SubsampledXiSelector,
@@ -39,10 +44,18 @@ SELECTORS = {
 SETTINGS = {"n_subsamples": 20, "n_permutations": 2000, "random_state": 0}
 
 
+since_second = pytest.mark.parametrize("release", [SECOND], ids=[SECOND.name])
+
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def release(request):
+    return request.param
+
+
 @pytest.fixture(params=["pickle", "joblib"])
-def load(request):
+def load(request, release):
     def load(name):
-        path = FOLDER / f"{name}.{request.param}"
+        path = release / f"{name}.{request.param}"
         is_plain = request.param == "pickle"
         return pickle.loads(path.read_bytes()) if is_plain else joblib.load(path)
 
@@ -75,6 +88,29 @@ def test_a_fitted_selector(load, kind, state, groups):
     for refitted in (clone(old).fit(X, y, groups), old.fit(X, y, groups)):
         assert_array_equal(refitted.transform(X), X[:, :2])
         assert [name for name in attributes if not hasattr(refitted, name)] == []
+
+
+@since_second
+def test_a_selector_with_strata(load, kind):
+    old = load(f"{kind}_strata")
+    assert (old.n_strata_, old.missing, old.min_pvalue) == (2, "lowest", 1e-6)
+    for fitted in (old, clone(old).fit(X, y, GROUPS, GROUPS // 24)):
+        assert_array_equal(fitted.transform(X), X[:, :2])
+
+
+@since_second
+def test_the_transformers_of_spectra(load):
+    for name, given in [("normalizer", np.exp(X)), ("split_binner", X)]:
+        old = load(name)
+        assert old.get_params().keys() == type(old)().get_params().keys()
+        assert_allclose(old.transform(given), clone(old).fit_transform(given))
+
+
+@since_second
+def test_an_ion_image(load):
+    (image,) = load("ion_image_display").plot().ax_.images
+    assert_array_equal(image.get_array(), X[:, 0].reshape(12, 8).T)
+    plt.close("all")
 
 
 def test_a_routing_request(load, kind):
@@ -152,7 +188,7 @@ def test_a_display(load, name):
 
 @pytest.mark.parametrize(
     "case",
-    json.loads((FOLDER / "values.json").read_text()),
+    [c for each in RELEASES for c in json.loads((each / "values.json").read_text())],
     ids=lambda case: f"{case['kind']}-{case['design']}",
 )
 def test_the_papers_method_gives_the_same_values(case):
@@ -191,6 +227,10 @@ def broken_calls(old, new):
     ]
 
 
+def lines_of(path):
+    return path.read_text(encoding="utf-8-sig").splitlines()
+
+
 def with_parameters(parameters):
     return eval(f"lambda {parameters}: None")
 
@@ -213,7 +253,7 @@ def test_what_counts_as_a_broken_call(new, broken):
 
 @pytest.mark.parametrize(
     "line",
-    (FOLDER / "signatures.txt").read_text().splitlines(),
+    sorted({line for each in RELEASES for line in lines_of(each / "signatures.txt")}),
     ids=lambda line: line.partition("(")[0],
 )
 def test_signatures(line):
@@ -238,3 +278,32 @@ def test_the_options_of_the_score_functions(kind):
     }
     pvalues = getattr(skstablefs, f"{kind}_classif")(X, y, **SETTINGS | options)[1]
     assert np.flatnonzero(pvalues < 0.001).tolist() == [0, 1]
+
+
+FLAGS = dict(line.partition(" ")[::2] for line in lines_of(SECOND / "flags.txt")[2:])
+
+
+@pytest.mark.parametrize("flag", FLAGS)
+def test_a_flag_and_its_abbreviations(flag):
+    takes = FLAGS[flag]
+    choices = [["3"] * len(takes.split())]
+    if takes.startswith("{"):
+        choices = [[word] for word in takes.strip("{}").split(",")]
+    files = [] if flag == "--demo" else ["a.imzML", "--labels", "a.csv"]
+    given = ["markers", *(["a.csv"] if flag == "--exclude" else files), "--label", "y"]
+    starts = [flag[:end] for end in range(3, len(flag))]
+    unique = [s for s in starts if sum(each.startswith(s) for each in FLAGS) == 1]
+    for values in choices:
+        expected = parse([*given, flag, *values])
+        assert all(parse([*given, start, *values]) == expected for start in unique)
+
+
+@pytest.mark.parametrize("label", ["two", "three"])
+def test_markers_csv_keeps_its_columns_and_values(label, tmp_path):
+    flags = ["--label", label, "--group", "patient", "-l", 20, "--permutations", 2000]
+    assert command(SECOND / "peaks.csv", *flags, "--output", tmp_path) == 0
+    released = csv.DictReader(lines_of(SECOND / f"markers_{label}.csv"))
+    for old, new in zip(released, results(tmp_path)[0], strict=True):
+        assert list(new)[: len(old)] == list(old)
+        for name, was in old.items():
+            assert new[name] == was or float(new[name]) == pytest.approx(float(was))

@@ -1,11 +1,13 @@
 """Record what a release stores, computes and accepts, for tests/test_released.py.
 
-Run it with that release and its lowest dependencies installed. For 0.1.0:
+Run it with that release and its lowest dependencies installed. For 0.2.0:
 
     python -m venv old
     old/bin/pip install scikit-learn==1.6.0 numpy==1.26.0 scipy==1.11.1 joblib==1.4.0
-    old/bin/pip install "git+file://$PWD@051d885"
+    old/bin/pip install "skstablefs[cli] @ git+file://$PWD@078b4fc"
     old/bin/python tests/released/write.py
+
+0.1.0 is 051d885, and was recorded by this file as 078b4fc has it.
 
 It writes a folder named after the version. Never rewrite one to make a test pass.
 """
@@ -13,8 +15,13 @@ It writes a folder named after the version. Never rewrite one to make a test pas
 import inspect
 import json
 import pickle
+import re
+import shutil
+import subprocess
+import sys
 from importlib import import_module
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import joblib
 import numpy as np
@@ -22,8 +29,8 @@ import sklearn
 from sklearn.pipeline import Pipeline
 
 import skstablefs
-from skstablefs.maldi import MzBinner
-from skstablefs.plot import SelectionDisplay, StabilityDisplay
+from skstablefs.maldi import MzBinner, QuotientNormalizer
+from skstablefs.plot import IonImageDisplay, SelectionDisplay, StabilityDisplay
 
 MODULES = ["skstablefs", "skstablefs.datasets", "skstablefs.maldi", "skstablefs.plot"]
 SELECTORS = {
@@ -56,6 +63,13 @@ def make_objects(X, y, groups):
         with sklearn.config_context(enable_metadata_routing=True):
             asking = selector(**SETTINGS).set_fit_request(groups="patients")
         objects[f"{kind}_routing"] = asking.fit(X, y, groups)
+        objects[f"{kind}_strata"] = selector(
+            n_subsamples=20, random_state=0, min_pvalue=1e-6, missing="lowest"
+        ).fit(X, y, groups, strata=groups // 24)
+
+    objects["normalizer"] = QuotientNormalizer().fit(np.exp(X))
+    objects["split_binner"] = MzBinner(100 + np.arange(8) * 0.75, split=True).fit(X)
+    objects["ion_image_display"] = IonImageDisplay(X[:, 0], np.argwhere(X[:12] < 99))
 
     binner = MzBinner(100.25 + np.arange(8) / 2)
     steps = [("bin", binner), ("select", SELECTORS["xi"](**SETTINGS))]
@@ -114,6 +128,30 @@ def _bare_signature(function):
     return inspect.Signature([p.replace(annotation=p.empty) for p in parameters])
 
 
+def run_command(*arguments):
+    command = [sys.executable, "-m", "skstablefs", "markers", *map(str, arguments)]
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
+
+
+def list_flags():
+    """Return a line for each flag, with what it takes, as the help gives them."""
+    lines = re.findall(r"^  (-\S.*?)(?:  |$)", run_command("--help"), re.MULTILINE)
+    return [f"{flag}\n" for line in lines for flag in line.split(", ")]
+
+
+def record_markers(folder, X, y, groups):
+    """Keep a peak table, and the markers.csv of its two classes and of its three."""
+    three = np.where(groups % 8 == 7, "stroma", y)
+    rows = [["patient", "two", "three", *(f"peak {j}" for j in "abcdefgh")]]
+    rows += np.column_stack([groups, y, three, np.exp(X).round(5)]).tolist()
+    (folder / "peaks.csv").write_text("".join(",".join(row) + "\n" for row in rows))
+    for label in ("two", "three"):
+        with TemporaryDirectory() as output:
+            flags = ["--label", label, "--group", "patient", "--output", output]
+            run_command(folder / "peaks.csv", *flags, "-l", 20, "--permutations", 2000)
+            shutil.copy(Path(output, "markers.csv"), folder / f"markers_{label}.csv")
+
+
 def main():
     folder = Path(__file__).with_name(skstablefs.__version__)
     folder.mkdir()
@@ -125,6 +163,8 @@ def main():
     values = compute_values(data["X"], data["y"])
     (folder / "values.json").write_text(json.dumps(values, indent=1) + "\n")
     (folder / "signatures.txt").write_text("".join(list_signatures()))
+    (folder / "flags.txt").write_text("".join(list_flags()))
+    record_markers(folder, **data)
 
 
 if __name__ == "__main__":

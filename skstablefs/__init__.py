@@ -8,7 +8,7 @@ from .stability._cross_val import cross_val_stability
 from .stability._report import StabilityReport
 from .stability._scorer import stability_scorer
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "StabilityReport",

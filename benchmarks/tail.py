@@ -42,8 +42,11 @@ class Case:
 
     def __str__(self) -> str:
         parts = [self.statistic, " + ".join(f"{size:,}" for size in self.sizes)]
-        parts += [f"{self.above_floor} above a floor"] * bool(self.above_floor)
-        return ", ".join(parts + [f"{self.n_strata} strata"] * (self.n_strata > 1))
+        if self.above_floor:
+            parts.append(f"{self.above_floor} above a floor")
+        if self.n_strata > 1:
+            parts.append(f"{self.n_strata} strata")
+        return ", ".join(parts)
 
     @property
     def height(self) -> int:

@@ -122,8 +122,9 @@ def run(options: argparse.Namespace) -> None:
     ).fit(data.X, data.y, data.groups)
 
     markers = data.mz[selector.get_support()].round(9)
-    shown = [*markers[:20], *["..."] * (len(markers) > 20)]
-    print(f"{len(markers)} markers at FDR {options.alpha}" + ":" * bool(shown), *shown)
+    shown = markers if len(markers) <= 20 else [*markers[:20], "..."]
+    ending = ":" if len(markers) else ""
+    print(f"{len(markers)} markers at FDR {options.alpha}{ending}", *shown)
     write_table(selector, data.mz, options.output / "markers.csv")
     display = SelectionDisplay.from_estimator(selector, mz=data.mz)
     display.figure_.savefig(options.output / "markers.png", dpi=110)

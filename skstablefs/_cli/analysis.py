@@ -8,10 +8,10 @@ from sklearn.base import clone
 
 from .._inference.settings import Settings
 from .._selectors import SubsampledAUCSelector, SubsampledSelector, SubsampledXiSelector
+from .._utils.messages import counted
 from ..maldi._matrix import Matrix
-from ..maldi._messages import counted
 from ..maldi._quotient import divide_rows, median_quotients, reference_spectrum
-from .design import Design
+from .cohort import Cohort
 from .effects import Effects
 from .imaging import read_imaging
 from .journal import Journal
@@ -71,11 +71,11 @@ def analyse(options: Options, journal: Journal) -> Analysis:
         missing=options.missing,
     )
 
-    def check(design: Design) -> None:
+    def check(cohort: Cohort) -> None:
         """Let the selector refuse the design now, on one made-up column."""
         trial = clone(selector).set_params(n_permutations=0, min_pvalue=None, verbose=0)
-        trial.fit(np.arange(len(design.classes.codes))[:, None], *design.fit_arguments)
-        design.warn_of_gaps()
+        trial.fit(np.arange(len(cohort.classes.codes))[:, None], *cohort.fit_arguments)
+        cohort.warn_of_gaps()
 
     if options.is_imaging:
         data = read_imaging(options, journal, check)
@@ -87,8 +87,8 @@ def analyse(options: Options, journal: Journal) -> Analysis:
     if not isinstance(data.X, np.ndarray):
         data.X = data.X.tocsc()
     journal.step(f"Testing {counted(data.X.shape[1], data.feature_noun)}")
-    selector.fit(data.X, *data.design.fit_arguments)
-    return Analysis(data, selector, Effects.of(data.X, data.design))
+    selector.fit(data.X, *data.cohort.fit_arguments)
+    return Analysis(data, selector, Effects.of(data.X, data.cohort))
 
 
 def _scale(X: Matrix, method: str) -> None:

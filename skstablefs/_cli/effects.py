@@ -9,8 +9,8 @@ from scipy.sparse import csr_array
 from sklearn.utils import gen_batches
 
 from .._selectors import SubsampledAUCSelector
-from ..maldi._matrix import CELLS_PER_BATCH, Matrix
-from .design import Design
+from ..maldi._matrix import CELLS_PER_CHUNK, Matrix
+from .cohort import Cohort
 
 
 @dataclass
@@ -26,10 +26,10 @@ class Effects:
     log2_fold_change: np.ndarray  # NaN unless both medians are positive
 
     @classmethod
-    def of(cls, X: Matrix, design: Design) -> Self:
-        of_row, labels = design.units
-        units = X if design.groups is None else means(X, of_row)
-        classes = range(len(design.class_names))
+    def of(cls, X: Matrix, cohort: Cohort) -> Self:
+        of_row, labels = cohort.units
+        units = X if cohort.groups is None else means(X, of_row)
+        classes = range(len(cohort.class_names))
         medians = np.array([_medians(units, labels == each) for each in classes])
         own, rest = medians[1:], medians[:1]
         if len(classes) > 2:
@@ -41,7 +41,7 @@ class Effects:
             subsample_size=None, n_permutations=0, missing="lowest", random_state=0
         )
         with warnings.catch_warnings(action="ignore"):  # the tests have said it all
-            auc = scorer.fit(units, np.array(design.class_names)[labels]).auc_
+            auc = scorer.fit(units, np.array(cohort.class_names)[labels]).auc_
         return cls(units, np.atleast_2d(auc), medians, np.log2(folds))
 
 
@@ -55,7 +55,7 @@ def means(X: Matrix, of_row: np.ndarray) -> Matrix:
         return (X.T @ csr_array((weights, (rows, owners)))).T
     adder = csr_array((np.ones(n), (of_row, np.arange(n))))
     result = np.empty((len(sizes), X.shape[1]), X.dtype)
-    for block in gen_batches(X.shape[1], max(CELLS_PER_BATCH // n, 16)):
+    for block in gen_batches(X.shape[1], max(CELLS_PER_CHUNK // n, 16)):
         values = X[:, block].astype(np.float64)
         is_missing = np.isnan(values)
         values[is_missing] = 0
@@ -72,7 +72,7 @@ def _medians(units: Matrix, is_member: np.ndarray) -> np.ndarray:
     medians, columns = np.zeros(units.shape[1]), np.arange(units.shape[1])
     if not isinstance(units, np.ndarray):  # most columns are mostly zeros
         columns = columns[2 * np.diff(units.indptr) >= is_member.sum()]
-    step = max(CELLS_PER_BATCH // units.shape[0], 16)
+    step = max(CELLS_PER_CHUNK // units.shape[0], 16)
     for start in range(0, len(columns), step):
         block = columns[start : start + step]
         values = dense_columns(units, block)[is_member].astype(np.float64)

@@ -7,18 +7,19 @@ from scipy.sparse import csr_array
 
 from .._engine.progress import progress
 from .._inference.sample import Coded
-from ..maldi._labels import Labels
-from ..maldi._messages import counted, existing_file, note
+from .._utils.files import existing_file
+from .._utils.messages import counted, note
+from ..maldi._annotation import Annotation
 from ..maldi._recipe import Choices, Recipe, choose_recipe
 from ..maldi._study import Study
-from .design import Design
+from .cohort import Cohort
 from .journal import Journal
 from .measurements import Measurements
 from .options import Options
 
 
 def read_imaging(
-    options: Options, journal: Journal, check: Callable[[Design], None]
+    options: Options, journal: Journal, check: Callable[[Cohort], None]
 ) -> Measurements:
     choices = Choices(
         options.window,
@@ -32,12 +33,12 @@ def read_imaging(
     files = [existing_file(path) for path in options.files]
     named = (options.label, options.group, options.batch, options.core)
     needed = list(filter(None, named))
-    labels = Labels(files, options.labels, options.sheet, needed, keep_all=False)
+    labels = Annotation(files, options.labels, options.sheet, needed, keep_all=False)
     with progress("files", len(files), journal.has_bars) as advance:
         study = Study.open(files, labels, advance)
     slides = Coded(np.array([path.stem for path in files]), study.labelled.slides)
-    design = Design.of(study.labelled.columns, options, slides)
-    check(design)
+    cohort = Cohort.of(study.labelled.columns, options, slides)
+    check(cohort)
     recipe = choose_recipe(study.slides, choices)
 
     n_pixels = len(slides.codes)
@@ -48,7 +49,7 @@ def read_imaging(
         X, mz = _without_empty_bins(X, mz)
     return Measurements(
         X,
-        design,
+        cohort,
         mz,
         coords=study.coords,
         is_profile=not recipe.is_centroid,
@@ -79,8 +80,10 @@ def _describe(recipe: Recipe, core: str | None) -> dict[str, str]:
         )
     if grid := recipe.grid:
         axis = f"bins of {grid.width:.10g} {grid.unit}"
-        axis += f", offset by {grid.offset:.10g}" * bool(grid.offset)
-        axis += ", with channels split by overlap" * recipe.split
+        if grid.offset:
+            axis += f", offset by {grid.offset:.10g}"
+        if recipe.split:
+            axis += ", with channels split by overlap"
     low, high = grid.span if grid else recipe.mz[[0, -1]]
     return {
         "Spectra": "centroided" if recipe.is_centroid else "profile",

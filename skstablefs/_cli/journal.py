@@ -7,7 +7,7 @@ import warnings
 from contextlib import ExitStack
 from typing import Self, TextIO
 
-from ..maldi._messages import LOGGER
+from .._utils.messages import LOGGER
 
 # The library's messages name its parameters. Each phrase is long enough, or odd
 # enough, not to occur in a user's text.

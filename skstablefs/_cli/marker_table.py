@@ -25,7 +25,7 @@ def marker_table(analysis: Analysis) -> bytes:
 
 def _columns(analysis: Analysis) -> list[tuple[str, object]]:
     data, selector, effects = analysis.data, analysis.selector, analysis.effects
-    classes = data.design.class_names
+    classes = data.cohort.class_names
     compared = [""] if len(classes) == 2 else [f"_{name}" for name in classes]
     higher_in = analysis.higher_in
     return [

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..maldi._messages import counted, note
+from .._utils.messages import counted, note
 from .analysis import Analysis, analyse, check_settings
 from .journal import Journal, say
 from .marker_table import marker_table
@@ -63,10 +63,10 @@ def _simulate(options: Options, journal: Journal) -> None:
 
 
 def _classes(analysis: Analysis, options: Options) -> str:
-    design = analysis.data.design
-    sizes = zip(design.class_names, np.bincount(design.units[1]), strict=True)
-    if design.groups is None:
-        listed = (f"{name} ({counted(n, design.row_noun)})" for name, n in sizes)
+    cohort = analysis.data.cohort
+    sizes = zip(cohort.class_names, np.bincount(cohort.units[1]), strict=True)
+    if cohort.groups is None:
+        listed = (f"{name} ({counted(n, cohort.row_noun)})" for name, n in sizes)
         return f"Classes: {', '.join(listed)}."
     listed = (f"{name} ({n:,})" for name, n in sizes)
     return f"Classes, counted by {options.group}: {', '.join(listed)}."

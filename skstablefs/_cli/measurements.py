@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..maldi._matrix import Matrix
-from .design import Design
+from .cohort import Cohort
 
 
 @dataclass
 class Measurements:
     X: Matrix  # the command's own, which it may change
-    design: Design
+    cohort: Cohort
     mz: np.ndarray | None  # for a peak table, only if its columns are named by m/z
     features: list[str] | None = None  # a peak table's names
     coords: np.ndarray | None = None

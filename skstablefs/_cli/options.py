@@ -171,9 +171,9 @@ def _at_least(least: int, word: str | None = None) -> Callable[[str], int | str]
         if text == word:
             return text
         if not (text.isdecimal() and least <= int(text) < 2**32):
+            alternative = f" or {word}" if word else ""
             raise argparse.ArgumentTypeError(
-                f"must be a whole number from {least}{f' or {word}' * bool(word)}, "
-                f"got {text!r}"
+                f"must be a whole number from {least}{alternative}, got {text!r}"
             )
         return int(text)
 

@@ -6,13 +6,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .._tables.cells import fold, is_given, one_spelling
+from .._tables.layout import read_table
+from .._tables.sheet import Sheet
+from .._tables.table import Table, unknown_column
+from .._utils.files import naming
+from .._utils.messages import counted, listing, note
 from .._utils.rules import warn
-from ..maldi._messages import counted, listing, naming, note
-from ..maldi._tables.cells import fold, is_given, one_spelling
-from ..maldi._tables.layout import read_table
-from ..maldi._tables.sheet import Sheet
-from ..maldi._tables.table import Table, unknown_column
-from .design import Design
+from .cohort import Cohort
 from .measurements import Measurements
 from .options import Options
 
@@ -26,7 +27,7 @@ _MZ_NAME = re.compile(r"(?:m/?z[ _.]?|X)?(\d{2,}(?:[.,]\d+)?)", re.IGNORECASE)
 _SURELY_SORTED = 12  # rows; so many counts do not rise throughout by chance
 
 
-def read_peak_table(options: Options, check: Callable[[Design], None]) -> Measurements:
+def read_peak_table(options: Options, check: Callable[[Cohort], None]) -> Measurements:
     named = list(filter(None, (options.label, options.group, options.batch)))
     table, sheet = _read_tables(options, named)
     with naming(table.path, "use"):
@@ -49,12 +50,12 @@ def read_peak_table(options: Options, check: Callable[[Design], None]) -> Measur
             f"{counted(len(table) - len(rows), 'row')}, from line "
             f"{table.lines[is_complete.argmin()]}."
         )
-    design = Design.of(columns, options, None)
-    check(design)
+    cohort = Cohort.of(columns, options, None)
+    check(cohort)
     taken = {*map(fold, [*named, *options.exclude]), *(sheet.keys if sheet else ())}
     with naming(table.path, "use"):
         names, X = _features(table, rows, taken, options.missing == "lowest")
-    return Measurements(X, design, _mz_of(names), features=names)
+    return Measurements(X, cohort, _mz_of(names), features=names)
 
 
 def _read_tables(options: Options, named: list[str]) -> tuple[Table, Sheet | None]:

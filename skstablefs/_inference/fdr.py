@@ -1,4 +1,4 @@
-"""The false discovery rate: adjusted p-values, and the level they must reach."""
+"""The false discovery rate: adjusted p-values, and the threshold they must reach."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ from scipy.stats import false_discovery_control
 
 @dataclass(frozen=True)
 class Fdr:
-    """Benjamini–Yekutieli (``"by"``) or Benjamini–Hochberg (``"bh"``) at a level."""
+    """Benjamini–Yekutieli (``"by"``) or Benjamini–Hochberg (``"bh"``) at ``alpha``."""
 
     alpha: float
     method: str
@@ -16,7 +16,7 @@ class Fdr:
     def adjust(self, pvalues: np.ndarray) -> np.ndarray:
         return false_discovery_control(pvalues, method=self.method)
 
-    def lone_level(self, n_tests: int) -> float:
+    def lone_threshold(self, n_tests: int) -> float:
         """Return the p-value that a lone feature needs; k features need k times it."""
         penalty = (1 / np.arange(1, n_tests + 1)).sum() if self.method == "by" else 1
         return float(self.alpha / (n_tests * penalty))

@@ -116,7 +116,8 @@ def _first_cell(
     if issparse(X):
         cells = np.flatnonzero(is_bad(X.data))
         major = np.searchsorted(X.indptr, cells, side="right") - 1
-        rows, columns = (major, X.indices[cells])[:: 1 if X.format == "csr" else -1]
+        minor = X.indices[cells]
+        rows, columns = (major, minor) if X.format == "csr" else (minor, major)
         first = np.lexsort((rows, columns))[:1]
         return (int(rows[first[0]]), int(columns[first[0]])) if len(first) else None
     for block in dense_blocks(X.shape[1], X.shape[0]):

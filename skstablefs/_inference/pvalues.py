@@ -104,7 +104,7 @@ def _needs_depth(result: PValues, settings: Settings) -> np.ndarray:
     """Tell which bounds are still too coarse.
 
     Once a bound has a q-value of at most a, lowering it changes no selection at a
-    level of a or more.
+    false discovery rate of a or more.
     """
     qvalues = settings.fdr.adjust(result.values)
     if settings.min_pvalue is None:

@@ -43,7 +43,8 @@ def warn_of_shortfall(
         return
     if not found.is_tested.any():
         over = "units that groups defines" if found.units.is_grouped else "rows"
-        over += " of each stratum" * bool(found.units.strata.any())
+        if found.units.strata.any():
+            over += " of each stratum"
         warn(
             f"No features were selected: every column is constant over the {over}, so "
             "not even min_features can keep one. Check the input."
@@ -60,12 +61,12 @@ def warn_of_shortfall(
     )
 
 
-def _lone_level(found: Screening, fdr: Fdr) -> float:
-    return fdr.lone_level(int(found.is_tested.sum()))
+def _lone_threshold(found: Screening, fdr: Fdr) -> float:
+    return fdr.lone_threshold(int(found.is_tested.sum()))
 
 
 def _no_signal(found: Screening, sample: Sample, fdr: Fdr) -> str:
-    needed = _lone_level(found, fdr)
+    needed = _lone_threshold(found, fdr)
     gap = (
         f"The smallest p-value is {found.pvalues.min():.2g}, and a lone feature needs "
         f"{needed:.2g}."
@@ -88,7 +89,7 @@ def _no_signal(found: Screening, sample: Sample, fdr: Fdr) -> str:
 
 def _out_of_reach(found: Screening, sample: Sample, fdr: Fdr) -> str | None:
     """Explain that even a perfect marker could not be selected alone, if so."""
-    scheme, units, needed = found.null.scheme, found.units, _lone_level(found, fdr)
+    scheme, units, needed = found.null.scheme, found.units, _lone_threshold(found, fdr)
     n = len(units.labels)
     smallest = max(
         found.null.statistic.smallest_pvalue(), scheme.chance_of_separation(n)
@@ -115,7 +116,7 @@ def _out_of_reach(found: Screening, sample: Sample, fdr: Fdr) -> str | None:
 
 def _permutations(found: Screening, fdr: Fdr, hidden: np.ndarray) -> str:
     together = np.count_nonzero(found.pvalues <= found.pvalues[hidden].min())
-    needed = ceil(1 / (_lone_level(found, fdr) * together))
+    needed = ceil(1 / (_lone_threshold(found, fdr) * together))
     remedy = f"Pass n_permutations={needed} or more, or 'auto'."
     if needed > MAX_PERMUTATIONS:
         remedy = (

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._engine.blocks import Block
 from .._engine.mrg32k3a import Stream
-from .._statistics.columns import mean_midranks
+from .._statistics.sorting import mean_midranks
 from .._utils.labels import number_units
 from .._utils.rules import warn
 from .overlap import warn_of_overlap

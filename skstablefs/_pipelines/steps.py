@@ -61,10 +61,10 @@ def find_selector(estimator: BaseEstimator) -> BaseEstimator:
 def clone_to_selector(estimator: BaseEstimator) -> BaseEstimator:
     """Clone the estimator without the steps after its selector. Names are kept."""
     prefix = steps_to_selector(estimator)[-1].prefix
-    shortened = level = clone(estimator)
+    shortened = inner = clone(estimator)
     for name in prefix.split("__")[:-1]:
-        del level.steps[[each for each, _ in level.steps].index(name) + 1 :]
-        level = level.steps[-1][1]
+        del inner.steps[[each for each, _ in inner.steps].index(name) + 1 :]
+        inner = inner.steps[-1][1]
     return shortened
 
 

@@ -34,7 +34,7 @@ def is_word(value: object, *words: str) -> bool:
 
 def warn(message: str) -> None:
     """Warn from the first frame outside this package, however deep the cause lies."""
-    frame, level = inspect.currentframe(), 1
+    frame, depth = inspect.currentframe(), 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, UserWarning, stacklevel=level)
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(message, UserWarning, stacklevel=depth)

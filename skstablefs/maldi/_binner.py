@@ -13,16 +13,16 @@ from .._utils.containers import MatrixLike
 from .._utils.pickling import FillsNewParameters
 from .._utils.rules import require
 from ._grid import (
+    BinUnit,
     Grid,
     Range,
-    Unit,
     channel_bounds,
     check_mz_range,
     check_offset,
     check_unit,
     check_width,
 )
-from ._matrix import CELLS_PER_BATCH, FLOATS, Matrix
+from ._matrix import CELLS_PER_CHUNK, FLOATS, Matrix
 
 
 class MzBinner(FillsNewParameters, TransformerMixin, BaseEstimator):
@@ -88,7 +88,7 @@ class MzBinner(FillsNewParameters, TransformerMixin, BaseEstimator):
         *,
         width: float = 1.0,
         mz_range: Range | None = None,
-        unit: Unit = "Da",
+        unit: BinUnit = "Da",
         offset: float = 0.0,
         split: bool = False,
     ) -> None:
@@ -161,7 +161,7 @@ class MzBinner(FillsNewParameters, TransformerMixin, BaseEstimator):
         if issparse(X):
             return (X @ adder).astype(X.dtype)
         binned = np.empty((len(X), len(self.mz_)), X.dtype)
-        for rows in gen_batches(len(X), max(CELLS_PER_BATCH // max(adder.shape), 1)):
+        for rows in gen_batches(len(X), max(CELLS_PER_CHUNK // max(adder.shape), 1)):
             binned[rows] = X[rows] @ adder
         return binned
 

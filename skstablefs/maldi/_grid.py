@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._utils.rules import is_finite, is_word, require
 
-Unit = Literal["Da", "ppm"]
+BinUnit = Literal["Da", "ppm"]
 Range = tuple[float, float]
 
 MAX_BINS = 10**7
@@ -74,7 +74,7 @@ class Grid:
     """
 
     width: float
-    unit: Unit = "Da"
+    unit: BinUnit = "Da"
     offset: float = 0.0
     first: int = 0
     size: int = 0

@@ -5,10 +5,10 @@ from os import PathLike
 import numpy as np
 from sklearn.utils import Bunch
 
+from .._utils.files import naming
 from .._utils.rules import require
-from ._grid import Grid, Range, Unit, check_mz_range, check_unit, check_width
+from ._grid import BinUnit, Grid, Range, check_mz_range, check_unit, check_width
 from ._matrix import Matrix, RowWriter
-from ._messages import naming
 from ._slide import Slide, check_not_empty
 
 
@@ -17,7 +17,7 @@ def read_imzml(
     *,
     bin_width: float | None = None,
     mz_range: Range | None = None,
-    bin_unit: Unit = "Da",
+    bin_unit: BinUnit = "Da",
     sparse: bool = False,
 ) -> Bunch:
     """Read a continuous or processed imzML file, one spectrum at a time.

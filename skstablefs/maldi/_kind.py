@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from .._utils.files import naming
+from .._utils.messages import listing
 from .._utils.rules import warn
-from ._messages import listing, naming
 from ._slide import Slide
 
 _WORDS = {False: "profile", True: "centroided"}

@@ -10,7 +10,7 @@ Matrix: TypeAlias = np.ndarray | csr_array | csr_matrix
 
 FLOATS = (np.float64, np.float32)
 MAX_BYTES = 16 * 2**30
-CELLS_PER_BATCH = 2**18
+CELLS_PER_CHUNK = 2**18
 _REMEDY = "Pass a wider bin_width, or a narrower mz_range."
 
 

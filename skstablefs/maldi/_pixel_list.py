@@ -8,12 +8,12 @@ from typing import Self
 import numpy as np
 from scipy.spatial import KDTree
 
-from ._messages import naming
+from .._tables.cells import as_value, fold, is_given
+from .._tables.layout import read_table
+from .._tables.sheet import SLIDE
+from .._tables.table import Table
+from .._utils.files import naming
 from ._slide import Slide
-from ._tables.cells import as_value, fold, is_given
-from ._tables.layout import read_table
-from ._tables.sheet import SLIDE
-from ._tables.table import Table
 
 REGION = "region"
 _AXES = [(axis, f"{axis}_values") for axis in "xyz"]  # the second is Galaxy's
@@ -61,7 +61,7 @@ class PixelList:
     def header(self) -> list[str]:
         """The names of the columns that say something about a pixel."""
         names = [n for n in self.table.header if n and fold(n) not in _PLACING]
-        return names + [REGION] * bool(self.region)
+        return [*names, REGION] if self.region else names
 
     def values(self, name: str) -> np.ndarray | None:
         if (at := self.table.find(name)) is not None:

@@ -10,7 +10,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._utils.containers import MatrixLike
 from .._utils.rules import warn
-from ._matrix import CELLS_PER_BATCH, FLOATS, Matrix
+from ._matrix import CELLS_PER_CHUNK, FLOATS, Matrix
 
 
 class QuotientNormalizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
@@ -111,20 +111,20 @@ def divide_rows(X: Matrix, scales: np.ndarray) -> None:
     if isinstance(X, np.ndarray):
         X /= scales[:, None]
         return
-    for rows in _batches(X):
+    for rows in _chunks(X):
         ends = X.indptr[rows.start : rows.stop + 1]
         X.data[ends[0] : ends[-1]] /= np.repeat(scales[rows], np.diff(ends))
 
 
-def _batches(X: Matrix) -> Iterator[slice]:
-    """Cut the rows into runs that store about ``CELLS_PER_BATCH`` values."""
-    return gen_batches(X.shape[0], max(CELLS_PER_BATCH * X.shape[0] // (X.size + 1), 1))
+def _chunks(X: Matrix) -> Iterator[slice]:
+    """Cut the rows into runs that store about ``CELLS_PER_CHUNK`` values."""
+    return gen_batches(X.shape[0], max(CELLS_PER_CHUNK * X.shape[0] // (X.size + 1), 1))
 
 
 def _positive_medians(X: Matrix, divisors: np.ndarray) -> np.ndarray:
     """Return each row's median over the positive entries of ``X / divisors``, or 0."""
     medians = np.zeros(X.shape[0])
-    for rows in _batches(X):
+    for rows in _chunks(X):
         if isinstance(X, np.ndarray):
             quotients = np.divide(X[rows], divisors, order="C")
             is_kept = quotients > 0

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._utils.files import naming
+from .._utils.messages import counted, note
 from .._utils.rules import is_whole, require, warn
 from ._grid import (
+    BinUnit,
     Grid,
     Range,
-    Unit,
     channel_bounds,
     check_mz_range,
     check_offset,
@@ -17,7 +19,6 @@ from ._grid import (
 )
 from ._imzml import channels_within
 from ._kind import is_centroided
-from ._messages import counted, naming, note
 from ._slide import Slide, check_not_empty
 from ._trend import WINDOW, check_window
 
@@ -32,7 +33,7 @@ class Choices:
 
     window: int | None = None
     bin_width: float | None = None
-    bin_unit: Unit | None = None
+    bin_unit: BinUnit | None = None
     mz_range: Range | None = None
     offset: float = 0.0
     split: bool | None = None

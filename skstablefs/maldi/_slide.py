@@ -9,12 +9,12 @@ from typing import Self
 
 import numpy as np
 
+from .._utils.files import existing_file, naming
 from .._utils.rules import warn
 from ._grid import Grid, Range
 from ._header import DTYPES, OTHER_WRITER, Header, read_header
 from ._ibd import check_ibd, find_ibd, read_arrays
 from ._matrix import check_size
-from ._messages import existing_file, naming
 
 Spectrum = tuple[np.ndarray, np.ndarray]  # m/z and intensities
 

@@ -9,16 +9,16 @@ from typing import Self
 import numpy as np
 from sklearn.utils import Bunch
 
+from .._tables.cells import fold, is_given
+from .._utils.files import existing_file, naming
 from .._utils.labels import encode_labels
 from .._utils.rules import require
-from ._grid import Range, Unit
-from ._labels import Labelled, Labels
+from ._annotation import Annotation, Labelled
+from ._grid import BinUnit, Range
 from ._matrix import Matrix, RowWriter
-from ._messages import existing_file, naming
 from ._recipe import Choices, Recipe, choose_recipe
 from ._slide import Slide
 from ._spectra import write_spectra
-from ._tables.cells import fold, is_given
 
 Paths = str | PathLike | Iterable[str | PathLike]
 Advance = Callable[[int], object]  # is told of the work that was done
@@ -32,7 +32,7 @@ def read_study(
     core: str | None = None,
     window: int | None = None,
     bin_width: float | None = None,
-    bin_unit: Unit | None = None,
+    bin_unit: BinUnit | None = None,
     mz_range: Range | None = None,
 ) -> Bunch:
     """Read the labelled pixels of one or several imzML files onto one m/z axis.
@@ -119,14 +119,14 @@ def read_study(
     choices = Choices(window, bin_width, bin_unit, mz_range)
     files = _files(paths, "paths")
     needed = [] if core is None else [core]
-    tables = Labels(files, _files(labels, "labels"), sheet, needed, keep_all=True)
+    tables = Annotation(files, _files(labels, "labels"), sheet, needed, keep_all=True)
     study = Study.open(files, tables)
     recipe = choose_recipe(study.slides, choices)
     found = Bunch(X=study.read(recipe, core), mz=recipe.mz, coords=study.coords)
     for name, values in study.labelled.columns.items():
         column = values.astype(str) if is_given(values).all() else values
         for key in (name, tables.spelt[name]):
-            found[key + "_" * (key in ("mz", "coords"))] = column
+            found[f"{key}_" if key in ("mz", "coords") else key] = column
     return found
 
 
@@ -156,7 +156,9 @@ class Study:
     labelled: Labelled
 
     @classmethod
-    def open(cls, files: list[Path], labels: Labels, advance: Advance = _quiet) -> Self:
+    def open(
+        cls, files: list[Path], labels: Annotation, advance: Advance = _quiet
+    ) -> Self:
         slides = []
         for path in files:
             slides.append(Slide.open(path))

@@ -10,8 +10,8 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._inference.fdr import Fdr
 from .._inference.settings import Settings
-from .._pipelines.columns import trace_columns
 from .._pipelines.steps import is_our_selector, steps_to_selector
+from .._pipelines.tracing import trace_columns
 from .._utils.rules import require
 from ._axes import legend_below, new_row_of_axes
 
@@ -177,7 +177,7 @@ class SelectionDisplay:
                         color,
                         label,
                     )
-        line = rank * Fdr(self.alpha, self.fdr_method).lone_level(len(order))
+        line = rank * Fdr(self.alpha, self.fdr_method).lone_threshold(len(order))
         label = f"{self.fdr_method.upper()} line, α = {self.alpha:g}"
         ax.plot(rank, line, color="black", linewidth=1, label=label)
         ax.set(xscale="log", yscale="log")

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from sklearn.base import BaseEstimator
 
-from .._pipelines.columns import Columns, trace_columns
 from .._pipelines.steps import find_selector, is_our_selector
+from .._pipelines.tracing import Columns, trace_columns
 from .._utils.containers import MatrixLike
 
 

@@ -138,7 +138,7 @@ class StabilityReport:
         names = stable if self.feature_names is None else self.feature_names[stable]
         shown = [
             *map(str, names[:_NAMES_SHOWN]),
-            *["..."] * (len(names) > _NAMES_SHOWN),
+            *(["..."] if len(names) > _NAMES_SHOWN else []),
         ]
         kind = "index" if self.feature_names is None else "name"
         rows = {

@@ -103,7 +103,7 @@ def test_a_sheet_gives_the_classes():
     sheet = save("class;Tube;age\nb;2;50\nb;9;61\na;5;33\na;7;40", "sheet.csv")
     found, _ = read(table, "--sheet", sheet)
     assert found.data.X.tolist() == VALUES
-    assert found.data.design.classes.codes.tolist() == [0, 0, 1, 1]
+    assert found.data.cohort.classes.codes.tolist() == [0, 0, 1, 1]
 
 
 def test_gaps_are_lowest_only_if_asked(capsys):

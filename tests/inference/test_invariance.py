@@ -14,7 +14,7 @@ from scipy import sparse
 from skstablefs._engine import blocks
 from skstablefs._engine.kernels.with_numpy import sums, sweep
 from skstablefs._inference import tail
-from skstablefs._statistics import columns
+from skstablefs._statistics import sorting
 
 FIXED = {"n_subsamples": 40, "n_permutations": 300}
 TAIL = {"n_subsamples": 40, "alpha": 0.01, "min_pvalue": 1}
@@ -67,7 +67,7 @@ def test_block_sizes_and_task_times(case, monkeypatch):
     X, refit, expected = case
     monkeypatch.setattr(blocks, "_MAX_CELLS", 72 * 139)
     monkeypatch.setattr(blocks, "_FULL_VECTORS", 1)  # the last block has one column
-    monkeypatch.setattr(columns, "_CELLS_PER_CHUNK", 200)
+    monkeypatch.setattr(sorting, "_CELLS_PER_CHUNK", 200)
     monkeypatch.setattr(sums, "_KEYS_PER_CHUNK", 20_000)
     monkeypatch.setattr(sweep, "_CELLS_PER_CHUNK", 5000)
     monkeypatch.setattr(tail, "_TASK_SECONDS", 0)

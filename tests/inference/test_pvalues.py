@@ -181,6 +181,8 @@ def test_a_qvalue_equal_to_alpha_is_selected(selector):
 
 
 @pytest.mark.parametrize("method", ["by", "bh"])
-def test_the_lone_level_is_where_a_lone_feature_is_selected(method):
+def test_the_lone_threshold_is_where_a_lone_feature_is_selected(method):
     fdr = Fdr(0.05, method)
-    assert_allclose(fdr.adjust(np.append(fdr.lone_level(300), np.ones(299)))[0], 0.05)
+    assert_allclose(
+        fdr.adjust(np.append(fdr.lone_threshold(300), np.ones(299)))[0], 0.05
+    )

@@ -8,7 +8,6 @@ from imzml_files import edit, write
 from openpyxl import Workbook
 
 from skstablefs.maldi import read_study
-from skstablefs.maldi._tables.cells import as_values
 
 PLACES = [(1, 1), (2, 1), (1, 2)]
 CLEAN = "x,y,tissue,patient\n1,2,Gefäß,b\n1,1,tumour,a\n2,1,stroma,a\n"
@@ -248,8 +247,3 @@ def test_doubtful_tables_are_refused(read, text, cause):
 def test_doubtful_studies_are_refused(read, options, cause):
     with pytest.raises(ValueError, match=cause):
         read(CLEAN, **options)
-
-
-def test_a_thousand_is_not_merged_with_one():
-    assert as_values(["1", "999", "1.000"]).tolist() == ["1", "999", "1.000"]
-    assert as_values(["1.000", "2.000"]).tolist() == ["1", "2"]

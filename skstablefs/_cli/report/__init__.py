@@ -25,9 +25,9 @@ def render(analysis: Analysis, options: Options, journal: Journal) -> str:
     data, n = analysis.data, analysis.n_markers
     listed = analysis.ranked[: min(n, _MOST_ROWS) or _FEWEST_ROWS]
     pictured = listed[: min(n, _MOST_PICTURED) or _FEWEST_PICTURED]
-    classes = data.design.class_names
+    classes = data.cohort.class_names
     with pictures.style():
-        tissue = None if data.coords is None else Tissue(data.design, data.coords)
+        tissue = None if data.coords is None else Tissue(data.cohort, data.coords)
         drawn = {
             "selection": pictures.selection(analysis),
             "spectra": pictures.mean_spectra(analysis),
@@ -45,7 +45,7 @@ def render(analysis: Analysis, options: Options, journal: Journal) -> str:
         n_tested=len(analysis.ranked),
         n_constant=data.X.shape[1] - len(analysis.ranked),
         noun=data.feature_noun,
-        row_noun=data.design.row_noun,
+        row_noun=data.cohort.row_noun,
         classes=list(zip(classes, pictures.colours(len(classes)), strict=True)),
         rows=[_row(analysis, column) for column in listed],
         design=_design(analysis, options),
@@ -71,20 +71,20 @@ def _row(analysis: Analysis, column: int) -> dict[str, object]:
 
 def _design(analysis: Analysis, options: Options) -> dict[str, object]:
     """Count units and rows, in all and for each file and batch."""
-    design, tables = analysis.data.design, []
-    is_slide = design.files and (options.batch or "").casefold() == "slide"
-    batches = None if is_slide else design.batches
-    for title, places in (("slide", design.files), (options.batch, batches)):
+    cohort, tables = analysis.data.cohort, []
+    is_slide = cohort.files and (options.batch or "").casefold() == "slide"
+    batches = None if is_slide else cohort.batches
+    for title, places in (("slide", cohort.files), (options.batch, batches)):
         if places and 1 < len(places.names) <= _MOST_PLACES:
-            counts = [design.counts(places, of_units=each) for each in (True, False)]
+            counts = [cohort.counts(places, of_units=each) for each in (True, False)]
             tables.append((title, list(zip(places.names, *counts, strict=True))))
     used = analysis.selector.unit_indices_
     return {
         "tables": tables or [("", [])],
-        "units": np.bincount(design.units[1]),
-        "rows": np.bincount(design.classes.codes),
-        "n_groups": design.groups and len(design.groups.names),
-        "n_batches": design.batches and len(design.batches.names),
+        "units": np.bincount(cohort.units[1]),
+        "rows": np.bincount(cohort.classes.codes),
+        "n_groups": cohort.groups and len(cohort.groups.names),
+        "n_batches": cohort.batches and len(cohort.batches.names),
         "n_compared": analysis.selector.n_strata_,
         "n_unused": 0 if used is None else np.count_nonzero(used < 0),
     }

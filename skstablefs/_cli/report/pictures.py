@@ -76,8 +76,8 @@ def selection(analysis: Analysis) -> str | None:
 
 def mean_spectra(analysis: Analysis) -> str:
     """Give each class a panel, on one scale, and mark the markers."""
-    data, classes = analysis.data, analysis.data.design.class_names
-    spectra = means(analysis.effects.units, data.design.units[1])
+    data, classes = analysis.data, analysis.data.cohort.class_names
+    spectra = means(analysis.effects.units, data.cohort.units[1])
     spectra = spectra if isinstance(spectra, np.ndarray) else spectra.toarray()
     figure = _figure(0.7 + max(2.4, 0.8 * len(classes)))
     axes = figure.subplots(len(classes), sharex=True, sharey=True)
@@ -106,10 +106,11 @@ def mean_spectra(analysis: Analysis) -> str:
 
 def marker(analysis: Analysis, column: int, tissue: Tissue | None) -> str:
     """Draw a dot for each unit and, for imaging, the ion image beside the classes."""
-    design = analysis.data.design
-    n_classes = len(design.class_names)
+    cohort = analysis.data.cohort
+    n_classes = len(cohort.class_names)
     if tissue is None:
-        figure = Figure((_WIDTH / 3 * (1 + (n_classes > 5)), 2.7), layout="constrained")
+        thirds = 2 if n_classes > 5 else 1
+        figure = Figure((_WIDTH * thirds / 3, 2.7), layout="constrained")
         _dots(figure.subplots(), analysis, column)
         return _address(figure)
     figure = _figure(3.1)
@@ -124,12 +125,12 @@ def marker(analysis: Analysis, column: int, tissue: Tissue | None) -> str:
     bar.ax.tick_params(labelsize=8)
     bar.ax.set_frame_on(False)
     palette = ListedColormap(colours(n_classes))
-    _map(classes, tissue, design.classes.codes, palette, (-0.5, n_classes - 0.5))
+    _map(classes, tissue, cohort.classes.codes, palette, (-0.5, n_classes - 0.5))
     return _address(figure)
 
 
 def _dots(ax: Any, analysis: Analysis, column: int) -> None:
-    names, labels = analysis.data.design.class_names, analysis.data.design.units[1]
+    names, labels = analysis.data.cohort.class_names, analysis.data.cohort.units[1]
     values = dense_columns(analysis.effects.units, [column]).ravel()
     low, high = np.nanmin(values), np.nanmax(values)
     undetected = low - 0.12 * ((high - low) or 1)

@@ -4,7 +4,7 @@ from math import ceil
 
 import numpy as np
 
-from ..design import Design
+from ..cohort import Cohort
 
 _MOST_PANELS = 12
 _MOST_CELLS = 240  # along a panel's side; larger slides are thinned
@@ -14,9 +14,9 @@ _ASPECT = 1.25  # of the whole
 class Tissue:
     """A panel for each slice of each file, cropped to its labelled pixels."""
 
-    def __init__(self, design: Design, coords: np.ndarray) -> None:
-        assert design.files is not None
-        keys = np.column_stack([design.files.codes, coords[:, 2]])
+    def __init__(self, cohort: Cohort, coords: np.ndarray) -> None:
+        assert cohort.files is not None
+        keys = np.column_stack([cohort.files.codes, coords[:, 2]])
         panels, of_pixel = np.unique(keys, axis=0, return_inverse=True)
         self.n_hidden = max(len(panels) - _MOST_PANELS, 0)
         panels = panels[:_MOST_PANELS]
@@ -42,13 +42,9 @@ class Tissue:
                 for each, corner in zip(places, corners, strict=True)
             ]
         )
-        has_slices = np.ptp(coords[:, 2]) > 0
+        names, has_slices = cohort.files.names.tolist(), np.ptp(coords[:, 2]) > 0
         self.panels = [
-            (
-                f"{design.files.names[file]}{f', z = {z}' * int(has_slices)}",
-                corner,
-                size,
-            )
+            (f"{names[file]}, z = {z}" if has_slices else names[file], corner, size)
             for (file, z), corner in zip(panels, corners, strict=True)
         ]
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...maldi._messages import counted
+from ..._utils.messages import counted
 from ..analysis import Analysis
 
 _PLAIN_SHIFT = 0.1  # of the AUC; ξ also selects features that have no direction
@@ -24,9 +24,9 @@ def leading_comparison(analysis: Analysis, column: int) -> int:
 
 def direction(analysis: Analysis, column: int) -> str:
     if (higher_in := analysis.higher_in) is not None:
-        return f"higher in {higher_in[column]}" * bool(higher_in[column])
+        return f"higher in {higher_in[column]}" if higher_in[column] else ""
     classes, leading = (
-        analysis.data.design.class_names,
+        analysis.data.cohort.class_names,
         leading_comparison(analysis, column),
     )
     excess = analysis.effects.auc[leading, column] - 0.5

@@ -47,7 +47,9 @@ def _why_not_numba() -> str | None:
             f"which failed to import ({error}). Install skstablefs with the extra "
             "'fast'"
         )
-    return "which NUMBA_DISABLE_JIT turns off. Unset that" * numba.config.DISABLE_JIT
+    if numba.config.DISABLE_JIT:
+        return "which NUMBA_DISABLE_JIT turns off. Unset that"
+    return None
 
 
 @cache

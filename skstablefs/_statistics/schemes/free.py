@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._engine.blocks import Block
 from ..._engine.kernels import Design, get_kernels, unsigned_dtype
-from ..columns import sort_columns
+from ..sorting import sort_columns
 from .base import HeightRule, Ranked, Scheme, mirror, pick, shuffled_ties
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..._engine.blocks import Block
 from ..._engine.kernels import Design, get_kernels, unsigned_dtype
 from ..._engine.splitmix import word_at
-from ..columns import mean_midranks, sort_columns
+from ..sorting import mean_midranks, sort_columns
 from .base import HeightRule, Ranked, Scheme, has_ties, mirror, pick
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..._engine.blocks import Block
 from ..._engine.kernels import Design, get_kernels, unsigned_dtype
 from ..._engine.mrg32k3a import Stream
-from ..columns import sort_columns
+from ..sorting import sort_columns
 from .base import HeightRule, Ranked, Scheme, has_ties, mirror, pick, shuffled_ties
 
 

@@ -1,6 +1,6 @@
 """The kernels compiled by Numba. ``Kernels`` says what each one returns."""
 
-from .columns import (
+from .orders import (
     argsort_down,
     draw_from_floor,
     invert,

@@ -1,6 +1,6 @@
 """The kernels in NumPy alone. ``Kernels`` says what each one returns."""
 
-from .columns import (
+from .orders import (
     argsort_down,
     draw_from_floor,
     invert,

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._messages import listing
+from .._utils.messages import listing
 from .cells import as_values, fold, tidy
 from .numbers import parse_numbers, shown_marks
 

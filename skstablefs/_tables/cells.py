@@ -8,7 +8,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from ..._utils.rules import warn
+from .._utils.rules import warn
 
 MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null"}
 _FORMULA_ERRORS = {"#div/0!", "#name?", "#null!", "#num!", "#ref!", "#value!"}

@@ -8,10 +8,10 @@ from typing import Any, Self
 import numpy as np
 
 from .._inference.sample import Coded
+from .._tables.cells import fold
 from .._utils.labels import encode_labels, number_units
+from .._utils.messages import listing
 from .._utils.rules import warn
-from ..maldi._messages import listing
-from ..maldi._tables.cells import fold
 from .options import Options
 
 # A class's share may differ by this much between a file and the whole study.
@@ -19,7 +19,7 @@ _UNEVEN = 0.1
 
 
 @dataclass
-class Design:
+class Cohort:
     """A unit is one group's rows of one class, or without groups a single row."""
 
     classes: Coded
@@ -38,9 +38,9 @@ class Design:
         groups, batches = (
             name and coded(name) for name in (options.group, options.batch)
         )
-        design = cls(coded(options.label), groups or None, batches or None, files)
-        design._check_classes(options.label)
-        return design
+        cohort = cls(coded(options.label), groups or None, batches or None, files)
+        cohort._check_classes(options.label)
+        return cohort
 
     @property
     def class_names(self) -> list[str]:

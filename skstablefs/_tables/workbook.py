@@ -21,7 +21,7 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
-def visible_sheets(data: bytes) -> dict[str, Rows]:
+def visible_worksheets(data: bytes) -> dict[str, Rows]:
     """Return a source of rows for each sheet, by its title."""
     try:
         from openpyxl import load_workbook

@@ -7,13 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
+from .._tables.cells import fold, is_given, one_spelling
+from .._tables.sheet import SLIDE, Sheet, slide_key
+from .._tables.table import unknown_column
+from .._utils.files import naming
+from .._utils.messages import counted, listing, note
 from .._utils.rules import warn
-from ._messages import counted, listing, naming, note
 from ._pixel_list import PixelList
 from ._slide import Slide
-from ._tables.cells import fold, is_given, one_spelling
-from ._tables.sheet import SLIDE, Sheet, slide_key
-from ._tables.table import unknown_column
 
 _UNSTATED, _ELSEWHERE = -1, -2  # in place of the number of a row's slide
 
@@ -27,7 +28,7 @@ class Labelled:
     columns: dict[str, np.ndarray]  # by folded name; None where a value is missing
 
 
-class Labels:
+class Annotation:
     """The tables, checked as far as they can be without opening a slide.
 
     A pixel must have a value in each of the ``needed`` columns. With ``keep_all``, the

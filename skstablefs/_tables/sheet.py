@@ -7,8 +7,9 @@ from typing import Self
 
 import numpy as np
 
-from ..._utils.rules import warn
-from .._messages import listing, naming
+from .._utils.files import naming
+from .._utils.messages import listing
+from .._utils.rules import warn
 from .cells import fold, is_given, spelling
 from .layout import read_table
 from .table import Table

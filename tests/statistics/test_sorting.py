@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_array_equal
 from scipy import sparse, stats
 
-from skstablefs._statistics.columns import mean_midranks, sort_columns
+from skstablefs._statistics.sorting import mean_midranks, sort_columns
 
 
 def awkward_columns(n, dtype, rng):

@@ -5,8 +5,8 @@ import locale
 import re
 from contextlib import suppress
 
-from ..._utils.rules import warn
-from .._messages import note
+from .._utils.messages import note
+from .._utils.rules import warn
 
 _BOMS = {  # UTF-32's mark starts with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",

@@ -13,19 +13,20 @@ from os import PathLike
 
 import numpy as np
 
-from .._messages import existing_file, listing, naming, note
+from .._utils.files import existing_file, naming
+from .._utils.messages import listing, note
 from .cells import fold, tidy
 from .encoding import to_utf8
 from .numbers import DOUBTFUL
 from .table import Table
-from .workbook import Number, Row, Rows, is_workbook, visible_sheets
+from .workbook import Number, Row, Rows, is_workbook, visible_worksheets
 
 IsHeader = Callable[[set[str]], object]
 
 _SEPARATORS = "\t;,|"
 _R_SEPARATORS = ("\t", " ")  # with these, a header may lack the column of row names
 _HEADER_WITHIN = 200  # rows
-_CELLS_PER_BATCH = 2**17
+_CELLS_PER_CHUNK = 2**17
 _GEOJSON = re.compile(rb'\s*[\[{].*"(geometry|Polygon|FeatureCollection)"', re.DOTALL)
 
 
@@ -54,7 +55,7 @@ def read_table(path: str | PathLike, is_header: IsHeader, wanted: str) -> Table:
     with naming(path, "use"):
         data = path.read_bytes()
         if is_workbook(data):
-            layout = _choose_sheet(visible_sheets(data), is_header, wanted)
+            layout = _choose_worksheet(visible_worksheets(data), is_header, wanted)
         else:
             layout = _choose_separator(to_utf8(data, path.name), is_header, wanted)
         header, short_lines = layout.header, list[int]()
@@ -71,7 +72,9 @@ def read_table(path: str | PathLike, is_header: IsHeader, wanted: str) -> Table:
     return Table(path, header, columns, lines, preamble, mark, short_lines)
 
 
-def _choose_sheet(sheets: dict[str, Rows], is_header: IsHeader, wanted: str) -> _Layout:
+def _choose_worksheet(
+    sheets: dict[str, Rows], is_header: IsHeader, wanted: str
+) -> _Layout:
     tried = {name: _find(rows, None, is_header) for name, rows in sheets.items()}
     found = {name: layout for name, layout in tried.items() if layout}
     if len(found) > 1:
@@ -130,7 +133,7 @@ def _find(rows: Rows, separator: str | None, is_header: IsHeader) -> _Layout | N
     with suppress(csv.Error):  # with a wrong separator, a line may be too long a cell
         for row in islice(_filled(rows), _HEADER_WITHIN):
             top.append(row)
-            if (n_cells := n_cells + len(row[1])) > _CELLS_PER_BATCH and len(top) > 9:
+            if (n_cells := n_cells + len(row[1])) > _CELLS_PER_CHUNK and len(top) > 9:
                 break
     heads = [[fold(name) for name in _names(cells, separator)] for _, cells in top]
     widths = [sum(map(bool, names)) for names in heads]
@@ -225,9 +228,9 @@ def _one_line(cell: str, line: int, separator: str | None, width: int) -> str:
 
 def _pack(rows: Iterator[Row], width: int) -> tuple[np.ndarray, list[str]]:
     lines, pieces = array("q"), [list[str]() for _ in range(width)]
-    while batch := list(islice(rows, max(_CELLS_PER_BATCH // width, 16))):
-        lines.extend(line for line, _ in batch)
-        columns = zip(*(cells for _, cells in batch), strict=True)
+    while chunk := list(islice(rows, max(_CELLS_PER_CHUNK // width, 16))):
+        lines.extend(line for line, _ in chunk)
+        columns = zip(*(cells for _, cells in chunk), strict=True)
         for piece, column in zip(pieces, columns, strict=True):
             piece.append("\n".join(column))
     if not lines:

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from .journal import Journal, in_flags, say
+from .journal import Journal, say
 from .markers import run
 from .options import parse
 
@@ -33,7 +33,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 "check its permissions and the free space."
             )
     except (ImportError, ValueError) as error:
-        cause = in_flags(str(error))
+        cause = str(error)
     else:
         return 0
     say(f"Error: {cause}", sys.stderr)

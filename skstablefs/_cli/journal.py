@@ -7,47 +7,26 @@ import warnings
 from contextlib import ExitStack
 from typing import Self, TextIO
 
-from .._utils.messages import LOGGER
+from .._utils.messages import LOGGER, speaking_of
 
-# The library's messages name its parameters. Each phrase is long enough, or odd
-# enough, not to occur in a user's text.
-_PHRASES = {
-    r" A classifier after this step will fail;.*": "",
-    r", so not even min_features can keep one": "",
-    r" unit_indices_ is -1 for them\.": "",
-    r"\bPass strata=groups too,": "Name that column as --batch too,",
-    r"^strata must include": "--batch must include",
-    r"\bpass them as groups\b": "pass them as --group",
-    r"\bthat groups (names|defines)": r"that --group \1",
-    r"\bpass subsample_size=None, or use \w+": "or use --statistic auc",
-    r"\bcorrect the declaration\b": "pass --spectra",
-    r"^window must": "--window must",
-    r"^offset must": "--bin-offset must",
-    r"^alpha must": "--alpha must",
-    r"\balpha=": "--alpha ",
-    r"\bRaise alpha\b": "Raise --alpha",
-    r"\bPass \(800, 4000\)": "Pass 800 4000",
-    r"=10_000\b": "=10000",
-    r"\bbe None(, or| or) ": "be ",
+# What the command calls the names that the library's messages ask for.
+FLAGS = {
     **{
-        rf"(?<![\w'/\\]){name}{end}(?![\w'/\\]|\.\w)": flag
-        for name, start in [
-            ("bin_width", "--bin-width"),
-            ("mz_range", "--mz-range"),
-            ("subsample_size", "--subsample-size"),
-            ("n_subsamples", "--subsamples"),
-            ("n_permutations", "--permutations"),
-            ("n_jobs", "--jobs"),
-        ]
-        for end, flag in [(r"='?([\w.,+-]*\w)'?", rf"{start} \1"), ("", start)]
+        name: "--" + name.replace("_", "-")
+        for name in (
+            *("alpha", "missing", "subsample_size", "min_auc"),
+            *("labels", "sheet", "core", "group", "spectra", "features", "window"),
+            *("bin_width", "bin_unit", "bin_offset", "mz_range", "split"),
+        )
     },
+    "groups": "--group",
+    "strata": "--batch",
+    "n_subsamples": "--subsamples",
+    "n_permutations": "--permutations",
+    "n_jobs": "--jobs",
+    "strata=groups": "that column as --batch",
+    "SubsampledAUCSelector": "--statistic auc",
 }
-
-
-def in_flags(message: str) -> str:
-    for phrase, replacement in _PHRASES.items():
-        message = re.sub(phrase, replacement, message)
-    return message
 
 
 def say(text: str, stream: TextIO | None = None) -> None:
@@ -73,6 +52,7 @@ class Journal(logging.Handler):
         self._undo = ExitStack()
 
     def __enter__(self) -> Self:
+        self._undo.enter_context(speaking_of(FLAGS))
         self._undo.enter_context(warnings.catch_warnings())
         warnings.simplefilter("always", UserWarning)
         warnings.simplefilter("ignore", DeprecationWarning)  # some are UserWarnings too
@@ -92,7 +72,7 @@ class Journal(logging.Handler):
     def _add_warning(
         self, message: object, category: type, *_: object, **__: object
     ) -> None:
-        text = in_flags(str(message))
+        text = str(message)
         is_for_users = issubclass(category, UserWarning | RuntimeWarning)
         if is_for_users and text not in self.warnings:
             self.warnings.append(text)

@@ -16,6 +16,7 @@ from .._utils.containers import (
     warn_of_dropped_labels,
 )
 from .._utils.labels import encode_labels
+from .._utils.messages import setting
 from .sample import Coded, Sample
 
 
@@ -100,8 +101,8 @@ def _check_values(X: MatrixLike, as_passed: MatrixLike, allow_nan: bool) -> None
     if np.isnan(X[cell]):
         what = "NaN"
         remedy = (
-            "If NaN means not detected, pass missing='lowest'. Imputing it would erase "
-            "a peak that one class lacks."
+            f"If NaN means not detected, pass {setting('missing', 'lowest')}. Imputing "
+            "it would erase a peak that one class lacks."
         )
     raise ValueError(
         f"X must be finite, but contains {what} in "

@@ -13,6 +13,7 @@ from .._statistics.complete_xi import CompleteXi
 from .._statistics.schemes import choose_scheme
 from .._statistics.subsamples import draw_subsamples, share_of_mixed_subsamples
 from .._statistics.xi import Xi
+from .._utils.messages import in_python, setting, term
 from .._utils.rules import warn
 from .null import Null
 from .observe import observe
@@ -118,11 +119,12 @@ def _warn_of_small_class(sample: Sample, units: Units, m: int) -> None:
     sizes, n = np.bincount(units.labels), len(units.labels)
     if m * (smallest := int(sizes.min())) < n:
         name = sample.y.names.tolist()[units.classes[sizes.argmin()]]
+        whole = in_python("pass subsample_size=None, ")
         warn(
             f"Class {name!r} has {smallest:,} of {n:,} {units.noun}, so a subsample of "
             f"{m} expects less than one of them, and ξ is likely to miss its markers. "
-            f"Raise subsample_size well above {-(-n // smallest):,}, pass "
-            "subsample_size=None, or use SubsampledAUCSelector."
+            f"Raise {term('subsample_size')} well above {-(-n // smallest):,}, "
+            f"{whole}or use {term('SubsampledAUCSelector')}."
         )
 
 
@@ -130,7 +132,8 @@ def _warn_of_unused_floors(n_above: np.ndarray, n: int) -> None:
     if (count := np.count_nonzero(2 * n_above <= n)) > len(n_above) / 10:
         warn(
             f"{count:,} of {len(n_above):,} columns are zero-heavy: at least half "
-            "of their values are tied at the minimum. With n_subsamples='all', ξ stays "
-            "valid on them but loses power. A drawn design, such as n_subsamples=1000, "
-            "is stronger here."
+            "of their values are tied at the minimum. With "
+            f"{setting('n_subsamples', 'all')}, ξ stays valid on them but loses power. "
+            f"A drawn design, such as {setting('n_subsamples', 1000)}, is stronger "
+            "here."
         )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._engine.workers import Workers
+from .._utils.messages import in_python, setting, term
 from .._utils.rules import is_finite, is_whole, is_word, require, warn
 from .fdr import Fdr
 
@@ -73,7 +74,7 @@ class Settings:
             self.n_jobs is None or (is_whole(self.n_jobs) and self.n_jobs != 0),
             "n_jobs",
             self.n_jobs,
-            "None or an int other than 0",
+            f"{in_python('None or ')}an int other than 0",
             "Pass -1 to use all cores.",
         )
         require(
@@ -150,19 +151,19 @@ class Settings:
             size = max(round(size * n), 2)
         elif size > n:
             warn(
-                f"subsample_size={size} is more than the {n} {noun}, so all {n} are "
-                "used. Pass a smaller size, or 'auto'."
+                f"{setting('subsample_size', size)} is more than the {n} {noun}, so "
+                f"all {n} are used. Pass a smaller size, or 'auto'."
             )
         m = min(int(size), n)
         if self.is_complete and n_classes > 2:
             raise ValueError(
-                f"n_subsamples='all' needs two classes, got {n_classes}. "
-                "Pass a number instead, such as n_subsamples=10_000."
+                f"{setting('n_subsamples', 'all')} needs two classes, got {n_classes}. "
+                f"Pass a number instead, such as {setting('n_subsamples', 10_000)}."
             )
         if self.is_drawn and int(self.n_subsamples) * m > MAX_SUBSAMPLED_ROWS:
             raise ValueError(
-                f"n_subsamples times subsample_size must be at most "
-                f"{MAX_SUBSAMPLED_ROWS:,}, got {self.n_subsamples:,} × {m:,}. "
-                "Lower either, or pass n_subsamples='all'."
+                f"{term('n_subsamples')} times {term('subsample_size')} must be at "
+                f"most {MAX_SUBSAMPLED_ROWS:,}, got {self.n_subsamples:,} × {m:,}. "
+                f"Lower either, or pass {setting('n_subsamples', 'all')}."
             )
         return m

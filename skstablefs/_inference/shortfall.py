@@ -4,6 +4,7 @@ from math import ceil
 
 import numpy as np
 
+from .._utils.messages import in_python, setting, term
 from .._utils.rules import warn
 from .fdr import Fdr
 from .sample import Sample
@@ -42,12 +43,14 @@ def warn_of_shortfall(
             warn(f"Features may have been missed: {_permutations(found, fdr, hidden)}")
         return
     if not found.is_tested.any():
-        over = "units that groups defines" if found.units.is_grouped else "rows"
+        over = "rows"
+        if found.units.is_grouped:
+            over = f"units that {term('groups')} defines"
         if found.units.strata.any():
             over += " of each stratum"
         warn(
-            f"No features were selected: every column is constant over the {over}, so "
-            "not even min_features can keep one. Check the input."
+            f"No features were selected: every column is constant over the {over}"
+            f"{in_python(', so not even min_features can keep one')}. Check the input."
         )
         return
     cause = _out_of_reach(found, sample, fdr) or (
@@ -55,10 +58,11 @@ def warn_of_shortfall(
         if hidden.any()
         else _no_signal(found, sample, fdr)
     )
-    warn(
-        f"No features were selected: {cause} A classifier after this step will fail; "
-        "set min_features to keep the best-ranked features anyway."
+    advice = in_python(
+        " A classifier after this step will fail; set min_features to keep the "
+        "best-ranked features anyway."
     )
+    warn(f"No features were selected: {cause}{advice}")
 
 
 def _lone_threshold(found: Screening, fdr: Fdr) -> float:
@@ -73,8 +77,8 @@ def _no_signal(found: Screening, sample: Sample, fdr: Fdr) -> str:
     )
     if (found.is_bound & (found.pvalues == SMALLEST_ESTIMATE)).any():
         return (
-            f"alpha={fdr.alpha} needs p-values below the limit of {SMALLEST_ESTIMATE} "
-            f"on estimates. {gap} Raise alpha."
+            f"{setting('alpha', fdr.alpha)} needs p-values below the limit of "
+            f"{SMALLEST_ESTIMATE} on estimates. {gap} Raise {term('alpha')}."
         )
     if sample.groups is not None and sample.strata is None:
         is_mixed = holds_several(sample.groups.codes, sample.y.codes)
@@ -82,9 +86,10 @@ def _no_signal(found: Screening, sample: Sample, fdr: Fdr) -> str:
             return (
                 f"{is_mixed.sum():,} of {len(is_mixed):,} groups hold several classes, "
                 "and the differences between groups may hide the markers. "
-                f"{gap} Pass strata=groups too, to compare the classes within groups."
+                f"{gap} Pass {term('strata=groups')} too, to compare the classes "
+                "within groups."
             )
-    return f"no signal was found at alpha={fdr.alpha}. {gap}"
+    return f"no signal was found at {setting('alpha', fdr.alpha)}. {gap}"
 
 
 def _out_of_reach(found: Screening, sample: Sample, fdr: Fdr) -> str | None:
@@ -102,8 +107,9 @@ def _out_of_reach(found: Screening, sample: Sample, fdr: Fdr) -> str | None:
     )
     if scheme.chance_of_separation(n, of_all_rows=True) <= needed:
         return (
-            f"this subsample_size and n_subsamples make too coarse a test. {gap} "
-            "Use subsample_size='auto' with 1000 subsamples or more."
+            f"this {term('subsample_size')} and {term('n_subsamples')} make too coarse "
+            f"a test. {gap} Use {setting('subsample_size', 'auto')} with 1000 "
+            "subsamples or more."
         )
     within = ""
     if sample.strata is not None:
@@ -117,11 +123,11 @@ def _out_of_reach(found: Screening, sample: Sample, fdr: Fdr) -> str | None:
 def _permutations(found: Screening, fdr: Fdr, hidden: np.ndarray) -> str:
     together = np.count_nonzero(found.pvalues <= found.pvalues[hidden].min())
     needed = ceil(1 / (_lone_threshold(found, fdr) * together))
-    remedy = f"Pass n_permutations={needed} or more, or 'auto'."
+    remedy = f"Pass {setting('n_permutations', needed)} or more, or 'auto'."
     if needed > MAX_PERMUTATIONS:
         remedy = (
             f"That needs {needed:,}, past the limit of {MAX_PERMUTATIONS:,} on "
-            "n_permutations. Raise alpha, or test fewer features."
+            f"{term('n_permutations')}. Raise {term('alpha')}, or test fewer features."
         )
     return (
         f"there are too few permutations. {hidden.sum():,} unselected features beat "

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._utils.labels import number_units
+from .._utils.messages import term
 from .._utils.rules import warn
 from .sample import Coded, Sample
 
@@ -15,10 +16,11 @@ def rows_in_mixed_strata(sample: Sample, strata: Coded) -> np.ndarray:
     n, n_kept = len(is_kept), np.count_nonzero(is_kept)
     if not n_kept:
         raise ValueError(
-            "strata must include one that holds several classes, but each of the "
-            f"{len(strata.names):,} holds one. No test can tell a class from a batch "
-            "that it coincides with: measure the classes together. If these labels "
-            "mark replicates, such as patients of one class each, pass them as groups."
+            f"{term('strata')} must include one that holds several classes, but each "
+            f"of the {len(strata.names):,} holds one. No test can tell a class from a "
+            "batch that it coincides with: measure the classes together. If these "
+            "labels mark replicates, such as patients of one class each, pass them as "
+            f"{term('groups')}."
         )
     if n - n_kept > n / 4:
         first = strata.name_of(int(is_kept.argmin()))

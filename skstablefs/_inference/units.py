@@ -8,6 +8,7 @@ from .._engine.blocks import Block
 from .._engine.mrg32k3a import Stream
 from .._statistics.sorting import mean_midranks
 from .._utils.labels import number_units
+from .._utils.messages import in_python, term
 from .._utils.rules import warn
 from .overlap import warn_of_overlap
 from .sample import Sample, describe_classes
@@ -61,14 +62,15 @@ def find_units(sample: Sample, stream: Stream) -> Units:
         raise ValueError(
             "Each class needs at least 2 units, but these groups give "
             f"{units.describe(sample)}. A unit is one group's rows of one class. "
-            "Check that groups names the replicates, such as patients. If it does, "
-            "drop the class that is too small, or add groups."
+            f"Check that {term('groups')} names the replicates, such as patients. If "
+            "it does, drop the class that is too small, or add groups."
         )
     if (n_cut := np.count_nonzero(units.of_row[rows] < 0)) > n / 4:
         warn(
             f"{n_cut:,} of {n:,} rows were left out of the tests, because the "
             "classes differ in their rows per group, which would pass for a marker. "
-            "unit_indices_ is -1 for them. More even groups would give more power."
+            f"{in_python('unit_indices_ is -1 for them. ')}More even groups would give "
+            "more power."
         )
     is_kept, groups = units.of_row >= 0, np.empty_like(units.labels)
     groups[units.of_row[is_kept]] = sample.groups.codes[is_kept]

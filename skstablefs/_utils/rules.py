@@ -8,13 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from .messages import term
+
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
 def require(holds: object, name: str, value: object, rule: str, remedy: str) -> None:
     """Refuse a parameter, giving the rule, the value and the remedy."""
     if not holds:
-        raise ValueError(f"{name} must be {rule}, got {value!r}. {remedy}")
+        raise ValueError(f"{term(name)} must be {rule}, got {value!r}. {remedy}")
 
 
 def is_whole(value: Any, at_least: float = -np.inf) -> bool:

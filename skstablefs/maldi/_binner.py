@@ -104,7 +104,7 @@ class MzBinner(FillsNewParameters, TransformerMixin, BaseEstimator):
         check_width(self.width, "width")
         check_mz_range(self.mz_range)
         check_unit(self.unit, "unit")
-        check_offset(self.offset, self.unit)
+        check_offset(self.offset, self.unit, "offset")
         is_flag = isinstance(self.split, bool | np.bool_)
         require(is_flag, "split", self.split, "a bool", "Pass True for profiles.")
         n_channels = validate_data(self, X, dtype=FLOATS, accept_sparse="csr").shape[1]

@@ -6,6 +6,7 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._utils.messages import in_python, setting, term
 from .._utils.rules import is_finite, is_word, require
 
 BinUnit = Literal["Da", "ppm"]
@@ -32,10 +33,10 @@ def check_unit(unit: str, name: str) -> None:
     require(is_word(unit, "Da", "ppm"), name, unit, "'Da' or 'ppm'", remedy)
 
 
-def check_offset(offset: float, unit: str) -> None:
+def check_offset(offset: float, unit: str, name: str) -> None:
     require(
         is_finite(offset) and (unit == "Da" or offset == 0),
-        "offset",
+        name,
         offset,
         "a number, and 0 for bins in ppm",
         "It moves the edges of bins in Da.",
@@ -52,8 +53,8 @@ def check_mz_range(mz_range: Range | None) -> None:
         ),
         "mz_range",
         mz_range,
-        "None, or two numbers with the lower first",
-        "Pass (800, 4000), for example.",
+        f"{in_python('None, or ')}two numbers with the lower first",
+        f"Pass {setting('mz_range', (800, 4000))}, for example.",
     )
 
 
@@ -83,7 +84,8 @@ class Grid:
         """Return the bins that meet [low, high), or [low, high] if ``closed``."""
         if self.unit == "ppm" and low <= 0:
             raise ValueError(
-                f"bins in ppm need m/z above 0, got {low:g}. Pass an mz_range above 0."
+                f"bins in ppm need m/z above 0, got {low:g}. Pass an "
+                f"{term('mz_range')} above 0."
             )
         with np.errstate(over="ignore", invalid="ignore"):
             first = self._round_down(low)
@@ -91,9 +93,9 @@ class Grid:
             size = stop - first
         if not size <= MAX_BINS:
             raise ValueError(
-                f"{name}={self.width} would cut m/z {low:g} to {high:g} into "
-                f"{size:.3g} bins, and the limit is {MAX_BINS:,}. Raise {name}, or "
-                "narrow mz_range."
+                f"{setting(name, self.width)} would cut m/z {low:g} to {high:g} into "
+                f"{size:.3g} bins, and the limit is {MAX_BINS:,}. Raise {term(name)}, "
+                f"or narrow {term('mz_range')}."
             )
         return replace(self, first=int(first), size=max(int(size), 1))
 

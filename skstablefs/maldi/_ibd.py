@@ -8,6 +8,7 @@ from typing import BinaryIO
 
 import numpy as np
 
+from .._utils.messages import term
 from ._header import DTYPES, OTHER_WRITER, Header
 
 MAX_ARRAY_LENGTH = 10**8
@@ -56,7 +57,8 @@ def check_ibd(file: BinaryIO, header: Header) -> None:
         for is_faulty, cause, remedy in (
             (
                 length > MAX_ARRAY_LENGTH,
-                f"has over {MAX_ARRAY_LENGTH:,} values, too many even with bin_width",
+                f"has over {MAX_ARRAY_LENGTH:,} values, too many even with "
+                f"{term('bin_width')}",
                 "Export a narrower range of m/z, or centroids.",
             ),
             (

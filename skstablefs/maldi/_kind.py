@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._utils.files import naming
-from .._utils.messages import listing
+from .._utils.messages import listing, setting
 from .._utils.rules import warn
 from ._slide import Slide
 
@@ -38,12 +38,14 @@ def is_centroided(slides: list[Slide]) -> bool:
         # pyimzML declares centroids, unless it is told otherwise.
         warn(
             "The spectra are declared as centroided, and are treated so, but their "
-            "m/z are spaced evenly, like profiles. If so, correct the declaration."
+            "m/z are spaced evenly, like profiles. If they are profiles, pass "
+            f"{setting('spectra', 'profile')}."
         )
     elif not kind and all(len(a) >= _ENOUGH_PEAKS and _evenness(a) < 0.3 for a in axes):
         warn(
             "The spectra are declared as profiles, and are treated so, but their m/z "
-            "are spaced unevenly, like peaks. If so, correct the declaration."
+            "are spaced unevenly, like peaks. If they are peaks, pass "
+            f"{setting('spectra', 'centroid')}."
         )
     return kind
 

@@ -6,12 +6,17 @@ from typing import TypeAlias
 import numpy as np
 from scipy.sparse import csr_array, csr_matrix
 
+from .._utils.messages import term
+
 Matrix: TypeAlias = np.ndarray | csr_array | csr_matrix
 
 FLOATS = (np.float64, np.float32)
 MAX_BYTES = 16 * 2**30
 CELLS_PER_CHUNK = 2**18
-_REMEDY = "Pass a wider bin_width, or a narrower mz_range."
+
+
+def _remedy() -> str:
+    return f"Pass a wider {term('bin_width')}, or a narrower {term('mz_range')}."
 
 
 def check_size(n_pixels: int, n_channels: int, dtype: np.dtype) -> None:
@@ -19,7 +24,7 @@ def check_size(n_pixels: int, n_channels: int, dtype: np.dtype) -> None:
         raise ValueError(
             f"{n_pixels:,} pixels × {n_channels:,} channels would take "
             f"{size / 2**30:,.0f} GiB, and the limit is {MAX_BYTES // 2**30} GiB. "
-            f"{_REMEDY}"
+            f"{_remedy()}"
         )
 
 
@@ -59,7 +64,7 @@ class RowWriter:
         self._ends.append(len(self._values))
         if len(self._values) * (self._dtype.itemsize + 4) >= MAX_BYTES:
             raise ValueError(
-                f"even a sparse matrix would pass {MAX_BYTES // 2**30} GiB. {_REMEDY}"
+                f"even a sparse matrix would pass {MAX_BYTES // 2**30} GiB. {_remedy()}"
             )
 
     def finish(self) -> Matrix:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._utils.files import naming
-from .._utils.messages import counted, note
+from .._utils.messages import counted, note, term
 from .._utils.rules import is_whole, require, warn
 from ._grid import (
     BinUnit,
@@ -47,7 +47,7 @@ class Choices:
         if self.bin_unit is not None:
             check_unit(self.bin_unit, "bin_unit")
         check_mz_range(self.mz_range)
-        check_offset(self.offset, self.bin_unit or "Da")
+        check_offset(self.offset, self.bin_unit or "Da", "bin_offset")
 
 
 @dataclass(frozen=True)
@@ -171,7 +171,7 @@ def _fully_covered(
     if not kept.size:
         raise ValueError(
             f"No bin lies wholly within the m/z of every file: {ranges}. Check the "
-            "files, mz_range and bin_width."
+            f"files, {term('mz_range')} and {term('bin_width')}."
         )
     if kept.size < grid.size:
         message = (

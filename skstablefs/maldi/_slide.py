@@ -10,6 +10,7 @@ from typing import Self
 import numpy as np
 
 from .._utils.files import existing_file, naming
+from .._utils.messages import setting
 from .._utils.rules import warn
 from ._grid import Grid, Range
 from ._header import DTYPES, OTHER_WRITER, Header, read_header
@@ -24,7 +25,8 @@ def check_not_empty(has_values: bool, mz_range: Range | None) -> None:
         raise ValueError(
             "all its spectra are empty. Check the settings of the export."
             if mz_range is None
-            else f"none of its m/z values lies in mz_range={mz_range}. Widen the range."
+            else f"none of its m/z values lies in {setting('mz_range', mz_range)}. "
+            "Widen the range."
         )
 
 

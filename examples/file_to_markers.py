@@ -15,10 +15,11 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 from example_data import add_output_argument
-from simulated_files import write_simulated_files
 from sklearn.utils import Bunch
 
 from skstablefs import SubsampledAUCSelector, SubsampledXiSelector
+from skstablefs._cli.imzml_writer import write_imzml
+from skstablefs.datasets import make_maldi_tma
 from skstablefs.maldi import QuotientNormalizer, read_study
 from skstablefs.plot import IonImageDisplay, SelectionDisplay
 
@@ -36,6 +37,9 @@ def parse_options() -> argparse.Namespace:
     add("--core", help="column of the cores, for the trend (default: each spectrum)")
     add("--window", type=int, help="channels in the trend (default: 301 for profiles)")
     add("--bin-width", type=float, help="in m/z (default: 1 for profiles)")
+    add("--bin-offset", type=float, help="moves the edges of the bins")
+    add("--split", action=argparse.BooleanOptionalAction, help="channels among bins")
+    add("--spectra", choices=["profile", "centroid"], help="overrides the file's word")
     add("--statistic", choices=SELECTORS, default="auc", help="(default: auc)")
     add("--alpha", type=float, default=0.05, help="FDR level (default: 0.05)")
     add("--permutations", type=int, help="a fixed number, for exact p-values")
@@ -48,6 +52,22 @@ def parse_options() -> argparse.Namespace:
     return options
 
 
+def write_simulated_files(folder: Path) -> tuple[Path, Path]:
+    """Return an imzML file, and a table with the columns tissue, patient and core."""
+    data = make_maldi_tma(random_state=0)
+    imzml, table = folder / "simulated.imzML", folder / "simulated_labels.csv"
+    x, y, _ = data.coords.T
+    pixels = zip(x, y, [data.mz] * len(x), data.X, strict=True)
+    write_imzml(imzml, pixels, is_centroid=False)
+    tissue = np.array(["stroma", "tumour"])[data.y]
+    with table.open("w", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(["x", "y", "tissue", "patient", "core"])
+        writer.writerows(zip(x, y, tissue, data.patients, data.cores, strict=True))
+    print(f"Simulated {imzml}, with markers planted at m/z", *data.markers)
+    return imzml, table
+
+
 def read(options: argparse.Namespace) -> Bunch:
     """Return the pixels that have a class, and a group if there are groups."""
     study = read_study(
@@ -56,6 +76,9 @@ def read(options: argparse.Namespace) -> Bunch:
         core=options.core,
         window=options.window,
         bin_width=options.bin_width,
+        spectra=options.spectra,
+        split=options.split,
+        bin_offset=options.bin_offset,
     )
     columns = []
     for name in filter(None, (options.label, options.group)):

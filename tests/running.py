@@ -31,6 +31,11 @@ def study_arguments(study):
     return [*study.files, *tables, "--label", "tissue", "--core", "patient"]
 
 
+def save(text, name="peaks.csv"):
+    Path(name).write_text(text, encoding="utf-8")
+    return name
+
+
 def results(folder="output"):
     """Return the rows of markers.csv, and the page."""
     with Path(folder, "markers.csv").open(encoding="utf-8-sig", newline="") as file:

@@ -70,6 +70,15 @@ def test_imports_point_down_the_layers():
     assert upwards == []
 
 
+def test_the_command_reads_spectra_as_users_do():
+    own = {name: found for name, found in IMPORTS.items() if part_of(name) == "_cli"}
+    private = [m for found in own.values() for m in found if ".maldi._" in m]
+    assert len(private) <= 4
+    calls = "".join(MODULES[name].read_text(encoding="utf-8") for name in own)
+    assert "read_study(" in calls
+    assert "QuotientNormalizer(" in calls
+
+
 def test_no_import_runs_in_a_circle():
     assert set(TopologicalSorter(IMPORTS).static_order()) == MODULES.keys()
 

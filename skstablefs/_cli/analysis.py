@@ -9,8 +9,6 @@ from sklearn.base import clone
 from .._inference.settings import Settings
 from .._selectors import SubsampledAUCSelector, SubsampledSelector, SubsampledXiSelector
 from .._utils.messages import counted
-from ..maldi._matrix import Matrix
-from ..maldi._quotient import divide_rows, median_quotients, reference_spectrum
 from .cohort import Cohort
 from .effects import Effects
 from .imaging import read_imaging
@@ -18,14 +16,10 @@ from .journal import Journal
 from .measurements import Measurements
 from .options import Options
 from .peak_table import read_peak_table
+from .scaling import scale
 
 MIN_PVALUE = 1e-12
 _SELECTORS = {"auc": SubsampledAUCSelector, "xi": SubsampledXiSelector}
-_SCALES = {
-    "quotient": "median quotient to the median spectrum",
-    "tic": "total ion count",
-    "none": "none",
-}
 
 
 @dataclass
@@ -81,20 +75,9 @@ def analyse(options: Options, journal: Journal) -> Analysis:
         data = read_imaging(options, journal, check)
     else:
         data = read_peak_table(options, check)
-    method = options.normalize or ("quotient" if options.is_imaging else "none")
-    _scale(data.X, method)
-    data.steps["Scale"] = _SCALES[method]
+    scale(data, options)
     if not isinstance(data.X, np.ndarray):
         data.X = data.X.tocsc()
     journal.step(f"Testing {counted(data.X.shape[1], data.feature_noun)}")
     selector.fit(data.X, *data.cohort.fit_arguments)
     return Analysis(data, selector, Effects.of(data.X, data.cohort))
-
-
-def _scale(X: Matrix, method: str) -> None:
-    """These are QuotientNormalizer and Normalizer("l1"), without a second matrix."""
-    if method == "quotient":
-        divide_rows(X, median_quotients(X, reference_spectrum(X)))
-    elif method == "tic":
-        rows = X if isinstance(X, np.ndarray) else np.split(X.data, X.indptr[1:-1])
-        divide_rows(X, np.array([np.nansum(np.abs(row), dtype=float) for row in rows]))

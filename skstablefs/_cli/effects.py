@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from sklearn.utils import gen_batches
 
 from .._selectors import SubsampledAUCSelector
-from ..maldi._matrix import CELLS_PER_CHUNK, Matrix
+from .._utils.matrices import CELLS_PER_CHUNK, Matrix, dense_columns
 from .cohort import Cohort
 
 
@@ -62,10 +62,6 @@ def means(X: Matrix, of_row: np.ndarray) -> Matrix:
         with np.errstate(invalid="ignore"):
             result[:, block] = (adder @ values) / (adder @ ~is_missing)
     return result
-
-
-def dense_columns(X: Matrix, columns: np.ndarray | list[int]) -> np.ndarray:
-    return X[:, columns] if isinstance(X, np.ndarray) else X[:, columns].toarray()
 
 
 def _medians(units: Matrix, is_member: np.ndarray) -> np.ndarray:

@@ -5,56 +5,51 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse import csr_array
 
-from .._engine.progress import progress
 from .._inference.sample import Coded
 from .._utils.files import existing_file
 from .._utils.messages import counted, note
-from ..maldi._annotation import Annotation
-from ..maldi._recipe import Choices, Recipe, choose_recipe
+from ..maldi import read_study
+from ..maldi._recipe import Choices
 from ..maldi._study import Study
 from .cohort import Cohort
 from .journal import Journal
 from .measurements import Measurements
-from .options import Options
+from .options import Options, spectra
 
 
 def read_imaging(
     options: Options, journal: Journal, check: Callable[[Cohort], None]
 ) -> Measurements:
-    choices = Choices(
-        options.window,
-        options.bin_width,
-        options.bin_unit,
-        options.mz_range and tuple(options.mz_range),
-        offset=options.bin_offset or 0.0,
-        split=options.split,
-        is_centroid=options.spectra and options.spectra == "centroid",
-    )
-    files = [existing_file(path) for path in options.files]
+    steps = spectra.chosen_steps(options)
+    Choices(**steps)  # refuses a bad flag before any file is opened
     named = (options.label, options.group, options.batch, options.core)
-    needed = list(filter(None, named))
-    labels = Annotation(files, options.labels, options.sheet, needed, keep_all=False)
-    with progress("files", len(files), journal.has_bars) as advance:
-        study = Study.open(files, labels, advance)
-    slides = Coded(np.array([path.stem for path in files]), study.labelled.slides)
-    cohort = Cohort.of(study.labelled.columns, options, slides)
+    study = Study.open(
+        [existing_file(path) for path in options.files],
+        options.labels,
+        options.sheet,
+        list(filter(None, named)),
+        keep_all=False,
+        shows_progress=journal.has_bars,
+    )
+    names = np.array([slide.path.stem for slide in study.slides])
+    files = Coded(names, study.labelled.slides)
+    cohort = Cohort.of(study.labelled.columns, options, files)
     check(cohort)
-    recipe = choose_recipe(study.slides, choices)
 
-    n_pixels = len(slides.codes)
-    journal.step(f"Reading {n_pixels:,} spectra from {counted(len(files), 'file')}")
-    with progress("spectra", n_pixels, journal.has_bars) as advance:
-        X, mz = study.read(recipe, options.core, advance), recipe.mz
+    study.tell_step = journal.step
+    found = read_study(study, core=options.core, **steps)
+    X, mz, recipe = found.X, found.mz, study.recipe
+    assert recipe is not None
     if not isinstance(X, np.ndarray):
         X, mz = _without_empty_bins(X, mz)
     return Measurements(
         X,
         cohort,
         mz,
-        coords=study.coords,
+        coords=found.coords,
         is_profile=not recipe.is_centroid,
         feature_noun="bin" if recipe.grid else "peak",
-        steps=_describe(recipe, options.core),
+        steps=recipe.describe(options.core),
     )
 
 
@@ -69,24 +64,3 @@ def _without_empty_bins(X: csr_array, mz: np.ndarray) -> tuple[csr_array, np.nda
     columns = (np.cumsum(is_hit, dtype=X.indices.dtype) - 1)[X.indices]
     shape = X.shape[0], int(is_hit.sum())
     return csr_array((X.data, columns, X.indptr), shape), mz[is_hit]
-
-
-def _describe(recipe: Recipe, core: str | None) -> dict[str, str]:
-    trend, axis = "none", "the files' own peak list"
-    if recipe.window:
-        over = "bins" if recipe.grid and recipe.trend_range is None else "channels"
-        trend = (
-            f"running median over {recipe.window} {over}, for each {core or 'pixel'}"
-        )
-    if grid := recipe.grid:
-        axis = f"bins of {grid.width:.10g} {grid.unit}"
-        if grid.offset:
-            axis += f", offset by {grid.offset:.10g}"
-        if recipe.split:
-            axis += ", with channels split by overlap"
-    low, high = grid.span if grid else recipe.mz[[0, -1]]
-    return {
-        "Spectra": "centroided" if recipe.is_centroid else "profile",
-        "Trend": trend,
-        "Axis": f"{axis}, from m/z {low:.6g} to {high:.6g}",
-    }

@@ -1,6 +1,8 @@
 """What the command tells: steps, warnings and notes, in the words of its flags."""
 
+import errno
 import logging
+import os
 import re
 import sys
 import warnings
@@ -9,6 +11,7 @@ from typing import Self, TextIO
 
 from .._utils.messages import LOGGER, speaking_of
 
+_CLOSED_PIPE = (errno.EPIPE, errno.EINVAL)  # the second is Windows's word
 # What the command calls the names that the library's messages ask for.
 FLAGS = {
     **{
@@ -34,8 +37,15 @@ def say(text: str, stream: TextIO | None = None) -> None:
     stream = stream or sys.stdout
     encoding = getattr(stream, "encoding", None) or "utf-8"
     line = re.sub(r"[\0-\x1f\x7f-\x9f]", " ", text)
-    print(line.encode(encoding, "backslashreplace").decode(encoding), file=stream)
-    stream.flush()
+    line = line.encode(encoding, "backslashreplace").decode(encoding)
+    try:
+        print(line, file=stream, flush=True)
+    except OSError as error:
+        if error.errno not in _CLOSED_PIPE:
+            raise
+        # The reader has seen enough, as `head` does. Go on, for the files' sake.
+        with open(os.devnull, "w") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
 
 
 class Journal(logging.Handler):

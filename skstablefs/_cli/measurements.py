@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..maldi._matrix import Matrix
+from .._utils.matrices import Matrix
 from .cohort import Cohort
 
 
@@ -18,6 +18,12 @@ class Measurements:
     is_profile: bool = False
     feature_noun: str = "feature"
     steps: dict[str, str] = field(default_factory=dict)  # for the report
+    # Only picked peaks have these.
+    isotope_group: np.ndarray | None = None  # of each column
+    ion_count: np.ndarray | None = None  # of each pixel
+    drift_ppm: np.ndarray | None = None  # of each file
+    # For peaks from profiles: an m/z axis, and each class's mean spectrum on it.
+    profiles: tuple[np.ndarray, np.ndarray] | None = None
 
     def name(self, column: int) -> str:
         if self.features is not None:

@@ -1,8 +1,10 @@
 """Write the results so that a failed run leaves the earlier ones whole."""
 
+import shutil
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from tempfile import TemporaryDirectory, TemporaryFile
+from tempfile import TemporaryFile
+from uuid import uuid4
 
 TABLE, REPORT = "markers.csv", "report.html"
 
@@ -34,12 +36,16 @@ def check_output(folder: Path, inputs: Iterable[Path]) -> None:
 def write_together(folder: Path, files: Mapping[str, bytes]) -> None:
     """Replace no file until all are written in full."""
     folder.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(prefix=".unfinished-", dir=folder) as drafts:
+    # On Windows, files from a TemporaryDirectory would stay closed to other users.
+    (drafts := folder / f".unfinished-{uuid4().hex}").mkdir()
+    try:
         for name, content in files.items():
             Path(drafts, name).write_bytes(content)
         _check_unlocked(folder / name for name in files if (folder / name).exists())
         for name in files:
             Path(drafts, name).replace(folder / name)
+    finally:
+        shutil.rmtree(drafts)
 
 
 def _check_unlocked(paths: Iterable[Path]) -> None:

@@ -1,7 +1,9 @@
 """How the readers find a file, and name it in an error."""
 
-from collections.abc import Iterator
+import os
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from glob import glob
 from os import PathLike
 from pathlib import Path
 
@@ -25,3 +27,19 @@ def existing_file(path: str | PathLike) -> Path:
             f"Cannot read {path}: it is a folder. Name the files in it."
         )
     return path
+
+
+def expanded(paths: Iterable[str | PathLike]) -> list[Path]:
+    """Replace each pattern by its files, as the shells of Windows do not."""
+    found = []
+    for path in map(Path, paths):
+        if not any(sign in str(path) for sign in "*?") or os.path.exists(path):
+            found.append(path)
+        # Brackets are common in the names of folders, and no pattern on Windows.
+        elif matches := glob(str(path).replace("[", "[[]")):
+            found += map(Path, sorted(matches))
+        else:
+            raise FileNotFoundError(
+                f"No file matches {path}. Check the pattern and the folder."
+            )
+    return found

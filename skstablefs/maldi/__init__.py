@@ -4,7 +4,7 @@ from .._utils.public import publish as _publish
 from ._binner import MzBinner
 from ._imzml import read_imzml
 from ._quotient import QuotientNormalizer
-from ._study import read_study
+from ._read_study import read_study
 from ._trend import normalize_trend
 
 __all__ = [

@@ -26,6 +26,7 @@ class Labelled:
     slides: np.ndarray  # the number of each one's file
     pixels: np.ndarray  # and of its spectrum there
     columns: dict[str, np.ndarray]  # by folded name; None where a value is missing
+    spelt: dict[str, str]  # each folded name, as the tables write it
 
 
 class Annotation:
@@ -51,12 +52,20 @@ class Annotation:
         self._stated = list(dict.fromkeys(n for column in stated for n in column if n))
         # With one file, a single value may be any name for its slide.
         self._by_slide = len(files) > 1 or len(set(map(slide_key, self._stated))) > 1
+        if len(files) == 1 and self._by_slide and self._slide_is_ordinary():
+            warn(
+                f"The column 'slide' holds {listing(self._stated)}, and does not name "
+                f"{files[0].name}. As no pixel occurs twice, it is read as an ordinary "
+                "column, and all rows label that file."
+            )
+            for each in self._lists:
+                each.read_slide_as_label()
         self._owners = [self._slides_of_rows(each) for each in self._lists]
         self._check_each_slide_is_named(files)
         own = {fold(name): name for each in self._lists for name in each.header}
         self._sheet, added = None, {}
         if sheet is not None:
-            self._sheet = Sheet.read(sheet, [*own, SLIDE], self._by_slide)
+            self._sheet = Sheet.read(sheet, [*own | {SLIDE: SLIDE}], self._by_slide)
             added = {fold(name): name for name in self._sheet.added}
             self._source += f" with {sheet}"
         self.spelt = own | added | {SLIDE: SLIDE}
@@ -67,7 +76,7 @@ class Annotation:
                 raise ValueError(f"Cannot use {self._source}: {error}")
         kept = {*self._needed, *(self._unique_names() if keep_all else ())} - {SLIDE}
         keys = self._sheet.keys if self._sheet else []
-        self._own = [name for name in own if name in kept or name in keys]
+        self._own = [name for name in own if name in {*kept, *keys, SLIDE}]
         self._added = [name for name in added if name in kept]
 
     def place(self, slides: list[Slide]) -> Labelled:
@@ -88,7 +97,7 @@ class Annotation:
         is_kept = np.full(len(listed), not columns)
         for column in columns.values():
             is_kept |= is_given(column)
-        columns[SLIDE] = np.array(self._names, object)[owners]
+        columns.setdefault(SLIDE, np.array(self._names, object)[owners])
         if self._sheet and len(listed):
             columns |= self._sheet.join(columns.__getitem__, self._added)
         for name in self._needed:
@@ -107,7 +116,14 @@ class Annotation:
         note(f"{len(kept):,} of {starts[-1]:,} pixels have labels.")
         if n_partial := len(listed) - len(kept):
             note(f"Left out for an empty cell: {counted(n_partial, 'listed pixel')}.")
-        return Labelled(owners, kept - starts[owners], columns)
+        return Labelled(owners, kept - starts[owners], columns, self.spelt)
+
+    def _slide_is_ordinary(self) -> bool:
+        """Tell whether the column cannot be about files, such as slides in one scan."""
+        if slide_key(self._names[0]) in map(slide_key, self._stated):
+            return False
+        places = [tuple(at) for each in self._lists for at in each.places.tolist()]
+        return len(set(places)) == len(places)
 
     def _unique_names(self) -> set[str]:
         tables = [each.table for each in self._lists]

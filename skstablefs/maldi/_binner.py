@@ -10,6 +10,7 @@ from sklearn.utils import Tags, gen_batches
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._utils.containers import MatrixLike
+from .._utils.matrices import CELLS_PER_CHUNK, Matrix
 from .._utils.pickling import FillsNewParameters
 from .._utils.rules import require
 from ._grid import (
@@ -22,7 +23,7 @@ from ._grid import (
     check_unit,
     check_width,
 )
-from ._matrix import CELLS_PER_CHUNK, FLOATS, Matrix
+from ._matrix import FLOATS
 
 
 class MzBinner(FillsNewParameters, TransformerMixin, BaseEstimator):

@@ -6,9 +6,10 @@ import numpy as np
 from sklearn.utils import Bunch
 
 from .._utils.files import naming
+from .._utils.matrices import Matrix
 from .._utils.rules import require
 from ._grid import BinUnit, Grid, Range, check_mz_range, check_unit, check_width
-from ._matrix import Matrix, RowWriter
+from ._matrix import RowWriter
 from ._slide import Slide, check_not_empty
 
 

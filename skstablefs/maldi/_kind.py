@@ -10,6 +10,7 @@ from ._slide import Slide
 _WORDS = {False: "profile", True: "centroided"}
 # Fewer channels are too few to doubt a file's own word.
 _ENOUGH_PEAKS, _ENOUGH_CHANNELS = 50, 1000
+_DENSE_STEP = 0.9  # Da; a list of peaks is even only at whole masses
 
 
 def is_centroided(slides: list[Slide]) -> bool:
@@ -64,4 +65,6 @@ def _looks_like_profile(mz: np.ndarray) -> bool:
 
 
 def _is_surely_profile(mz: np.ndarray) -> bool:
-    return len(mz) >= _ENOUGH_CHANNELS and _looks_like_profile(mz)
+    if len(mz) < _ENOUGH_PEAKS or not _looks_like_profile(mz):
+        return False
+    return len(mz) >= _ENOUGH_CHANNELS or np.median(np.diff(mz)) < _DENSE_STEP

@@ -1,18 +1,15 @@
 """Fill a dense or a sparse matrix with spectra, one row at a time."""
 
 from array import array
-from typing import TypeAlias
 
 import numpy as np
-from scipy.sparse import csr_array, csr_matrix
+from scipy.sparse import csr_array
 
+from .._utils.matrices import Matrix
 from .._utils.messages import term
-
-Matrix: TypeAlias = np.ndarray | csr_array | csr_matrix
 
 FLOATS = (np.float64, np.float32)
 MAX_BYTES = 16 * 2**30
-CELLS_PER_CHUNK = 2**18
 
 
 def _remedy() -> str:

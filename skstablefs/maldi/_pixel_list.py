@@ -18,10 +18,7 @@ from ._slide import Slide
 REGION = "region"
 _AXES = [(axis, f"{axis}_values") for axis in "xyz"]  # the second is Galaxy's
 _SCILS_INDEX, _FLEX_NAME = "spot index", "spot-name"
-_PLACING = {
-    *(name for names in _AXES for name in names),
-    *(SLIDE, _SCILS_INDEX, _FLEX_NAME, "x-pos", "y-pos"),
-}
+_PLACING = frozenset([SLIDE, _SCILS_INDEX, _FLEX_NAME, "x-pos", "y-pos"]).union(*_AXES)
 _SCILS_REGION = re.compile(r"Object Full Name:(?:.*/)?(.+)", re.IGNORECASE)
 _FLEX_SPOT = re.compile(r"(?:\w*_)?R\d+X(\d+)Y(\d+)", re.IGNORECASE)
 # In µm. It allows for rounding to whole numbers, and is far less than a pixel.
@@ -39,6 +36,7 @@ class PixelList:
     is_on_stage: bool  # in µm, and not in pixel numbers
     region: str | None  # the label of all rows, in a list for one region
     slides: np.ndarray | None  # the column of that name
+    placing: frozenset[str] = _PLACING  # the columns that say where a row lies
 
     @classmethod
     def read(cls, path: str | PathLike) -> Self:
@@ -57,10 +55,13 @@ class PixelList:
             region = as_value(next((each[1] for each in stated), table.path.stem))
         return cls(table, places, is_on_stage, region, slides)
 
+    def read_slide_as_label(self) -> None:
+        self.slides, self.placing = None, self.placing - {SLIDE}
+
     @property
     def header(self) -> list[str]:
         """The names of the columns that say something about a pixel."""
-        names = [n for n in self.table.header if n and fold(n) not in _PLACING]
+        names = [n for n in self.table.header if n and fold(n) not in self.placing]
         return [*names, REGION] if self.region else names
 
     def values(self, name: str) -> np.ndarray | None:

@@ -1,16 +1,16 @@
 """Scale each spectrum by its median quotient to a reference."""
 
-from collections.abc import Iterator
 from typing import Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
-from sklearn.utils import Tags, gen_batches
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._utils.containers import MatrixLike
+from .._utils.matrices import Matrix, row_chunks
 from .._utils.rules import warn
-from ._matrix import CELLS_PER_CHUNK, FLOATS, Matrix
+from ._matrix import FLOATS
 
 
 class QuotientNormalizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
@@ -111,20 +111,15 @@ def divide_rows(X: Matrix, scales: np.ndarray) -> None:
     if isinstance(X, np.ndarray):
         X /= scales[:, None]
         return
-    for rows in _chunks(X):
+    for rows in row_chunks(X):
         ends = X.indptr[rows.start : rows.stop + 1]
         X.data[ends[0] : ends[-1]] /= np.repeat(scales[rows], np.diff(ends))
-
-
-def _chunks(X: Matrix) -> Iterator[slice]:
-    """Cut the rows into runs that store about ``CELLS_PER_CHUNK`` values."""
-    return gen_batches(X.shape[0], max(CELLS_PER_CHUNK * X.shape[0] // (X.size + 1), 1))
 
 
 def _positive_medians(X: Matrix, divisors: np.ndarray) -> np.ndarray:
     """Return each row's median over the positive entries of ``X / divisors``, or 0."""
     medians = np.zeros(X.shape[0])
-    for rows in _chunks(X):
+    for rows in row_chunks(X):
         if isinstance(X, np.ndarray):
             quotients = np.divide(X[rows], divisors, order="C")
             is_kept = quotients > 0

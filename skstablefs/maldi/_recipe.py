@@ -6,7 +6,7 @@ import numpy as np
 
 from .._utils.files import naming
 from .._utils.messages import counted, note, term
-from .._utils.rules import is_whole, require, warn
+from .._utils.rules import is_whole, is_word, require, warn
 from ._grid import (
     BinUnit,
     Grid,
@@ -35,9 +35,9 @@ class Choices:
     bin_width: float | None = None
     bin_unit: BinUnit | None = None
     mz_range: Range | None = None
-    offset: float = 0.0
+    spectra: str | None = None
     split: bool | None = None
-    is_centroid: bool | None = None
+    bin_offset: float | None = None
 
     def __post_init__(self) -> None:
         if self.window is not None and not (is_whole(self.window) and self.window == 0):
@@ -47,7 +47,22 @@ class Choices:
         if self.bin_unit is not None:
             check_unit(self.bin_unit, "bin_unit")
         check_mz_range(self.mz_range)
-        check_offset(self.offset, self.bin_unit or "Da", "bin_offset")
+        if self.bin_offset is not None:
+            check_offset(self.bin_offset, self.bin_unit or "Da", "bin_offset")
+        require(
+            self.spectra is None or is_word(self.spectra, "profile", "centroid"),
+            "spectra",
+            self.spectra,
+            "None, 'profile' or 'centroid'",
+            "None goes by what the files declare.",
+        )
+        require(
+            self.split is None or isinstance(self.split, bool | np.bool_),
+            "split",
+            self.split,
+            "None or a bool",
+            "None splits the channels of profiles, and keeps peaks whole.",
+        )
 
 
 @dataclass(frozen=True)
@@ -64,12 +79,33 @@ class Recipe:
     # The trend is found within this range. With None, it is found after binning.
     trend_range: Range | None = None
 
+    def describe(self, core: str | None) -> dict[str, str]:
+        """Return each step in words, by its name."""
+        trend, axis = "none", "the files' own peak list"
+        if self.window:
+            over = "bins" if self.grid and self.trend_range is None else "channels"
+            owner = core or "pixel"
+            trend = f"running median over {self.window} {over}, for each {owner}"
+        if grid := self.grid:
+            axis = f"bins of {grid.width:.10g} {grid.unit}"
+            if grid.offset:
+                axis += f", offset by {grid.offset:.10g}"
+            if self.split:
+                axis += ", with channels split by overlap"
+        low, high = grid.span if grid else self.mz[[0, -1]]
+        return {
+            "Spectra": "centroided" if self.is_centroid else "profile",
+            "Trend": trend,
+            "Axis": f"{axis}, from m/z {low:.6g} to {high:.6g}",
+        }
+
 
 def choose_recipe(slides: list[Slide], choices: Choices) -> Recipe:
     _check_polarity(slides)
-    is_centroid = choices.is_centroid
-    if is_centroid is None:
+    if choices.spectra is None:
         is_centroid = is_centroided(slides)
+    else:
+        is_centroid = choices.spectra == "centroid"
     window = choices.window
     if window is None:
         window = 0 if is_centroid else WINDOW
@@ -77,7 +113,7 @@ def choose_recipe(slides: list[Slide], choices: Choices) -> Recipe:
     for slide in slides:
         with naming(slide.path):
             axes.append(slide.shared_axis)
-    is_in_da = choices.bin_width or choices.offset or choices.split
+    is_in_da = choices.bin_width or choices.bin_offset or choices.split
     if is_centroid and not is_in_da and not choices.bin_unit:
         if (own := _one_list(axes)) is not None:
             with naming(slides[0].path):
@@ -93,7 +129,9 @@ def choose_recipe(slides: list[Slide], choices: Choices) -> Recipe:
     unit = choices.bin_unit or (
         "Da" if is_in_da or window or not is_centroid else "ppm"
     )
-    grid = Grid(float(choices.bin_width or WIDTHS[unit]), unit, choices.offset)
+    grid = Grid(
+        float(choices.bin_width or WIDTHS[unit]), unit, choices.bin_offset or 0.0
+    )
     split = not is_centroid if choices.split is None else choices.split
     spans = []
     for slide in slides:

@@ -1,169 +1,67 @@
-"""Read several imzML files and their labels into one matrix."""
+"""A study's files and their labelled pixels, before any spectrum is read."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Self
 
 import numpy as np
-from sklearn.utils import Bunch
 
-from .._tables.cells import fold, is_given
-from .._utils.files import existing_file, naming
+from .._engine.progress import progress
+from .._tables.cells import fold
+from .._utils.files import naming
 from .._utils.labels import encode_labels
-from .._utils.rules import require
+from .._utils.matrices import Matrix
+from .._utils.messages import counted, note
 from ._annotation import Annotation, Labelled
-from ._grid import BinUnit, Range
-from ._matrix import Matrix, RowWriter
+from ._matrix import RowWriter
 from ._recipe import Choices, Recipe, choose_recipe
 from ._slide import Slide
 from ._spectra import write_spectra
 
-Paths = str | PathLike | Iterable[str | PathLike]
-Advance = Callable[[int], object]  # is told of the work that was done
-
-
-def read_study(
-    paths: Paths,
-    labels: Paths,
-    *,
-    sheet: str | PathLike | None = None,
-    core: str | None = None,
-    window: int | None = None,
-    bin_width: float | None = None,
-    bin_unit: BinUnit | None = None,
-    mz_range: Range | None = None,
-) -> Bunch:
-    """Read the labelled pixels of one or several imzML files onto one m/z axis.
-
-    This is the reading of the command ``skstablefs markers``. Profile spectra lose
-    their trend, and are split among the 1 Da bins that every file covers in full.
-    Centroided spectra keep their peak list if all share one, and else get bins of
-    40 ppm. The raw spectra are never held, and the scale is left to the caller.
-
-    Doubts give warnings. What was left out in the normal course, such as pixels
-    without a label, is told to the logger ``"skstablefs"`` at the level INFO.
-
-    Parameters
-    ----------
-    paths : path, or list of paths
-        The ``.imzML`` files.
-    labels : path, or list of paths
-        Tables with the imzML pixel numbers in ``x``, ``y`` and perhaps ``z``. With
-        several files, ``slide`` holds each row's file name. CSV, TSV and Excel files
-        are read, as are the spot lists of SCiLS Lab and flexImaging, whose label is
-        ``region``. Workbooks need the extra ``cli``.
-    sheet : path, default=None
-        A table of further columns, joined on the one that ``labels`` has too.
-    core : str, default=None
-        The column of the tissue cores, each of which has one trend. By default, each
-        spectrum has its own.
-    window : int, default=None
-        The channels in the trend, or 0 for none. By default, 301 for profile spectra
-        and 0 for centroided ones. If the pixels of a file have different axes, the
-        trend is found after binning, and this counts bins.
-    bin_width : float, default=None
-    bin_unit : {"Da", "ppm"}, default=None
-        Either of them asks for bins. A width alone is in Da.
-    mz_range : (float, float), default=None
-        Keep the peaks in [low, high), or the bins that meet it.
-
-    Returns
-    -------
-    study : Bunch
-        X : ndarray or CSR array of shape (n_pixels, n_bins)
-            Sparse for centroided spectra in bins of ppm, or of under 0.1 Da.
-        mz : ndarray of shape (n_bins,)
-        coords : ndarray of int, shape (n_pixels, 3)
-        slide : ndarray of str, shape (n_pixels,)
-            The name of each pixel's file, without its extension.
-
-        Each other column of the tables is an array of text, with None for an empty
-        cell. It is there under its own name, and in lower case. A column named ``mz``
-        or ``coords`` gets a trailing underscore.
-
-    See Also
-    --------
-    read_imzml : Reads one file as it is.
-    normalize_trend, MzBinner : The same steps for a matrix.
-    QuotientNormalizer : The usual next step.
-
-    References
-    ----------
-    .. [1] J. von Schroeder (2020). Stable feature selection with applications to
-       MALDI imaging mass spectrometry data. arXiv:2006.15077.
-
-    Examples
-    --------
-    >>> from pathlib import Path
-    >>> from tempfile import TemporaryDirectory
-    >>> from pyimzml.ImzMLWriter import ImzMLWriter
-    >>> from skstablefs.maldi import read_study
-    >>> with TemporaryDirectory() as folder:
-    ...     paths = [Path(folder, "A.imzML"), Path(folder, "B.imzML")]
-    ...     for path, intensities in zip(paths, ([1, 2], [3, 4])):
-    ...         with ImzMLWriter(str(path), spec_type="centroid") as writer:
-    ...             writer.addSpectrum([885.5, 1198.7], intensities, (1, 1))
-    ...     labels = Path(folder, "labels.csv")
-    ...     _ = labels.write_text("slide,x,y,tissue\\nA,1,1,tumour\\nB,1,1,stroma")
-    ...     study = read_study(paths, labels)
-    >>> study.X
-    array([[1., 2.],
-           [3., 4.]], dtype=float32)
-    >>> study.slide.tolist(), study.tissue.tolist()
-    (['A', 'B'], ['tumour', 'stroma'])
-    """
-    is_name = core is None or isinstance(core, str)
-    require(is_name, "core", core, "a column's name", "Add the cores to the labels.")
-    choices = Choices(window, bin_width, bin_unit, mz_range)
-    files = _files(paths, "paths")
-    needed = [] if core is None else [core]
-    tables = Annotation(files, _files(labels, "labels"), sheet, needed, keep_all=True)
-    study = Study.open(files, tables)
-    recipe = choose_recipe(study.slides, choices)
-    found = Bunch(X=study.read(recipe, core), mz=recipe.mz, coords=study.coords)
-    for name, values in study.labelled.columns.items():
-        column = values.astype(str) if is_given(values).all() else values
-        for key in (name, tables.spelt[name]):
-            found[f"{key}_" if key in ("mz", "coords") else key] = column
-    return found
-
-
-def _files(paths: Paths, name: str) -> list[Path]:
-    listed: list = [paths]
-    if isinstance(paths, Iterable) and not isinstance(paths, str):
-        listed = listed if hasattr(paths, "columns") else list(paths)
-    require(
-        listed and all(isinstance(path, str | PathLike) for path in listed),
-        name,
-        paths if listed else listed,
-        "a path, or a list of paths",
-        "Name the files. Save a data frame as CSV first.",
-    )
-    return [existing_file(path) for path in listed]
-
-
-def _quiet(count: int) -> None:
-    """Show no progress."""
-
 
 @dataclass
 class Study:
-    """The files and their labelled pixels, before any spectrum is read."""
+    """``read_study`` opens one and reads it.
+
+    The command opens its own, to check the design before the long part, and hands that
+    to ``read_study``.
+    """
 
     slides: list[Slide]
     labelled: Labelled
+    shows_progress: bool = False
+    tell_step: Callable[[str], None] = note
+    recipe: Recipe | None = None  # by which it was read
 
     @classmethod
     def open(
-        cls, files: list[Path], labels: Annotation, advance: Advance = _quiet
+        cls,
+        files: list[Path],
+        tables: Sequence[str | PathLike],
+        sheet: str | PathLike | None,
+        needed: Sequence[str],
+        *,
+        keep_all: bool,
+        shows_progress: bool = False,
     ) -> Self:
+        """Keep the pixels that have a value in each of the ``needed`` columns."""
+        annotation = Annotation(files, tables, sheet, needed, keep_all=keep_all)
         slides = []
-        for path in files:
-            slides.append(Slide.open(path))
-            advance(1)
-        return cls(slides, labels.place(slides))
+        with progress("files", len(files), shows_progress) as advance:
+            for path in files:
+                slides.append(Slide.open(path))
+                advance(1)
+        return cls(slides, annotation.place(slides), shows_progress)
+
+    def keep(self, is_kept: np.ndarray) -> None:
+        """Leave out the other pixels, and the files that then have none."""
+        own = self.labelled
+        used, owners = np.unique(own.slides[is_kept], return_inverse=True)
+        columns = {name: values[is_kept] for name, values in own.columns.items()}
+        self.slides = [self.slides[at] for at in used]
+        self.labelled = Labelled(owners, own.pixels[is_kept], columns, own.spelt)
 
     @property
     def coords(self) -> np.ndarray:
@@ -175,21 +73,24 @@ class Study:
             ]
         )
 
-    def read(
-        self, recipe: Recipe, core: str | None, advance: Advance = _quiet
-    ) -> Matrix:
-        """Return a row for each labelled pixel, and tell ``advance`` of each."""
+    def read(self, choices: Choices, core: str | None) -> tuple[Matrix, np.ndarray]:
+        """Return a row for each labelled pixel, and the m/z of the columns."""
+        recipe = self.recipe = choose_recipe(self.slides, choices)
         pixels, n = self.labelled.pixels, len(self.labelled.pixels)
         cores = np.arange(n)
         if core is not None:
             cores = encode_labels(self.labelled.columns[fold(core)], "core", n)[1]
         dtype = np.result_type(*(slide.dtype for slide in self.slides))
         matrix = RowWriter(n, len(recipe.mz), dtype, recipe.is_sparse)
-        for at, slide in enumerate(self.slides):
-            (rows,) = np.nonzero(self.labelled.slides == at)
-            with naming(slide.path):
-                for _ in write_spectra(
-                    slide, pixels[rows], cores[rows], recipe, matrix, rows[0]
-                ):
-                    advance(1)
-        return matrix.finish()
+        self.tell_step(
+            f"Reading {n:,} spectra from {counted(len(self.slides), 'file')}"
+        )
+        with progress("spectra", n, self.shows_progress) as advance:
+            for at, slide in enumerate(self.slides):
+                (rows,) = np.nonzero(self.labelled.slides == at)
+                with naming(slide.path):
+                    for _ in write_spectra(
+                        slide, pixels[rows], cores[rows], recipe, matrix, rows[0]
+                    ):
+                        advance(1)
+        return matrix.finish(), recipe.mz

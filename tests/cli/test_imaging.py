@@ -31,11 +31,6 @@ SMALL = Simulation(
 GROUP = ["--group", "patient"]
 
 
-@pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
     return SMALL.write(tmp_path_factory.mktemp("study"), seed=0)
@@ -92,6 +87,34 @@ def test_flags_give_the_papers_recipe(study):
     X = binner.fit_transform(normalize_trend(raw.X, cores, window=51))
     X = normalize(X[:, np.isin(binner.mz_, found.data.mz)], "l1")
     assert_allclose(found.data.X, X, rtol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("flags", "steps"),
+    [
+        (["--spectra", "centroid"], {"spectra": "centroid"}),
+        (["--bin-unit", "ppm"], {"bin_unit": "ppm"}),
+        (["--no-split"], {"split": False}),
+        (["--bin-offset", 0.5], {"bin_offset": 0.5}),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:Each file has a peak list", "ignore:Cut ")
+def test_each_flag_reaches_read_study(study, flags, steps):
+    common = ["--normalize", "none", "--window", 21, *GROUP]
+    found, _ = analysed(*study_arguments(study), *common, *flags)
+    tables = {"labels": study.labels, "core": "patient", "window": 21}
+    usual, changed = (read_study(study.files, **tables, **s).X for s in ({}, steps))
+    assert_array_equal(found.data.X, changed)
+    assert not np.array_equal(changed, usual)
+
+
+def test_a_pattern_is_expanded(study, capsys):
+    tables = study_arguments(study)[2:]
+    found, _ = analysed(study.labels.with_name("*.imzML"), *tables)
+    assert found.data.cohort.files.names.tolist() == ["A", "B"]
+    capsys.readouterr()
+    assert command("*.imzML", *tables) == 1
+    assert "No file matches *.imzML" in error_line(capsys)
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning:pyimzml")

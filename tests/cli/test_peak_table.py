@@ -1,31 +1,18 @@
 """The command on peak tables, and the files that it writes."""
 
 import re
-from base64 import b64decode
-from pathlib import Path
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_array_equal
 from openpyxl import Workbook
-from running import QUICK, analysed, command, error_line, results
+from running import analysed, command, error_line, save
 
 HEADER = ["class", "900.5", "1200.25"]
 ROWS = [["a", 1234.5, 0], ["a", 1.125, 7], ["b", 0.25, 2500], ["b", -3, 12]]
 CLEAN = "".join(",".join(map(str, row)) + "\n" for row in [HEADER, *ROWS])
 GERMAN = CLEAN.replace(",", ";").replace(".", ",")
 VALUES = [row[1:] for row in ROWS]
-
-
-@pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-def save(text, name="peaks.csv"):
-    Path(name).write_text(text, encoding="utf-8")
-    return name
 
 
 def read(text, *flags):
@@ -136,51 +123,3 @@ def test_gaps_are_lowest_only_if_asked(capsys):
 def test_doubtful_tables_are_refused(text, cause, capsys):
     assert command(save(text), "--label", "class") == 1
     assert re.search(cause, error_line(capsys))
-
-
-def test_three_classes_and_text_that_stays_text():
-    classes = ["<b>Gefäß</b>", "=1+1", r"_$\x$ 腫瘍"]
-    features = ["@SUM(A1)", "<script>x</script>", "a;=2"]
-    rng = np.random.default_rng(0)
-    X = rng.uniform(1, 2, (30, 3)) + 4 * np.tile(np.eye(3), (10, 1))
-    lines = [["<i>", *features], *([classes[i % 3], *X[i]] for i in range(30))]
-    table = save("\n".join(",".join(map(str, line)) for line in lines))
-    assert command(table, "--label", "<i>", *QUICK) == 0
-
-    rows, page = results()
-    assert Path("output/markers.csv").read_bytes().startswith(b"\xef\xbb\xbffeature,")
-    assert [row["feature"] for row in rows] == ["'@SUM(A1)", features[1], "a;'=2"]
-    for at, name in enumerate(classes):
-        own, rest = X[at::3, at], np.delete(X[:, at], np.s_[at::3])
-        keys = (f"{key}_{name}" for key in ("auc", "median", "log2_fold_change"))
-        expected = 1, np.median(own), np.log2(np.median(own) / np.median(rest))
-        assert_allclose([float(rows[at][key]) for key in keys], expected)
-    assert not re.search("<script|<b>Gef|<i>", page)
-    assert "higher in &lt;b&gt;Gefäß" in page
-    picture = b64decode(re.search('base64,([^"]*)', page)[1])
-    assert set(classes) <= set(ElementTree.fromstring(picture).itertext())
-
-
-@pytest.mark.parametrize("fault", [KeyboardInterrupt, OSError(28, "No space left")])
-def test_a_failed_run_leaves_earlier_results_whole(fault, monkeypatch):
-    table, write = save(CLEAN), Path.write_bytes
-    earlier = [Path("output", name) for name in ("markers.csv", "report.html")]
-    Path("output").mkdir()
-    for path in earlier:
-        path.write_text("earlier")
-
-    def fail_halfway(path, content):
-        write(path, content[:9])
-        if path.suffix == ".html":
-            raise fault
-
-    monkeypatch.setattr("skstablefs._cli.report.render", lambda *_: "page")
-    monkeypatch.setattr(Path, "write_bytes", fail_halfway)
-    assert command(table, "--label", "class", *QUICK) != 0
-    assert sorted(Path("output").iterdir()) == earlier
-    assert {path.read_text() for path in earlier} == {"earlier"}
-
-
-def test_the_input_is_never_replaced(capsys):
-    assert command(save(CLEAN, "markers.csv"), "--label", "class", "--output", ".") == 1
-    assert "would replace markers.csv" in error_line(capsys)

@@ -61,7 +61,7 @@ def test_bad_bins(options, message):
 
 @pytest.mark.parametrize("store", [np.array, sparse.csr_array, sparse.csc_matrix])
 def test_quotients_follow_their_definition(store, monkeypatch):
-    monkeypatch.setattr("skstablefs.maldi._quotient.CELLS_PER_CHUNK", 50)
+    monkeypatch.setattr("skstablefs._utils.matrices.CELLS_PER_CHUNK", 50)
     rng = np.random.default_rng(0)
     X = rng.normal(1, 1, (30, 20)) * (rng.random((30, 20)) < 0.7)
     X[:, 3], X[4, 5] = 0, np.nan

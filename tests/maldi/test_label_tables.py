@@ -168,6 +168,15 @@ def test_rows_label_their_own_slide(read):
     assert read("slide,x,y,core\nTMA 7,1,1,c").slide.tolist() == ["A"]
 
 
+def test_slides_within_one_file_are_an_ordinary_column(read):
+    text = "slide,x,y,core\nleft,1,1,c1\nright,2,1,c1\nright,1,2,c2\n"
+    sheet = "slide,core,patient\nleft,c1,p\nright,c1,q\nright,c2,r"
+    with pytest.warns(UserWarning, match="read as an ordinary column"):
+        study = read(text, sheet=sheet)
+    assert study.slide.tolist() == ["left", "right", "right"]
+    assert study.patient.tolist() == ["p", "q", "r"]
+
+
 def scils(region, *xs):
     spots = "".join(f"{i};{x};-40.5\n" for i, x in enumerate(xs))
     head = f"# Exported with SCiLS Lab\n# Object Full Name: Regions/{region}\n#\n"
@@ -235,6 +244,9 @@ def test_doubtful_tables_are_refused(read, text, cause):
     [
         ({"files": "AB"}, "2 files, but no column 'slide'"),
         ({"files": "AA"}, "have one name"),
+        ({"spectra": "peaks"}, "spectra must be None, 'profile' or 'centroid'"),
+        ({"split": "yes"}, "split must be None or a bool"),
+        ({"bin_offset": 1, "bin_unit": "ppm"}, "bin_offset must be a number, and 0"),
         ({"files": ""}, "paths must be a path"),
         ({"core": "cor"}, "no column is named 'cor'. Choose among 'tissue'"),
         ({"sheet": "patient,age\na,1\nb,2\na,1"}, "lines 2 and 4 .* patient 'a'"),

@@ -101,7 +101,8 @@ def test_an_undeclared_kind_is_assumed_aloud(study, mz, kind, n_columns):
 @pytest.mark.parametrize(
     ("axes", "kind", "message"),
     [
-        ([np.linspace(800, 900, 1000)], "centroid", "spaced evenly"),
+        ([np.linspace(800, 900, 1000)], "centroid", "evenly.*spectra='profile'"),
+        ([800 + 0.5 * np.arange(80)], "centroid", "evenly.*spectra='profile'"),
         ([np.cumsum(np.arange(60) % 3 + 1.0)], "profile", "spaced unevenly"),
         ([PEAKS, PEAKS[:2]], "centroid", "a peak list of its own"),
     ],

@@ -72,8 +72,9 @@ def _row(analysis: Analysis, column: int) -> dict[str, object]:
 def _design(analysis: Analysis, options: Options) -> dict[str, object]:
     """Count units and rows, in all and for each file and batch."""
     cohort, tables = analysis.data.cohort, []
-    is_slide = cohort.files and (options.batch or "").casefold() == "slide"
-    batches = None if is_slide else cohort.batches
+    batches = cohort.batches
+    if batches and cohort.files and set(batches.names) == set(cohort.files.names):
+        batches = None
     for title, places in (("slide", cohort.files), (options.batch, batches)):
         if places and 1 < len(places.names) <= _MOST_PLACES:
             counts = [cohort.counts(places, of_units=each) for each in (True, False)]

@@ -15,9 +15,10 @@ from matplotlib.colors import ListedColormap, to_hex
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
+from ..._utils.matrices import dense_columns
 from ...plot import SelectionDisplay
 from ..analysis import Analysis
-from ..effects import dense_columns, means
+from ..effects import means
 from .tissue import Tissue
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.

@@ -1,0 +1,102 @@
+"""The command's flags, and the checks that need no file."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from ... import __version__
+from ..._utils.files import expanded
+from . import flags, spectra
+
+Options = argparse.Namespace
+
+# Abbreviations that scripts may hold, and that newer flags would make ambiguous.
+_ABBREVIATIONS = {
+    **dict.fromkeys(["--c", "--co"], "--core"),
+    **dict.fromkeys(["--d", "--de"], "--demo"),
+    "--e": "--exclude",
+    "--mi": "--missing",
+    "--w": "--window",
+}
+_EXAMPLES = """examples:
+  skstablefs markers --demo
+  skstablefs markers A.imzML B.imzML --labels pixels.csv --label tissue \\
+      --group patient --batch slide
+  skstablefs markers peaks.csv --label class --group patient"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"Error: {message}. See '{self.prog} --help'.\n")
+
+
+def build_parsers() -> tuple[argparse.ArgumentParser, argparse.ArgumentParser]:
+    """Return the parser of ``skstablefs``, and that of ``skstablefs markers``."""
+    parser = _Parser(prog="skstablefs", description="Feature selection for MALDI.")
+    parser.add_argument("--version", action="version", version=__version__)
+    subject = "the m/z values or peaks that differ between classes"
+    markers = parser.add_subparsers(dest="command", required=True).add_parser(
+        "markers",
+        help=f"find {subject}",
+        description=f"Write a table and a report of {subject}.",
+        usage="%(prog)s FILE... --label COLUMN [options]",
+        prog="skstablefs markers",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    flags.add_files(markers.add_argument_group("files").add_argument)
+    flags.add_columns(markers.add_argument_group("columns").add_argument)
+    flags.add_tests(markers.add_argument_group("tests").add_argument)
+    steps = markers.add_argument_group("steps (by default, as suits the spectra)")
+    spectra.add_steps(steps.add_argument)
+    return parser, markers
+
+
+def parse(arguments: Sequence[str] | None) -> Options:
+    parser, markers = build_parsers()
+    words = sys.argv[1:] if arguments is None else arguments
+    options, rest = parser.parse_known_args(list(map(_spelt_out, words)))
+    # argparse takes only one run of files, though more may follow a flag.
+    if unknown := [word for word in rest if word.startswith("-")]:
+        markers.error(f"there is no flag {unknown[0]}")
+    try:
+        options.files = expanded([*options.files, *rest])
+        options.labels = options.labels and expanded(options.labels)
+    except FileNotFoundError as error:
+        markers.exit(1, f"Error: {error}\n")
+    options.is_imaging = options.demo or any(map(_is_imzml, options.files))
+    if fault := _fault(options):
+        markers.error(fault)
+    return options
+
+
+def _spelt_out(word: str) -> str:
+    flag, equals, value = word.partition("=")
+    return _ABBREVIATIONS.get(flag, flag) + equals + value
+
+
+def _is_imzml(path: Path) -> bool:
+    return path.suffix.lower() in (".imzml", ".ibd")
+
+
+def _fault(options: Options) -> str | None:
+    if options.is_imaging and options.exclude:
+        return "--exclude is for a peak table. For imzML files, pass --mz-range"
+    if options.demo:
+        has_own = options.files or options.labels or options.sheet
+        return "--demo writes its own files. Leave out yours" if has_own else None
+    if not options.files:
+        return "name imzML files or one peak table, or try --demo"
+    if options.is_imaging:
+        if tables := [path for path in options.files if not _is_imzml(path)]:
+            return f"{tables[0]} is no imzML file. Put --labels before each table"
+        if fault := spectra.fault(options):
+            return fault
+    elif len(options.files) > 1:
+        return "there can be only one peak table. Join them, with a column for --batch"
+    elif given := [n for n in spectra.IMAGING_FLAGS if getattr(options, n) is not None]:
+        flag = given[0].replace("_", "-")
+        return f"--{flag} needs .imzML files, and {options.files[0]} is none"
+    return None if options.label else "name the column of the classes, with --label"

@@ -1,0 +1,112 @@
+"""The flags for files, columns and tests."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+
+
+def add_files(add: Callable[..., object]) -> None:
+    add(
+        "files",
+        nargs="*",
+        type=Path,
+        metavar="FILE",
+        help="imzML files, or a peak table",
+    )
+    add(
+        "--labels",
+        action="append",
+        type=Path,
+        metavar="TABLE",
+        help="the pixels, in columns x, y and, for several files, slide; may repeat",
+    )
+    add(
+        "--sheet",
+        type=Path,
+        metavar="TABLE",
+        help="further columns, joined on the one that both tables have",
+    )
+    add(
+        "--output",
+        type=Path,
+        default=Path("output"),
+        metavar="DIR",
+        help="for markers.csv and report.html (default: output)",
+    )
+    add("--demo", action="store_true", help="simulate four slides, and run on them")
+
+
+def add_columns(add: Callable[..., object]) -> None:
+    for flag, meaning in [
+        ("--label", "the classes to compare"),
+        ("--group", "the independent samples, such as patients"),
+        ("--batch", "compare only within each of these: slides, plates or pairs"),
+        ("--core", "the tissue cores, for the trend (default: each spectrum)"),
+    ]:
+        add(flag, metavar="COLUMN", help=meaning)
+    add(
+        "--exclude",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="a column of a peak table that is no feature; may repeat",
+    )
+
+
+def add_tests(add: Callable[..., object]) -> None:
+    add(
+        "--statistic",
+        type=str.lower,
+        choices=["auc", "xi"],
+        default="auc",
+        help="auc sees shifts, and xi any difference (default: auc)",
+    )
+    add(
+        "--alpha", type=float, default=0.05, help="false discovery rate (default: 0.05)"
+    )
+    add(
+        "-m",
+        "--subsample-size",
+        type=_at_least(2, "auto"),
+        default="auto",
+        metavar="M",
+        help="the samples in a subsample (default: auto)",
+    )
+    add(
+        "-l",
+        "--subsamples",
+        "--n-subsamples",
+        type=_at_least(1, "all"),
+        default=1000,
+        metavar="L",
+        help="their number, or all (default: 1000)",
+    )
+    add(
+        "--permutations",
+        type=_at_least(1, "auto"),
+        default="auto",
+        metavar="N",
+        help="a fixed number (default: auto, which resolves p down to 1e-12)",
+    )
+    add(
+        "--missing",
+        choices=["raise", "lowest"],
+        default="raise",
+        help="lowest reads an empty cell as not detected (default: raise)",
+    )
+    add("--seed", type=_at_least(0), default=0, help="(default: 0)")
+    add("--jobs", type=int, default=-1, help="the cores to use (default: -1, for all)")
+
+
+def _at_least(least: int, word: str | None = None) -> Callable[[str], int | str]:
+    def convert(text: str) -> int | str:
+        if text == word:
+            return text
+        if not (text.isdecimal() and least <= int(text) < 2**32):
+            alternative = f" or {word}" if word else ""
+            raise argparse.ArgumentTypeError(
+                f"must be a whole number from {least}{alternative}, got {text!r}"
+            )
+        return int(text)
+
+    return convert

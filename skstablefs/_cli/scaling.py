@@ -1,0 +1,54 @@
+"""Give each spectrum or sample one scale, without a second matrix."""
+
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+
+from .._utils.matrices import Matrix, row_chunks
+from .._utils.rules import warn
+from ..maldi import QuotientNormalizer
+from .measurements import Measurements
+from .options import Options
+
+_IN_WORDS = {
+    "quotient": "median quotient to the median spectrum",
+    "tic": "total ion count",
+    "none": "none",
+}
+
+
+def scale(data: Measurements, options: Options) -> None:
+    method = options.normalize or ("quotient" if options.is_imaging else "none")
+    data.steps["Scale"] = _IN_WORDS[method]
+    if method == "quotient":
+        _in_place(data.X, QuotientNormalizer().fit(data.X).transform)
+    elif method == "tic":
+        _in_place(data.X, _per_ion_count)
+
+
+def _in_place(X: Matrix, transform: Callable[[Matrix], Matrix]) -> None:
+    is_empty = np.zeros(X.shape[0], bool)
+    for rows in row_chunks(X):
+        is_empty[rows] = (X[rows] > 0).sum(axis=1) == 0
+        with warnings.catch_warnings(action="ignore"):  # they count within the chunk
+            scaled = transform(X[rows])
+        if isinstance(X, np.ndarray):
+            X[rows] = scaled
+        else:
+            X.data[X.indptr[rows.start] : X.indptr[rows.stop]] = scaled.data
+    if is_empty.any():
+        warn(
+            f"{is_empty.sum():,} of {len(is_empty):,} spectra have no positive value "
+            f"to be scaled by. The first is row {is_empty.argmax()}. Leave out empty "
+            "spectra."
+        )
+
+
+def _per_ion_count(X: Matrix) -> Matrix:
+    """This is scikit-learn's Normalizer("l1"), which would refuse NaN."""
+    X = X.copy()
+    for row in X if isinstance(X, np.ndarray) else np.split(X.data, X.indptr[1:-1]):
+        if (total := np.nansum(np.abs(row), dtype=float, keepdims=True)) > 0:
+            row /= total
+    return X

@@ -23,11 +23,12 @@ def xi_classif(
     X, y
         As for ``SubsampledXiSelector.fit``.
     **options
-        ``groups``, ``strata``, and any parameter of ``SubsampledXiSelector`` but
-        ``min_features`` and ``max_features``, with the same defaults. P-values are
-        then resolved far enough for ``SelectFdr`` at any level from 0.001 up. For
-        ``SelectFwe`` or a table, pass ``min_pvalue``. scikit-learn's own selectors
-        refuse NaN, so ``missing="lowest"`` serves only in a direct call.
+        ``groups``, ``strata``, ``coords``, and any parameter of
+        ``SubsampledXiSelector`` but ``min_features`` and ``max_features``, with the
+        same defaults. P-values are then resolved far enough for ``SelectFdr`` at any
+        level from 0.001 up. For ``SelectFwe`` or a table, pass ``min_pvalue``.
+        scikit-learn's own selectors refuse NaN, so ``missing="lowest"`` serves only
+        in a direct call.
 
     Returns
     -------
@@ -100,6 +101,7 @@ def _score(
     /,
     groups: ArrayLike | None = None,
     strata: ArrayLike | None = None,
+    coords: ArrayLike | None = None,
     random_state: int | np.random.RandomState | None = None,
     **options: Any,
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -107,9 +109,9 @@ def _score(
     if unknown := sorted(options.keys() - set(names)):
         raise TypeError(
             f"{kind}_classif has no option {unknown[0]!r}. "
-            f"Choose from groups, strata, random_state, {', '.join(names)}."
+            f"Choose from groups, strata, coords, random_state, {', '.join(names)}."
         )
     settings = Settings(**options)
-    sample = check_sample(X, y, groups, strata, allow_nan=settings.allows_nan)
+    sample = check_sample(X, y, groups, strata, coords, allow_nan=settings.allows_nan)
     found = screen(kind, sample, settings, draw_seed(random_state))
     return found.scores, found.pvalues

@@ -119,6 +119,8 @@ class SubsampledSelector(FillsNewParameters, SelectorMixin, BaseEstimator):
     """All that the selectors share. A subclass names its statistic."""
 
     _kind: ClassVar[Kind]
+    # A pipeline that routes coords to another step must not have to mention this one.
+    __metadata_request__fit: ClassVar[dict[str, bool]] = {"coords": False}
 
     def __init__(
         self,
@@ -155,6 +157,7 @@ class SubsampledSelector(FillsNewParameters, SelectorMixin, BaseEstimator):
         y: ArrayLike,
         groups: ArrayLike | None = None,
         strata: ArrayLike | None = None,
+        coords: ArrayLike | None = None,
     ) -> Self:
         """Test each feature, and select.
 
@@ -173,7 +176,14 @@ class SubsampledSelector(FillsNewParameters, SelectorMixin, BaseEstimator):
         strata : array-like of shape (n_samples,), default=None
             Marks batches, such as slides or plates, or the patients of a paired study.
             The classes are then compared only within each stratum, and a stratum of
-            one class is left out. Without it, batch effects pass for markers.
+            one class is left out. Without it, batch effects pass for markers. A unit
+            that lies in several strata keeps the one with most of its rows.
+        coords : array-like of shape (n_samples, n_axes), default=None
+            The position of each row, such as a pixel's x and y. A unit that is cut to
+            match the other classes' sizes then keeps a compact patch. Without it,
+            regions of unequal size give p-values that are far too small. If a group
+            spans files, add an axis that sets them far apart. It has no effect without
+            ``groups``.
 
         Returns
         -------
@@ -182,7 +192,9 @@ class SubsampledSelector(FillsNewParameters, SelectorMixin, BaseEstimator):
         names = (field.name for field in fields(Settings))
         settings = Settings(**{name: getattr(self, name) for name in names})
         self._check_feature_limits()
-        sample = check_sample(X, y, groups, strata, allow_nan=settings.allows_nan)
+        sample = check_sample(
+            X, y, groups, strata, coords, allow_nan=settings.allows_nan
+        )
         # Bad column names are refused now, on a stand-in, and not after the work.
         validate_data(BaseEstimator(), X, skip_check_array=True)
         found = screen(self._kind, sample, settings, draw_seed(self.random_state))
@@ -192,6 +204,7 @@ class SubsampledSelector(FillsNewParameters, SelectorMixin, BaseEstimator):
         self.n_features_in_ = sample.X.shape[1]
         self.classes_ = sample.y.names
         self.n_strata_ = None if strata is None else int(found.units.strata.max()) + 1
+        self._used_coords = groups is not None and coords is not None
         self._store(found, settings.fdr)
 
         n_tested = int(found.is_tested.sum())
@@ -296,9 +309,11 @@ class SubsampledXiSelector(SubsampledSelector):
 class SubsampledAUCSelector(SubsampledSelector):
     """Select features by the area under the ROC curve, averaged over subsamples.
 
-    AUC has the most power for a shift in either direction, and none for a change of
-    spread. The score is ``max(auc_, 1 - auc_)``, near ½ for noise. For more than two
-    classes it is ½ plus a weighted root mean square of each ``auc_`` less ½.
+    AUC has the most power for a shift in either direction. It has little for a change
+    of spread, but does react to one if the classes differ in size and the smaller is
+    the wider, so a small p-value alone proves no shift. The score is
+    ``max(auc_, 1 - auc_)``, near ½ for noise. For more than two classes it is ½ plus a
+    weighted root mean square of each ``auc_`` less ½.
 
     The null hypothesis is that a feature has the same distribution in every class,
     within each stratum. Rows must be independent, or else ``groups`` or ``strata`` must

@@ -25,6 +25,7 @@ def check_sample(
     y: ArrayLike | None,
     groups: ArrayLike | None,
     strata: ArrayLike | None,
+    coords: ArrayLike | None = None,
     *,
     allow_nan: bool,
 ) -> Sample:
@@ -43,9 +44,33 @@ def check_sample(
         None if values is None else Coded(*encode_labels(values, name, n))
         for name, values in (("groups", groups), ("strata", strata))
     )
+    places = None if coords is None else check_coords(coords, n)
     _check_values(matrix, X, allow_nan)
     warn_of_dropped_labels(X)
-    return Sample(matrix, classes, coded_groups, coded_strata)
+    return Sample(matrix, classes, coded_groups, coded_strata, places)
+
+
+def check_coords(coords: ArrayLike, n: int) -> np.ndarray:
+    """Return the place of each of ``n`` rows as floats."""
+    try:
+        places: np.ndarray = np.ma.array(coords, dtype=float).filled(np.nan)
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"coords must be a table of numbers, with none missing ({error}). Pass "
+            "each row's position, such as its x and y."
+        ) from None
+    if places.ndim != 2 or len(places) != n or not places.size:
+        raise ValueError(
+            f"coords must have the shape ({n}, d), with a row for each row of X and a "
+            f"column for each axis, got {places.shape}. Subset coords together with X, "
+            "and join the axes as np.column_stack([x, y]) does."
+        )
+    if len(bad := np.flatnonzero(~np.isfinite(places).all(axis=1))):
+        raise ValueError(
+            f"coords must be finite, but NaN or infinity is in {len(bad):,} of its "
+            f"rows, first in row {bad[0]}. Give those rows a position, or drop them."
+        )
+    return places
 
 
 def _check_matrix(X: MatrixLike) -> MatrixLike:

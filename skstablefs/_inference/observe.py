@@ -34,18 +34,22 @@ def observe(
     workers: Workers,
 ) -> Observations:
     """Return the observations of all columns, in their order."""
-    if issparse(X):
-        X = csc_array(X)  # once, as CSR would be scanned again for each block
-        stays_sparse = not units.is_grouped and not units.strata.any()
-        least = 1 if stays_sparse else len(units.labels)
-        blocks = sparse_blocks(np.maximum(np.diff(X.indptr), least), statistic.cost)
-    else:
-        blocks = dense_blocks(X.shape[1], X.shape[0], statistic.cost)
+    X, blocks = split_columns(X, units, statistic.cost)
     tasks = (
         (take_columns(X, block), block.start, units, statistic, scheme, tie_seed)
         for block in blocks
     )
     return _joined(list(workers.run_blocks(_observe_block, tasks, blocks, "features")))
+
+
+def split_columns(X: MatrixLike, units: Units, cost: int) -> tuple[Block, list[range]]:
+    """Return X as ``take_columns`` needs it, and blocks whose units fit in memory."""
+    if not issparse(X):
+        return X, dense_blocks(X.shape[1], X.shape[0], cost)
+    X = csc_array(X)  # once, as CSR would be scanned again for each block
+    stays_sparse = not units.is_grouped and not units.strata.any()
+    least = 1 if stays_sparse else len(units.labels)
+    return X, sparse_blocks(np.maximum(np.diff(X.indptr), least), cost)
 
 
 def _observe_block(

@@ -1,6 +1,7 @@
 """Give each feature its p-value: from a law, from fixed draws, or from a tail."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -25,11 +26,22 @@ class PValues:
     ran_out: np.ndarray  # it beat all of a fixed number of permutations
     n_permutations: int = 0
 
+    @classmethod
+    def filled(cls, count: int, value: float) -> Self:
+        return cls(np.full(count, value), *np.zeros((2, count), bool))
+
 
 def compute_pvalues(
-    null: Null, observed: np.ndarray, heights: np.ndarray, settings: Settings
+    null: Null,
+    observed: np.ndarray,
+    heights: np.ndarray,
+    settings: Settings,
+    headroom: float = 1.0,
 ) -> PValues:
-    """Use the exact law where there is one, and permutations elsewhere."""
+    """Use the exact law where there is one, and permutations elsewhere.
+
+    Bounds go ``headroom`` times further down, for a caller that will multiply them.
+    """
     exact = np.maximum(null.statistic.exact_pvalues(observed, heights), _SMALLEST)
     result = PValues(exact, *np.zeros((2, len(exact)), bool))
     if not len(pending := np.flatnonzero(np.isnan(exact))):
@@ -43,7 +55,7 @@ def compute_pvalues(
             Tail(null, int(h), table) for h, table in zip(distinct, tables, strict=True)
         ]
         members = [pending[heights[pending] == height] for height in distinct]
-        _settle(result, tails, members, observed, settings)
+        _settle(result, tails, members, observed, settings, headroom)
     else:
         counts = count_in_draws(
             null, observed[pending], heights[pending], draws, workers
@@ -59,6 +71,7 @@ def _settle(
     members: list[np.ndarray],
     observed: np.ndarray,
     settings: Settings,
+    headroom: float,
 ) -> None:
     """Add a level to each tail whose features need one, until none does."""
     changed = list(range(len(tails)))
@@ -68,7 +81,7 @@ def _settle(
                 values, is_bound = tails[i].pvalues(observed[members[i]])
                 result.values[members[i]] = np.maximum(values, SMALLEST_ESTIMATE)
                 result.is_bound[members[i]] = is_bound | (values < SMALLEST_ESTIMATE)
-            is_open = _needs_depth(result, settings)
+            is_open = _is_too_coarse(result, settings, headroom)
             changed = [
                 i
                 for i, tail in enumerate(tails)
@@ -100,15 +113,16 @@ def _share_one_bound(
     result.values[below], result.is_bound[below] = bound, True
 
 
-def _needs_depth(result: PValues, settings: Settings) -> np.ndarray:
+def _is_too_coarse(result: PValues, settings: Settings, headroom: float) -> np.ndarray:
     """Tell which bounds are still too coarse.
 
     Once a bound has a q-value of at most a, lowering it changes no selection at a
     false discovery rate of a or more.
     """
-    qvalues = settings.fdr.adjust(result.values)
+    pvalues = headroom * result.values
+    qvalues = headroom * settings.fdr.adjust(result.values)
     if settings.min_pvalue is None:
         is_coarse = qvalues > min(settings.alpha, _SETTLED_QVALUE)
     else:
-        is_coarse = (qvalues > settings.alpha) | (result.values > settings.min_pvalue)
+        is_coarse = (qvalues > settings.alpha) | (pvalues > settings.min_pvalue)
     return result.is_bound & is_coarse & (result.values > SMALLEST_ESTIMATE)

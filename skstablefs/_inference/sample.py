@@ -26,6 +26,7 @@ class Sample:
     y: Coded
     groups: Coded | None
     strata: Coded | None
+    coords: np.ndarray | None  # finite floats, with a row for each of X's
 
 
 def describe_classes(classes: np.ndarray, sizes: np.ndarray) -> str:

@@ -15,17 +15,20 @@ from .._statistics.subsamples import draw_subsamples, share_of_mixed_subsamples
 from .._statistics.xi import Xi
 from .._utils.messages import in_python, setting, term
 from .._utils.rules import warn
+from .comparisons import Comparison, combine_pvalues
+from .depth import warn_of_depth
 from .null import Null
 from .observe import observe
-from .pvalues import compute_pvalues
+from .overlap import has_harmful_overlap, split_overlap
+from .pvalues import PValues
 from .sample import Sample
 from .settings import Settings
-from .units import Units, find_units
+from .units import Units, find_units, match_sizes, warn_of_cut_rows
 
 Kind = Literal["xi", "auc"]
 
 # Each use of randomness has a stream of its own, so that none shifts another.
-_SUBSAMPLES, _TIES, _PERMUTATIONS, _REPLICATES, _STRATA = range(5)
+_SUBSAMPLES, _TIES, _PERMUTATIONS, _REPLICATES, _STRATA, _OVERLAP = range(6)
 
 
 @dataclass(frozen=True)
@@ -42,18 +45,63 @@ class Screening:
     subsample_indices: np.ndarray | None
     subsample_size: int
     units: Units
-    null: Null
+    uncut_units: Units  # before their sizes were matched
+    nulls: list[Null]  # of each comparison behind the p-values
 
 
 def screen(
     kind: Kind, sample: Sample, settings: Settings, seed: tuple[int, ...]
 ) -> Screening:
     """Score and test every column of the sample."""
-    units = find_units(sample, Stream(seed, _REPLICATES))
+    replicates = Stream(seed, _REPLICATES)
+    uncut = find_units(sample)
+    units = match_sizes(uncut, sample.coords, replicates)
+    warn_of_cut_rows(sample, uncut, units)
     n = len(units.labels)
-    m = settings.resolve_size(n, len(units.classes), units.noun)
+    settings.warn_of_size(n, units.noun)
+    m = settings.resolve_size(n, len(units.classes))
     if kind == "xi":
         _warn_of_small_class(sample, units, m)
+
+    overall, indices = _compare(kind, sample, units, settings, seed)
+    found, comparisons = overall.found, [overall]
+    warn_of_depth(sample, units, found.n_above)
+    is_tested = found.n_above > 0
+    pvalues = PValues.filled(len(is_tested), np.nan)
+    if settings.n_permutations != 0:
+        if isinstance(overall.null.statistic, CompleteXi):
+            _warn_of_unused_floors(found.n_above[is_tested], n)
+        if has_harmful_overlap(uncut):
+            parts = split_overlap(uncut, Stream(seed, _OVERLAP))
+            matched = (match_sizes(part, sample.coords, replicates) for part in parts)
+            comparisons = [
+                _compare(kind, sample, part, settings, seed)[0] for part in matched
+            ]
+        pvalues = combine_pvalues(comparisons, is_tested, settings)
+    if indices is not None and not units.is_grouped:
+        indices = np.flatnonzero(units.of_row >= 0)[indices]
+    return Screening(
+        scores=found.scores,
+        auc=_auc_by_class(found.aucs, sample, units) if kind == "auc" else None,
+        is_tested=is_tested,
+        pvalues=pvalues.values,
+        is_bound=pvalues.is_bound,
+        ran_out=pvalues.ran_out,
+        n_permutations=pvalues.n_permutations,
+        subsample_indices=indices,
+        subsample_size=m,
+        units=units,
+        uncut_units=uncut,
+        nulls=[each.null for each in comparisons],
+    )
+
+
+def _compare(
+    kind: Kind, sample: Sample, units: Units, settings: Settings, seed: tuple[int, ...]
+) -> tuple[Comparison, np.ndarray | None]:
+    """Score every column over these units. Also return the subsamples, if drawn."""
+    n = len(units.labels)
+    m = settings.resolve_size(n, len(units.classes))
     indices = None
     if settings.is_drawn:
         stream = Stream(seed, _SUBSAMPLES)
@@ -65,34 +113,7 @@ def screen(
 
     tie_seed = Stream(seed, _TIES).word()
     found = observe(sample.X, units, statistic, scheme, tie_seed, settings.workers)
-    is_tested = found.n_above > 0
-    pvalues = np.full(len(is_tested), np.nan)
-    is_bound, ran_out = np.zeros((2, len(is_tested)), bool)
-    n_permutations = 0
-    if settings.n_permutations != 0:
-        if isinstance(statistic, CompleteXi):
-            _warn_of_unused_floors(found.n_above[is_tested], n)
-        result = compute_pvalues(
-            null, found.observed[is_tested], found.heights[is_tested], settings
-        )
-        pvalues[~is_tested], pvalues[is_tested] = 1.0, result.values
-        is_bound[is_tested], ran_out[is_tested] = result.is_bound, result.ran_out
-        n_permutations = result.n_permutations
-    if indices is not None and not units.is_grouped:
-        indices = np.flatnonzero(units.of_row >= 0)[indices]
-    return Screening(
-        scores=found.scores,
-        auc=_auc_by_class(found.aucs, sample, units) if kind == "auc" else None,
-        is_tested=is_tested,
-        pvalues=pvalues,
-        is_bound=is_bound,
-        ran_out=ran_out,
-        n_permutations=n_permutations,
-        subsample_indices=indices,
-        subsample_size=m,
-        units=units,
-        null=null,
-    )
+    return Comparison(found, null), indices
 
 
 def _choose_statistic(

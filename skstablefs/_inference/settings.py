@@ -140,7 +140,14 @@ class Settings:
     def is_drawn(self) -> bool:
         return self.subsample_size is not None and self.n_subsamples != "all"
 
-    def resolve_size(self, n: int, n_classes: int, noun: str) -> int:
+    def warn_of_size(self, n: int, noun: str) -> None:
+        if is_whole(size := self.subsample_size, n + 1):
+            warn(
+                f"{setting('subsample_size', size)} is more than the {n} {noun}, so "
+                f"all {n} are used. Pass a smaller size, or 'auto'."
+            )
+
+    def resolve_size(self, n: int, n_classes: int) -> int:
         """Return m for ``n`` rows or units, once the design is known to be possible."""
         size = self.subsample_size
         if size is None:
@@ -149,11 +156,6 @@ class Settings:
             size = min(50, round(1.5 * n**0.5))
         elif not is_whole(size):
             size = max(round(size * n), 2)
-        elif size > n:
-            warn(
-                f"{setting('subsample_size', size)} is more than the {n} {noun}, so "
-                f"all {n} are used. Pass a smaller size, or 'auto'."
-            )
         m = min(int(size), n)
         if self.is_complete and n_classes > 2:
             raise ValueError(

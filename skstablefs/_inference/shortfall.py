@@ -1,5 +1,6 @@
 """From p-values to a selection, and the reason when it falls short."""
 
+from collections.abc import Callable
 from math import ceil
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from .._utils.messages import in_python, setting, term
 from .._utils.rules import warn
 from .fdr import Fdr
+from .null import Null
 from .sample import Sample
 from .screening import Screening
 from .settings import MAX_PERMUTATIONS, SMALLEST_ESTIMATE
@@ -94,18 +96,15 @@ def _no_signal(found: Screening, sample: Sample, fdr: Fdr) -> str:
 
 def _out_of_reach(found: Screening, sample: Sample, fdr: Fdr) -> str | None:
     """Explain that even a perfect marker could not be selected alone, if so."""
-    scheme, units, needed = found.null.scheme, found.units, _lone_threshold(found, fdr)
-    n = len(units.labels)
-    smallest = max(
-        found.null.statistic.smallest_pvalue(), scheme.chance_of_separation(n)
-    )
+    units, needed = found.units, _lone_threshold(found, fdr)
+    smallest = _best_pvalue(found.nulls, _of_perfect_marker)
     if smallest <= needed:
         return None
     gap = (
         f"Even a perfect marker would get a p-value of about {smallest:.2g}, and a "
         f"lone feature among {found.is_tested.sum():,} needs {needed:.2g}."
     )
-    if scheme.chance_of_separation(n, of_all_rows=True) <= needed:
+    if _best_pvalue(found.nulls, _of_separating_all_rows) <= needed:
         return (
             f"this {term('subsample_size')} and {term('n_subsamples')} make too coarse "
             f"a test. {gap} Use {setting('subsample_size', 'auto')} with 1000 "
@@ -114,15 +113,35 @@ def _out_of_reach(found: Screening, sample: Sample, fdr: Fdr) -> str | None:
     within = ""
     if sample.strata is not None:
         within = f" in the {units.strata.max() + 1:,} strata that hold several classes"
+    remedy = "More independent samples are needed."
+    if np.bincount(units.labels).min() <= 7:
+        remedy = (
+            "With seven samples a class or fewer, a rank test finds next to nothing "
+            "among thousands of features. Add independent samples, or use a moderated "
+            "test such as limma."
+        )
     return (
         f"there are too few {units.noun}{within} ({units.describe(sample)}). {gap} "
-        "More independent samples are needed."
+        + remedy
     )
+
+
+def _best_pvalue(nulls: list[Null], pvalue_of: Callable[[Null], float]) -> float:
+    return min([1.0, *(len(nulls) * pvalue_of(null) for null in nulls)])
+
+
+def _of_perfect_marker(null: Null) -> float:
+    chance = null.scheme.chance_of_separation(null.scheme.design.n)
+    return max(null.statistic.smallest_pvalue(), chance)
+
+
+def _of_separating_all_rows(null: Null) -> float:
+    return null.scheme.chance_of_separation(null.scheme.design.n, of_all_rows=True)
 
 
 def _permutations(found: Screening, fdr: Fdr, hidden: np.ndarray) -> str:
     together = np.count_nonzero(found.pvalues <= found.pvalues[hidden].min())
-    needed = ceil(1 / (_lone_threshold(found, fdr) * together))
+    needed = ceil(len(found.nulls) / (_lone_threshold(found, fdr) * together))
     remedy = f"Pass {setting('n_permutations', needed)} or more, or 'auto'."
     if needed > MAX_PERMUTATIONS:
         remedy = (
@@ -131,5 +150,5 @@ def _permutations(found: Screening, fdr: Fdr, hidden: np.ndarray) -> str:
         )
     return (
         f"there are too few permutations. {hidden.sum():,} unselected features beat "
-        f"all {found.n_permutations:,}, and only more can select them. {remedy}"
+        f"all that were drawn, and only more can select them. {remedy}"
     )

@@ -1,20 +1,29 @@
 """Strata: which of them can be tested, and what is wrong with the others."""
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from .._utils.labels import number_units
-from .._utils.messages import term
+from .._utils.messages import counted, term
 from .._utils.rules import warn
 from .sample import Coded, Sample
 
 
 def rows_in_mixed_strata(sample: Sample, strata: Coded) -> np.ndarray:
-    """Return the rows whose stratum holds several classes. The others say nothing."""
-    if sample.groups is not None:
-        _refuse_spanning_units(sample.groups, sample.y, strata)
-    is_kept = holds_several(strata.codes, sample.y.codes)[strata.codes]
-    n, n_kept = len(is_kept), np.count_nonzero(is_kept)
-    if not n_kept:
+    """Return the rows whose stratum holds several classes. The others say nothing.
+
+    A unit that lies in several such strata keeps only its rows in one of them.
+    """
+    y, n = sample.y.codes, len(sample.y.codes)
+    rows = _in_mixed_strata(np.arange(n), strata.codes, y)
+    strays = rows[:0]
+    if sample.groups is not None and len(rows):
+        units = number_units(sample.groups.codes[rows], y[rows])[0]
+        is_home = home_strata(units, strata.codes[rows])[units] == strata.codes[rows]
+        if len(strays := rows[~is_home]):
+            _warn_of_strays(strays, len(np.unique(units[~is_home])), sample)
+            rows = _in_mixed_strata(rows[is_home], strata.codes, y)
+    if not len(rows):
         raise ValueError(
             f"{term('strata')} must include one that holds several classes, but each "
             f"of the {len(strata.names):,} holds one. No test can tell a class from a "
@@ -22,20 +31,21 @@ def rows_in_mixed_strata(sample: Sample, strata: Coded) -> np.ndarray:
             "labels mark replicates, such as patients of one class each, pass them as "
             f"{term('groups')}."
         )
-    if n - n_kept > n / 4:
-        first = strata.name_of(int(is_kept.argmin()))
+    unmixed = np.setdiff1d(np.arange(n), np.append(rows, strays), assume_unique=True)
+    if len(unmixed) > n / 4:
+        first = strata.name_of(unmixed[0])
         warn(
-            f"{n - n_kept:,} of {n:,} rows were left out of the tests, because their "
+            f"{len(unmixed):,} of {n:,} rows were left out of the tests, because their "
             f"strata hold one class each, as does {first}. "
             "Classes are compared only within strata, so spread them over all strata."
         )
-    if len(lost := np.setdiff1d(sample.y.codes, sample.y.codes[is_kept])):
+    if len(lost := np.setdiff1d(y, y[rows])):
         names = ", ".join(map(repr, sample.y.names[lost].tolist()))
         warn(
             f"These classes share no stratum with another, and were not tested: "
             f"{names}. Drop them, or measure them together with the others."
         )
-    return np.flatnonzero(is_kept)
+    return rows
 
 
 def holds_several(owners: np.ndarray, codes: np.ndarray) -> np.ndarray:
@@ -45,14 +55,29 @@ def holds_several(owners: np.ndarray, codes: np.ndarray) -> np.ndarray:
     return np.bincount(owners, codes != some[owners]) > 0
 
 
-def _refuse_spanning_units(groups: Coded, y: Coded, strata: Coded) -> None:
-    units = number_units(groups.codes, y.codes)[0]
-    if (spans := holds_several(units, strata.codes)).any():
-        rows = np.flatnonzero(units == spans.argmax())
-        other = rows[strata.codes[rows] != strata.codes[rows[0]]][0]
-        raise ValueError(
-            "A group's rows of one class must lie in one stratum, but those of group "
-            f"{groups.name_of(other)}, class {y.name_of(other)}, lie in both "
-            f"{strata.name_of(rows[0])} and {strata.name_of(other)}. Keep that group's "
-            "rows from one stratum, or merge those strata."
-        )
+def home_strata(units: np.ndarray, strata: np.ndarray) -> np.ndarray:
+    """Return the stratum that holds most of each unit's rows.
+
+    Among equals it is the one that appears first, so that units that are spread alike
+    stay together.
+    """
+    numbers, names = number_units(np.zeros_like(strata), strata)
+    counts = csr_array((np.ones(len(units)), (units, numbers))).tocoo()
+    best_first = np.lexsort((counts.col, -counts.data, counts.row))
+    firsts = np.unique(counts.row[best_first], return_index=True)[1]
+    return names[counts.col[best_first[firsts]]]
+
+
+def _in_mixed_strata(rows: np.ndarray, strata: np.ndarray, y: np.ndarray) -> np.ndarray:
+    return rows[holds_several(strata[rows], y[rows])[strata[rows]]]
+
+
+def _warn_of_strays(strays: np.ndarray, n_units: int, sample: Sample) -> None:
+    assert sample.groups is not None
+    warn(
+        f"{counted(n_units, 'unit')} had rows in several strata, such as group "
+        f"{sample.groups.name_of(strays[0])}, class {sample.y.name_of(strays[0])}. "
+        "Each keeps only the stratum that holds most of its rows, so "
+        f"{len(strays):,} of {len(sample.y.codes):,} rows were left out of the tests. "
+        "Do not split such groups by stratum, which would count them twice."
+    )

@@ -1,6 +1,7 @@
 """The units that are tested: single rows, or with groups their sets of replicates."""
 
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -10,12 +11,11 @@ from .._statistics.sorting import mean_midranks
 from .._utils.labels import number_units
 from .._utils.messages import in_python, term
 from .._utils.rules import warn
-from .overlap import warn_of_overlap
 from .sample import Sample, describe_classes
 from .strata import rows_in_mixed_strata
 
 # With fewer units of a class in a stratum, its quantiles are too coarse to match.
-_ENOUGH_FOR_QUANTILES = 10
+_ENOUGH_FOR_QUANTILES = 4
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,11 @@ class Units:
     classes: np.ndarray  # the codes of those that are tested
     labels: np.ndarray  # positions in `classes`
     strata: np.ndarray  # numbered by first appearance; all 0 if there are none
-    is_grouped: bool
+    groups: np.ndarray | None  # None where each unit is a single row
+
+    @property
+    def is_grouped(self) -> bool:
+        return self.groups is not None
 
     @property
     def noun(self) -> str:
@@ -42,8 +46,19 @@ class Units:
             block = block[rows, :]
         return mean_midranks(block, self.of_row[rows]) if self.is_grouped else block
 
+    def take(self, kept: np.ndarray, labels: np.ndarray, strata: np.ndarray) -> Self:
+        """Return the ``kept`` units, which rise, under new labels and strata."""
+        numbers = np.full(len(self.labels) + 1, -1)  # the last is for rows left out
+        numbers[kept] = np.arange(len(kept))
+        return type(self)(
+            numbers[self.of_row],
+            *np.unique(labels, return_inverse=True),
+            strata=number_units(strata, np.zeros_like(strata))[0],
+            groups=None if self.groups is None else self.groups[kept],
+        )
 
-def find_units(sample: Sample, stream: Stream) -> Units:
+
+def find_units(sample: Sample) -> Units:
     """Leave out the strata of one class, and make a unit of each (group, class)."""
     n = len(sample.y.codes)
     rows, strata = np.arange(n), np.zeros(n, np.intp)
@@ -52,12 +67,14 @@ def find_units(sample: Sample, stream: Stream) -> Units:
         strata = number_units(sample.strata.codes[rows], strata[rows])[0]
     classes, labels = np.unique(sample.y.codes[rows], return_inverse=True)
     of_row = np.full(n, -1)
-    of_row[rows] = np.arange(len(rows))
-    units = Units(of_row, classes, labels, strata, is_grouped=False)
     if sample.groups is None:
-        return units
+        of_row[rows] = np.arange(len(rows))
+        return Units(of_row, classes, labels, strata, groups=None)
 
-    units = _grouped(units, rows, sample.groups.codes[rows], stream)
+    groups = sample.groups.codes[rows]
+    of_row[rows] = number_units(groups, labels)[0]
+    firsts = np.unique(of_row[rows], return_index=True)[1]
+    units = Units(of_row, classes, labels[firsts], strata[firsts], groups[firsts])
     if np.bincount(units.labels).min() < 2:
         raise ValueError(
             "Each class needs at least 2 units, but these groups give "
@@ -65,35 +82,49 @@ def find_units(sample: Sample, stream: Stream) -> Units:
             f"Check that {term('groups')} names the replicates, such as patients. If "
             "it does, drop the class that is too small, or add groups."
         )
-    if (n_cut := np.count_nonzero(units.of_row[rows] < 0)) > n / 4:
-        warn(
-            f"{n_cut:,} of {n:,} rows were left out of the tests, because the "
-            "classes differ in their rows per group, which would pass for a marker. "
-            f"{in_python('unit_indices_ is -1 for them. ')}More even groups would give "
-            "more power."
-        )
-    is_kept, groups = units.of_row >= 0, np.empty_like(units.labels)
-    groups[units.of_row[is_kept]] = sample.groups.codes[is_kept]
-    warn_of_overlap(groups, units.labels, units.strata)
     return units
 
 
-def _grouped(
-    single: Units, rows: np.ndarray, groups: np.ndarray, stream: Stream
-) -> Units:
-    """Merge single ``rows`` into units, each of which keeps a seeded draw of them."""
-    numbers, labels = number_units(groups, single.labels)
-    sizes, strata = np.bincount(numbers), np.empty_like(labels)
-    strata[numbers] = single.strata
-    kept_sizes = _matched_within_strata(sizes, labels, strata)
+def match_sizes(units: Units, coords: np.ndarray | None, stream: Stream) -> Units:
+    """Cut units so that the classes have like sizes. Each keeps a seeded draw of rows.
 
-    shuffled = stream.permutation(len(rows))
-    by_unit = shuffled[np.argsort(numbers[shuffled], kind="stable")]
-    place = np.arange(len(rows)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
-    numbers[by_unit[place >= np.repeat(kept_sizes, sizes)]] = -1
-    of_row = single.of_row.copy()
-    of_row[rows] = numbers
-    return replace(single, of_row=of_row, labels=labels, strata=strata, is_grouped=True)
+    With ``coords``, it keeps those nearest to a seeded one. Neighbours are alike, so
+    the mean of a scatter would vary less than that of a small, compact unit.
+    """
+    if not units.is_grouped:
+        return units
+    rows = np.flatnonzero(units.of_row >= 0)
+    sizes = np.bincount(units.of_row[rows])
+    kept_sizes = _matched_within_strata(sizes, units.labels, units.strata)
+
+    shuffled = rows[stream.permutation(len(rows))]
+    by_unit = shuffled[np.argsort(units.of_row[shuffled], kind="stable")]
+    starts = np.repeat(np.cumsum(sizes) - sizes, sizes)
+    if coords is not None:
+        offsets = coords.take(by_unit, axis=0) - coords.take(by_unit[starts], axis=0)
+        distances = np.einsum("ij,ij->i", offsets, offsets)
+        by_unit = by_unit[np.lexsort((distances, starts))]
+    of_row = units.of_row.copy()
+    of_row[by_unit[np.arange(len(rows)) - starts >= np.repeat(kept_sizes, sizes)]] = -1
+    return replace(units, of_row=of_row)
+
+
+def warn_of_cut_rows(sample: Sample, uncut: Units, units: Units) -> None:
+    n, n_cut = len(units.of_row), np.count_nonzero(units.of_row != uncut.of_row)
+    if n_cut <= n / 4:
+        return
+    advice = ""
+    if sample.coords is None:
+        advice = in_python(
+            " If the rows are pixels, pass their coords, or p-values may be far too "
+            "small."
+        )
+    warn(
+        f"{n_cut:,} of {n:,} rows were left out of the tests, because the classes "
+        "differ in their rows per group, which would pass for a marker. "
+        f"{in_python('unit_indices_ is -1 for them. ')}More even groups would give "
+        f"more power.{advice}"
+    )
 
 
 def _matched_within_strata(

@@ -5,10 +5,18 @@ from typing import Any
 
 import numpy as np
 
+_MOST_CODES = 10  # whole numbers with more values than this are taken for times
+
 
 def encode_labels(values: Any, name: str, n_rows: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the distinct labels, sorted if they can be, and each row's code."""
     array = _as_vector(values, name)
+    if name == "y" and _is_survival(array):
+        raise ValueError(
+            "y looks like a survival target, with an event and a time among its fields "
+            f"{array.dtype.names}. These tests know no censoring. Use a survival "
+            "method, such as a Cox model for each feature, or pass plain classes."
+        )
     if len(array) != n_rows:
         raise ValueError(
             f"{name} must have one entry for each row of X, but found inconsistent "
@@ -60,6 +68,18 @@ def _as_vector(values: Any, name: str) -> np.ndarray:
             "Pass one label for each row."
         )
     return array
+
+
+def _is_survival(array: np.ndarray) -> bool:
+    """Tell records of an event and a time from those that name a class."""
+    fields = [array[name] for name in array.dtype.names or ()]
+    numbers = [field for field in fields if field.dtype.kind in "biufm"]
+    is_event = [np.isin(field.astype(float), (0, 1)).all() for field in numbers]
+    return any(is_event) and any(
+        field.dtype.kind in "fm" or len(np.unique(field)) > _MOST_CODES
+        for field, is_binary in zip(numbers, is_event, strict=True)
+        if not is_binary
+    )
 
 
 def _is_missing(array: np.ndarray) -> np.ndarray:

@@ -59,9 +59,9 @@ def cross_val_stability(
         Test folds share no rows, as separate cohorts would. Training folds show what
         a pipeline sees, but their overlap inflates every measure.
     params : dict, default=None
-        Passed to ``fit`` and sliced per fold, such as ``{"select__groups": patients}``
-        or ``{"select__strata": slides}``. With metadata routing they go to the steps
-        and the splitter that ask for them.
+        Passed to ``fit`` and sliced per fold, such as ``{"select__groups": patients}``,
+        and likewise ``strata`` and ``coords``. With metadata routing they go to the
+        steps and the splitter that ask for them.
     n_jobs : int, default=None
         Folds fitted at once.
 

@@ -5,6 +5,8 @@ from numpy.typing import ArrayLike
 from sklearn import get_config
 from sklearn.base import BaseEstimator
 
+from .._inference.inputs import check_coords
+from .._inference.strata import home_strata
 from .._pipelines.steps import clone_to_selector, is_our_selector, steps_to_selector
 from .._utils.containers import MatrixLike
 from .._utils.labels import encode_labels, number_units
@@ -12,7 +14,11 @@ from .._utils.rules import warn
 from ._folds import count_comparable, fold_labels, take_rows
 
 _WHICH = "The held-out fold"
-_WITHOUT = {"groups": "ranks rows", "strata": "compares rows across strata"}
+_WITHOUT = {
+    "groups": "ranks rows",
+    "strata": "compares rows across strata",
+    "coords": "cuts large units to a scatter of their rows",
+}
 
 
 class HeldOut:
@@ -25,19 +31,21 @@ class HeldOut:
         y: ArrayLike,
         groups: ArrayLike | None,
         strata: ArrayLike | None,
+        coords: ArrayLike | None,
     ) -> None:
         self.X, self.y = X, y
-        self.metadata = {"groups": groups, "strata": strata}
+        self.metadata = {"groups": groups, "strata": strata, "coords": coords}
         labels = fold_labels(y, _WHICH)
         n = len(labels)
         self.units, self.strata = np.arange(n), np.zeros(n, np.intp)
         if groups is not None:
             self.units = number_units(encode_labels(groups, "groups", n)[1], labels)[0]
         if strata is not None:
-            self.strata = encode_labels(strata, "strata", n)[1]
-            count_comparable(labels, self.strata, _WHICH)
-            # Our selectors refuse a unit that spans strata, but others never see it.
-            self.units = number_units(self.units, self.strata)[0]
+            codes = encode_labels(strata, "strata", n)[1]
+            count_comparable(labels, codes, _WHICH)
+            self.strata = home_strata(self.units, codes)[self.units]
+        if coords is not None:
+            check_coords(coords, n)
         self.used = _metadata_used_by(steps_to_selector(fitted)[-1].estimator)
         self.unfitted = clone_to_selector(fitted)
 
@@ -85,9 +93,10 @@ class HeldOut:
 def _metadata_used_by(selector: BaseEstimator) -> list[str]:
     if not is_our_selector(selector):
         return []
-    # A selector pickled by version 0.1.0 has no n_strata_.
-    signs = {
-        "groups": selector.unit_indices_,
-        "strata": getattr(selector, "n_strata_", None),
+    # Older pickles lack the last two attributes.
+    is_used = {
+        "groups": selector.unit_indices_ is not None,
+        "strata": getattr(selector, "n_strata_", None) is not None,
+        "coords": getattr(selector, "_used_coords", False),
     }
-    return [name for name, sign in signs.items() if sign is not None]
+    return [name for name in is_used if is_used[name]]

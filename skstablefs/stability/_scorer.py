@@ -51,10 +51,10 @@ def stability_scorer(
     Returns
     -------
     scorer : callable
-        ``scorer(estimator, X, y, groups=None, strata=None)``; it can be pickled. Its
-        shuffles keep replicates together, and stay within strata. With metadata
-        routing, ask for both with ``set_score_request(groups=True, strata=True)``, or
-        with aliases. It takes no ``sample_weight``.
+        ``scorer(estimator, X, y, groups=None, strata=None, coords=None)``; it can be
+        pickled. Its shuffles keep replicates together, and stay within strata. With
+        metadata routing, ask for each, as in ``set_score_request(groups=True)``, or
+        give aliases. It takes no ``sample_weight``.
 
     See Also
     --------
@@ -106,9 +106,10 @@ class _StabilityScorer:
         self.s = s
         self.adjusted = adjusted
         self.random_state = random_state
-        # Pickles are restored on top of these, so older ones may lack either.
+        # Pickles are restored on top of these, so older ones may lack some.
         self.groups_request: Request = None
         self.strata_request: Request = None
+        self.coords_request: Request = False  # as for the selectors
 
     def __call__(
         self,
@@ -117,6 +118,7 @@ class _StabilityScorer:
         y: ArrayLike,
         groups: ArrayLike | None = None,
         strata: ArrayLike | None = None,
+        coords: ArrayLike | None = None,
     ) -> float:
         if not isinstance(estimator, FrozenEstimator):
             estimator = getattr(estimator, "best_estimator_", estimator)
@@ -127,7 +129,7 @@ class _StabilityScorer:
             check_top_size(
                 self.s, len(fitted.support), ranks=fitted.ranking is not None
             )
-        held_out = HeldOut(estimator, X, y, groups, strata)
+        held_out = HeldOut(estimator, X, y, groups, strata, coords)
         s = int(self.s or fitted.support.sum())
         kept_all = self.s is None and s == fitted.n_candidates
         if s == 0 or (self.adjusted and (kept_all or s == len(fitted.support))):
@@ -148,7 +150,11 @@ class _StabilityScorer:
         return 0.0 if chance == s else float((observed - chance) / (s - chance))
 
     def set_score_request(
-        self, *, groups: Request = UNCHANGED, strata: Request = UNCHANGED
+        self,
+        *,
+        groups: Request = UNCHANGED,
+        strata: Request = UNCHANGED,
+        coords: Request = UNCHANGED,
     ) -> Self:
         """Ask for each by its own name (True), by an alias (a name) or not (False)."""
         if not get_config()["enable_metadata_routing"]:
@@ -158,12 +164,18 @@ class _StabilityScorer:
             )
         groups = self.groups_request if groups is UNCHANGED else groups
         strata = self.strata_request if strata is UNCHANGED else strata
-        _requests(groups, strata)  # refuses a bad alias
+        coords = self.coords_request if coords is UNCHANGED else coords
+        _requests(groups=groups, strata=strata, coords=coords)  # refuses a bad alias
         self.groups_request, self.strata_request = groups, strata
+        self.coords_request = coords
         return self
 
     def get_metadata_routing(self) -> MetadataRequest:
-        return _requests(self.groups_request, self.strata_request)
+        return _requests(
+            groups=self.groups_request,
+            strata=self.strata_request,
+            coords=self.coords_request,
+        )
 
     def _accept_sample_weight(self) -> bool:
         # A search with sample_weight asks this of every scorer in a dict, unchecked.
@@ -180,8 +192,8 @@ class _StabilityScorer:
         )
 
 
-def _requests(groups: Request, strata: Request) -> MetadataRequest:
+def _requests(**aliases: Request) -> MetadataRequest:
     requests = MetadataRequest(owner="stability_scorer")
-    requests.score.add_request(param="groups", alias=groups)
-    requests.score.add_request(param="strata", alias=strata)
+    for name, alias in aliases.items():
+        requests.score.add_request(param=name, alias=alias)
     return requests

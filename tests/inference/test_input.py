@@ -323,3 +323,25 @@ def test_many_named_classes_are_not_continuous(selector):
 def test_unknown_option():
     with pytest.raises(TypeError, match="auc_classif has no option 'min_features'"):
         auc_classif(X, y, min_features=1)
+
+
+@pytest.mark.parametrize("event", [bool, int])
+@pytest.mark.parametrize("time", [float, int])
+def test_a_survival_target_is_refused_by_name(selector, event, time):
+    X, y = make_data()
+    target = np.array(
+        list(zip(y, range(60), strict=True)), [("dead", event), ("t", time)]
+    )
+    with pytest.raises(ValueError, match=r"survival target.*'dead', 't'.*Cox"):
+        selector().fit(X, target)
+
+
+def test_records_may_still_name_classes(selector):
+    X, y = make_data()
+    target = np.array([(label, 5) for label in y], [("treated", bool), ("dose", int)])
+    assert selector(random_state=0).fit(X, target).get_support()[:4].all()
+
+
+def test_seven_samples_a_class_point_to_a_moderated_test(selector):
+    with pytest.warns(UserWarning, match="seven samples a class or fewer.*limma"):
+        selector(random_state=0).fit(*make_data(14, 2000, shift=9))

@@ -2,11 +2,16 @@
 
 import numpy as np
 import pytest
+from hard_studies import COHORTS, TISSUES, visits
+from helpers import assert_mean_at_most, fit, margin
+from numpy.testing import assert_allclose, assert_array_equal
 
-from skstablefs import SubsampledAUCSelector, SubsampledXiSelector, auc_classif
-from skstablefs._inference.overlap import worst_inflation
-
-QUICK = {"n_subsamples": 20, "n_permutations": 0, "min_features": 1}
+from skstablefs import SubsampledAUCSelector, auc_classif
+from skstablefs._engine.mrg32k3a import Stream
+from skstablefs._inference import overlap
+from skstablefs._inference.inputs import check_sample
+from skstablefs._inference.overlap import split_overlap, worst_inflation
+from skstablefs._inference.units import find_units
 
 
 def cohort(*kinds):
@@ -19,18 +24,97 @@ def noise(y):
     return np.random.default_rng(0).normal(size=(len(y), 3))
 
 
-@pytest.mark.parametrize("n_slides", [1, 2])
-@pytest.mark.parametrize("selector", [SubsampledAUCSelector, SubsampledXiSelector])
-def test_paired_tissues_beside_healthy_controls_warn(selector, n_slides):
-    groups, y = cohort((20, [0, 1]), (50, [2]))
-    with pytest.warns(UserWarning, match="too small: 20 groups hold some of the"):
-        selector(**QUICK).fit(noise(y), y, groups=groups, strata=groups % n_slides)
+def parts_of(groups, y, strata=None):
+    """Return the class sizes and the number of strata of each comparison."""
+    sample = check_sample(noise(y), y, groups, strata, allow_nan=False)
+    parts = split_overlap(find_units(sample), Stream((1,) * 6, 0))
+    return [(np.bincount(x.labels).tolist(), x.strata.max() + 1) for x in parts]
 
 
-def test_the_score_functions_warn_too():
-    groups, y = cohort((20, [0, 1]), (50, [2]))
-    with pytest.warns(UserWarning, match="Test two classes at a time"):
-        auc_classif(noise(y), y, groups=groups)
+def rates(selector, runs, **scenario):
+    """Return the share of noise at p ≤ 0.001, and of each kind of marker selected."""
+    results = []
+    for seed in range(runs):
+        X, y, kinds, groups, *_ = visits(np.random.default_rng(seed), **scenario)
+        fitted = fit(selector, X, y, groups, n_subsamples=200, random_state=seed)
+        powers = [fitted.get_support()[kinds == kind].mean() for kind in (1, 2)]
+        results.append([np.mean(fitted.pvalues_[kinds == 0] <= 0.001), *powers])
+    return np.transpose(results)
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [{"kinds": COHORTS}, {"kinds": COHORTS, "missing": 0.25}, {"kinds": TISSUES}],
+    ids=["cohorts", "missing visits", "tissues"],
+)
+def test_the_level_holds_and_both_kinds_of_marker_are_found(selector, scenario):
+    rejected, within, between = rates(selector, 5, p=3000, **scenario)
+    assert_mean_at_most(rejected, 0.001)
+    assert within.mean() > 0.25
+    assert between.mean() > 0.25
+
+
+def test_one_test_would_not_hold_the_level(monkeypatch):
+    monkeypatch.setattr(overlap, "_TOLERATED_INFLATION", np.inf)
+    rejected = rates(SubsampledAUCSelector, 5, kinds=COHORTS, p=3000)[0]
+    assert rejected.mean() > 0.001 + margin(rejected)
+
+
+@pytest.mark.parametrize(
+    ("kinds", "expected"),
+    [
+        (COHORTS, [([20] * 6, 40), ([20, 20], 1)]),
+        (TISSUES, [([20, 20], 20), ([20, 50], 1)]),
+        ([(9, [0, 1]), (7, [2]), (1, [1, 2])], [([9, 9], 9), ([7, 9], 1)]),
+        ([(9, [0, 1]), (1, [0, 2]), (1, [2])], [([9, 9], 9)]),
+    ],
+    ids=["cohorts", "tissues", "all linked", "nothing between"],
+)
+def test_the_two_comparisons(kinds, expected):
+    assert parts_of(*cohort(*kinds)) == expected
+
+
+def test_both_comparisons_stay_within_the_users_strata():
+    groups, y = cohort(*TISSUES)
+    strata = np.where(groups < 4, y, groups % 2)  # this parts four of the pairs
+    assert parts_of(groups, y, strata) == [([16, 16], 16), ([20, 50], 2)]
+
+
+def test_the_pvalue_is_twice_the_smaller_one():
+    groups, y = cohort(*TISSUES)
+    X = np.random.default_rng(0).normal(size=(70, 50))[groups]  # none varies within
+    firsts = np.unique(groups, return_index=True)[1]
+    options = {"subsample_size": None, "random_state": 0}
+    between = auc_classif(X[firsts], y[firsts] == 2, **options)[1]
+    pvalues = auc_classif(X, y, groups=groups, **options)[1]
+    assert_allclose(pvalues, np.minimum(2 * between, 1))
+
+
+def test_scores_and_units_are_those_of_all_units(selector):
+    X, y, _, groups, *_ = visits(np.random.default_rng(0), TISSUES, p=50)
+    fitted = fit(selector, X, y, groups, n_subsamples=50)
+    assert_array_equal(fitted.scores_, fit(selector, X, y, n_subsamples=50).scores_)
+    assert_array_equal(fitted.unit_indices_, np.arange(len(y)))
+
+
+@pytest.mark.parametrize("min_pvalue", [None, 1e-5, 1e-6, 1e-7])
+def test_doubled_bounds_are_still_low_enough(min_pvalue):
+    X, y, _, groups, *_ = visits(np.random.default_rng(0), TISSUES, p=30)
+    X[y == 2, 0] += 100
+    options = {"n_subsamples": 50, "min_pvalue": min_pvalue}
+    for seed in range(4):
+        fitted = fit(SubsampledAUCSelector, X, y, groups, random_state=seed, **options)
+        assert fitted.pvalue_is_bound_[0]
+        if min_pvalue:
+            assert fitted.pvalues_[0] <= min_pvalue
+        else:
+            assert fitted.qvalues_[0] <= 0.001
+
+
+def test_a_study_with_nothing_to_compare_says_so():
+    groups, y = cohort((2, [0, 1]), (2, [2]))
+    with pytest.warns(UserWarning, match="too few units"):
+        SubsampledAUCSelector(random_state=0).fit(noise(y), y, groups)
 
 
 def test_the_inflation_is_that_of_a_simulated_contrast():
@@ -53,9 +137,10 @@ def test_the_inflation_is_that_of_a_simulated_contrast():
     ],
     ids=["two classes", "all in each", "evenly mixed", "one group", "within groups"],
 )
-@pytest.mark.filterwarnings("error")
-def test_harmless_overlap_does_not_warn(kinds, is_stratified):
+def test_harmless_overlap_keeps_one_test(kinds, is_stratified):
     groups, y = cohort(*kinds)
     strata = groups if is_stratified else np.zeros_like(y)
-    SubsampledAUCSelector(**QUICK).fit(noise(y), y, groups=groups, strata=strata)
+    options = {"n_subsamples": 20, "n_permutations": 99}
+    fitted = fit(SubsampledAUCSelector, noise(y), y, groups, strata, **options)
+    assert fitted.n_permutations_ == 99
     assert worst_inflation(groups, y, strata) < 1.05

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from skstablefs import SubsampledAUCSelector, SubsampledXiSelector, xi_classif
-from skstablefs._inference import screening
+from skstablefs._inference import comparisons
 
 QUICK = {"n_subsamples": 40, "n_permutations": 300}
 TWINS = {SubsampledXiSelector: naive.mean_xi, SubsampledAUCSelector: naive.auc_score}
@@ -29,13 +29,13 @@ Y, BATCHES = lay_out((16, 4), (10, 10), (4, 16))
 @pytest.fixture
 def observed(monkeypatch):
     """The statistics that each fit tests. Unlike the AUC's score, they have floors."""
-    seen, compute = [], screening.compute_pvalues
+    seen, compute = [], comparisons.compute_pvalues
 
     def spy(null, statistics, *rest):
         seen.append(statistics)
         return compute(null, statistics, *rest)
 
-    monkeypatch.setattr(screening, "compute_pvalues", spy)
+    monkeypatch.setattr(comparisons, "compute_pvalues", spy)
     return seen
 
 
@@ -269,7 +269,6 @@ def test_a_class_that_meets_no_other_is_named():
         (None, BATCHES[1:], "strata must have one entry.*59 entries and 60 rows"),
         (None, [*BATCHES[1:], None], "strata must have no missing values.*row 59"),
         (None, Y, "each of the 2 holds one.*measure the classes together"),
-        (["p", "q"] * 30, BATCHES, "group 'p', class 0, lie in both 0 and 1"),
         (np.where(Y, -1, range(60)), [0] * 60, "at least 2 units.*drop the class"),
     ],
 )

@@ -112,7 +112,11 @@ def test_with_routing(routing, fits, name, is_bare):
 def test_one_request_leaves_the_other_alone(routing):
     scorer = stability_scorer().set_score_request(groups="patients")
     requests = scorer.set_score_request(strata=True).get_metadata_routing()
-    assert requests.score.requests == {"groups": "patients", "strata": True}
+    assert requests.score.requests == {
+        "groups": "patients",
+        "strata": True,
+        "coords": False,
+    }
     with pytest.raises(ValueError, match="alias"):
         scorer.set_score_request(groups=False, strata="not a name")
     assert scorer.get_metadata_routing().score.requests == requests.score.requests
@@ -204,7 +208,6 @@ def test_folds_that_take_pairs_apart():
         (None, SLIDES[1:], "strata must have one entry"),
         (None, [None, *SLIDES[1:]], "strata must have no missing"),
         (None, y, "No test can tell a class from a batch"),
-        (PATIENTS + 100, np.arange(128) % 2, "those of group 100"),
     ],
 )
 def test_bad_strata(groups, strata, message):

@@ -1,0 +1,146 @@
+"""Remove each core's smooth gain along m/z, as the other ions' peaks show it.
+
+A Gaussian process predicts each peak's log quotient from those of the other ions.
+Peaks that it predicts badly, as markers are, lose their say.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from sklearn.utils import gen_batches
+
+from .._matrix import CELLS_PER_BATCH, Matrix, dense
+from .._steady import group_means
+from .pools import at_most
+
+_FEWEST_CORES, _MOST_CORES = 8, 1000
+_FEWEST_GUIDES, _MOST_GUIDES = 12, 200
+_STEADY_SHARE = 1 / 3  # of the guides keep their full say
+_STEEPNESS = 8  # a guide with twice their variance keeps 1 / 2⁸ of it
+# The lengths to try in each round, as shares of the range of m/z. The first rounds are
+# stiff, so that adjacent markers lose their say before a curve can bend to them.
+_LENGTHS = [(3.0,)] * 2 + [(0.14, 0.2, 0.28, 0.4, 0.8)] * 3
+_WORTHWHILE = 0.9  # of the spread that one factor for each core leaves
+
+
+@dataclass
+class _Process:
+    """A gain's variance and length, and each guide's own variance around it."""
+
+    positions: np.ndarray
+    variance: float
+    length: float
+    noise: np.ndarray
+
+    def covariance(self, positions: np.ndarray) -> np.ndarray:
+        distances = (positions[:, None] - self.positions) / self.length
+        return 1 + self.variance * np.exp(-(distances**2) / 2)  # 1 is for the level
+
+    def precision(self) -> np.ndarray:
+        return np.linalg.inv(self.covariance(self.positions) + np.diag(self.noise))
+
+    def errors(self, logs: np.ndarray) -> np.ndarray:
+        """Return the variance of each guide around its prediction from the others."""
+        precision = self.precision()
+        return np.var(logs @ precision / np.diag(precision), axis=0) + 1e-12
+
+
+def remove_gain(
+    X: Matrix, mz: np.ndarray, ions: np.ndarray, cores: np.ndarray, files: np.ndarray
+) -> bool:
+    """Divide ``X`` in place if that steadies the peaks, and tell whether it did.
+
+    ``ions`` numbers each peak's isotope group. A core keeps its overall level.
+    """
+    _, first_rows, cores = np.unique(cores, return_index=True, return_inverse=True)
+    if len(first_rows) < _FEWEST_CORES:
+        return False
+    is_sampled = np.isin(cores, at_most(_MOST_CORES, np.arange(len(first_rows))))
+    means = dense(group_means(X, cores, is_sampled.astype(float)))
+    if len(guides := _choose_guides(means, ions)) < _FEWEST_GUIDES:
+        return False
+    typical = np.median(means[:, guides], axis=0)
+    logs = _log_quotients(means[:, guides], typical)
+    logs = _without_slide_effects(logs, files[first_rows[np.unique(cores[is_sampled])]])
+    positions = (mz - mz[0]) / np.ptp(mz[guides])
+    if (process := _fit(logs, positions[guides])) is None:
+        return False
+
+    weights = _weights(process, positions, ions, guides)
+    means = group_means(X[:, guides], cores, np.ones(len(cores)))
+    for rows in gen_batches(len(cores), max(CELLS_PER_BATCH // len(mz), 1)):
+        own, which = np.unique(cores[rows], return_inverse=True)
+        gains = np.exp(_log_quotients(dense(means[own]), typical) @ weights.T)
+        if isinstance(X, np.ndarray):
+            X[rows] /= gains[which]
+        else:
+            ends = X.indptr[rows.start : rows.stop + 1]
+            stored = slice(ends[0], ends[-1])
+            X.data[stored] /= gains[np.repeat(which, np.diff(ends)), X.indices[stored]]
+    return True
+
+
+def _choose_guides(means: np.ndarray, ions: np.ndarray) -> np.ndarray:
+    """Return each ion's strongest peak, if nearly all cores have it."""
+    by_strength = np.argsort(-means.mean(axis=0), kind="stable")
+    strongest = np.sort(by_strength[np.unique(ions[by_strength], return_index=True)[1]])
+    is_common = (means[:, strongest] > 0).mean(axis=0) >= 0.9
+    return at_most(_MOST_GUIDES, strongest[is_common])
+
+
+def _log_quotients(means: np.ndarray, typical: np.ndarray) -> np.ndarray:
+    """Return the log quotients less each core's median. An absent peak gets 0."""
+    logs = np.ma.log(means.astype(float) / typical)
+    return (logs - np.ma.median(logs, axis=1)[:, None]).filled(0)
+
+
+def _without_slide_effects(logs: np.ndarray, files: np.ndarray) -> np.ndarray:
+    """Shrink the files' means to what chance gives, lest they hide the steady peaks."""
+    logs = logs - logs.mean(axis=0)
+    found, files = np.unique(files, return_inverse=True)
+    if not 1 < len(found) <= len(logs) / 4:
+        return logs
+    between = dense(group_means(logs, files, np.ones(len(logs))))[files]
+    within = logs - between
+    by_chance = _roughness(within) * (len(found) - 1) / (len(logs) - len(found))
+    return within + between * np.sqrt(by_chance / max(_roughness(between), by_chance))
+
+
+def _roughness(logs: np.ndarray) -> float:
+    """Return the usual variance of a peak that its neighbour doesn't share."""
+    return float(np.median(np.diff(logs, axis=1).var(axis=0))) / 2 + 1e-12
+
+
+def _fit(logs: np.ndarray, positions: np.ndarray) -> _Process | None:
+    """Return the gain's process, unless one factor for each core does nearly as well."""
+    total = float(np.median(logs.var(axis=0)))
+    if total < 1e-8:
+        return None
+    usual = float(np.clip(_roughness(logs), 1e-3 * total, 0.9 * total))
+    process = _Process(positions, total - usual, np.inf, np.full(len(positions), usual))
+    for lengths in _LENGTHS:
+        process = min(
+            (replace(process, length=length) for length in lengths),
+            key=lambda each: np.log(each.errors(logs)).sum(),
+        )
+        # A guide far from all others is hard to predict, and no less steady for that.
+        uncertainty = 1 / np.diag(process.precision()) - process.noise
+        variances = process.errors(logs) / (1 + uncertainty / usual)
+        steady = max(np.quantile(variances, _STEADY_SHARE), 1e-3 * total)
+        process.noise = steady * np.clip(variances / steady, 1, 3) ** _STEEPNESS
+    curved, flat = (
+        np.median(np.sqrt(each.errors(logs)))
+        for each in (process, replace(process, length=np.inf))
+    )
+    return process if curved < _WORTHWHILE * flat else None
+
+
+def _weights(
+    process: _Process, positions: np.ndarray, ions: np.ndarray, guides: np.ndarray
+) -> np.ndarray:
+    """Return what each guide adds to each peak's log gain. Its own ion adds nothing."""
+    precision = process.precision()
+    weights = process.covariance(positions) @ precision
+    peaks, own = np.nonzero(ions[:, None] == ions[guides])
+    weights[peaks] -= (weights[peaks, own] / precision[own, own])[:, None] * precision[own]
+    return weights - 1 / process.noise / np.sum(1 / process.noise)

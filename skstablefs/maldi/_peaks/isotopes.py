@@ -1,0 +1,67 @@
+"""Group the peaks that are isotopes of one ion."""
+
+import numpy as np
+
+from .._matrix import Matrix, dense
+from .._quotient import median_quotients, reference_spectrum
+from .nearest import nearest
+from .pools import at_most
+
+NEUTRON = 1.00335  # Da, from carbon 12 to carbon 13
+_CHARGES = (1, 2, 3)
+_OTHER_ELEMENTS = 0.002  # Da; nitrogen and sulphur move the step by about so much
+_MOST_CELLS = 2**21
+_FEWEST_TO_SCALE = 12  # peaks; with fewer, one ion's isotopes could be the median
+
+
+def group_isotopes(X: Matrix, mz: np.ndarray, tolerances: np.ndarray) -> np.ndarray:
+    """Return, for each peak, the position of its ion's lightest peak.
+
+    Isotopes lie 1.00335 / z apart, within ``tolerances`` in Da, and rise and fall
+    together over the pixels.
+    """
+    rows = at_most(max(_MOST_CELLS // len(mz), 200), np.arange(X.shape[0]))
+    sample = dense(X[rows])
+    if len(mz) >= _FEWEST_TO_SCALE:
+        scales = median_quotients(sample, reference_spectrum(sample))
+        sample = sample[scales > 0] / scales[scales > 0, None]
+    peaks = np.ascontiguousarray(sample.T)
+    means = peaks.mean(axis=1) if peaks.size else np.zeros(len(mz))
+    heavier = {z: _next_isotopes(mz, tolerances, z) for z in _CHARGES}
+    lightest = np.arange(len(mz))
+
+    def series(first: int, charge: int) -> list[int]:
+        found = [first]
+        while (peak := heavier[charge][found[-1]]) >= 0 and lightest[peak] == peak:
+            # Only in a heavy ion is an isotope much stronger than the one before.
+            most = means[found[-1]] * max(1.2, mz[first] * charge / 1000)
+            strongest = found[means[found].argmax()]
+            if means[peak] > most or not _follows(peaks[peak], peaks[strongest]):
+                break
+            found.append(peak)
+        return found
+
+    for first in range(len(mz)):
+        if lightest[first] == first:
+            lightest[max((series(first, z) for z in _CHARGES), key=len)] = first
+    return lightest
+
+
+def _next_isotopes(mz: np.ndarray, tolerances: np.ndarray, charge: int) -> np.ndarray:
+    """Return the peak that lies one isotope above each, or -1."""
+    step = NEUTRON / charge
+    found = nearest(mz + step, mz)
+    limits = np.minimum(tolerances + _OTHER_ELEMENTS / charge, step / 5)
+    return np.where(np.abs(mz[found] - mz - step) <= limits, found, -1)
+
+
+def _follows(peak: np.ndarray, leader: np.ndarray) -> bool:
+    """Tell whether a peak changes by over half of the leader's relative change.
+
+    Noise lowers a weak isotope's correlation, but not this slope.
+    """
+    if len(peak) < 4 or not (np.ptp(peak) and np.ptp(leader)):
+        return False
+    (own, shared), (_, other) = np.cov(peak / peak.mean(), leader / leader.mean())
+    correlation = shared / np.sqrt(own * other)
+    return bool(shared / other > 0.5 and correlation > min(3 / len(peak) ** 0.5, 0.8))

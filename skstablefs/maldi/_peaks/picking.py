@@ -1,0 +1,127 @@
+"""Find the peaks of profile spectra in the mean spectra of their pools."""
+
+import warnings
+from itertools import pairwise
+
+import numpy as np
+from scipy.signal import find_peaks, peak_widths
+
+from .areas import Windows
+from .channels import Spans
+from .nearest import distance_to_nearest
+from .shape import SIGNAL_TO_NOISE, Filters, deviation, estimate_widths
+
+FEWEST_CHANNELS = 16  # fewer can't show a peak, its baseline and the noise
+_TOP_SHARE = 1 / 8
+_FLANK_REACH = 3  # widths
+
+
+def pick_peaks(edges: np.ndarray, pools: np.ndarray, sizes: np.ndarray) -> Windows:
+    """Pick on the mean of all spectra, then on each channel's top eighth of the pools.
+
+    Each row of ``pools`` is the mean of ``sizes`` spectra, on the channels between
+    ``edges``. It is overwritten.
+    """
+    if pools.shape[1] < FEWEST_CHANNELS:
+        return Windows.none()
+    mean = np.einsum("p,pc->c", sizes / sizes.sum(), pools, dtype=float)
+    if (widths := estimate_widths(mean)) is None:
+        return Windows.none()
+    filters = Filters(widths)
+    signal, baseline = filters.signal(mean), filters.baseline(mean)
+    _level_pools(pools, filters, np.abs(signal).sum())
+    level, error, top = _summarize(pools)
+
+    # Taking off a curved baseline leaves small ripples, even without any noise.
+    ripple = np.maximum(2e-4 * np.abs(baseline), 1e-7 * signal.max())
+    noise, top_noise = (filters.running(deviation, each) for each in (signal, top))
+    usual_error = filters.running(_positive_median, error)
+    if len(pools) >= 8:
+        # Among crowded peaks the MAD measures the peaks, and the error doesn't.
+        noise = np.minimum(noise, 3 * usual_error)
+    # Where a file keeps only scattered ions the MAD is 0, so a peak must also recur.
+    recurs = level >= np.minimum(3 * error, 5 * usual_error)
+    common = _stand_out(signal, np.maximum(noise, ripple), recurs)
+    rare = _stand_out(top, np.maximum(top_noise, ripple), recurs)
+    rare = rare[distance_to_nearest(rare, common) > widths[rare]]
+
+    tops = np.sort(np.append(common, rare))
+    if not len(tops):
+        return Windows.none()
+    is_rare = np.isin(tops, rare)
+    starts, ends, centres = np.where(
+        is_rare, _half_heights(top, tops), _half_heights(signal, tops)
+    )
+    # The flanks keep clear of rare peaks too.
+    crowding = filters.blur(np.maximum(signal, 0) + np.maximum(top, 0))
+    flanks = [
+        _flank(crowding, tops, side, sign * widths[tops])
+        for side, sign in ((starts, -1), (ends, 1))
+    ]
+    limits = np.stack([(starts, ends), *flanks], axis=1)
+    numbers = np.arange(len(edges)) - 0.5
+    return Windows(
+        np.interp(centres, numbers, edges), Spans(*np.interp(limits, numbers, edges))
+    )
+
+
+def _level_pools(pools: np.ndarray, filters: Filters, total: float) -> None:
+    """Take off each pool's baseline, and scale it, so that dim ones count too."""
+    for pool in pools:
+        signal = filters.signal(pool)
+        pool[:] = signal * (total / (np.abs(signal).sum() or 1))
+
+
+def _summarize(pools: np.ndarray) -> np.ndarray:
+    """Return each channel's mean, its standard error, and the mean of the top pools."""
+    n, n_top = len(pools), int(np.ceil(_TOP_SHARE * len(pools)))
+    summary = np.empty((3, pools.shape[1]))
+    for start in range(0, pools.shape[1], 4096):
+        block = np.sort(pools[:, start : start + 4096].T.astype(float, order="C"))
+        summary[:, start : start + 4096] = (
+            block.mean(axis=1),
+            block.std(axis=1) / np.sqrt(max(n - 1, 1)),
+            block[:, -n_top:].mean(axis=1),
+        )
+    return summary
+
+
+def _positive_median(values: np.ndarray) -> float:
+    return float(np.median(values[values > 0])) if values.any() else 0.0
+
+
+def _stand_out(signal: np.ndarray, noise: np.ndarray, recurs: np.ndarray) -> np.ndarray:
+    least = SIGNAL_TO_NOISE * noise
+    tops = find_peaks(signal, height=least, prominence=least, wlen=4001)[0]
+    # Two tops of exactly one height are each as prominent as their whole peak.
+    dips = [signal[a:b].min() for a, b in pairwise(tops)]
+    is_apart = signal[tops] - np.append(-np.inf, dips)[: len(tops)] >= least[tops]
+    return tops[is_apart & recurs[tops]]
+
+
+def _half_heights(signal: np.ndarray, tops: np.ndarray) -> np.ndarray:
+    """Return where each peak falls to half or meets the next, and its centre."""
+    valleys = [a + signal[a:b].argmin() for a, b in pairwise(tops)]
+    bases = np.array([0, *valleys, len(signal) - 1], np.intp)
+    heights = np.maximum(signal[tops], np.finfo(float).tiny)
+    data = heights, bases[:-1], bases[1:]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of no width, for the other spectrum's peaks
+        starts, ends = peak_widths(signal, tops, 0.5, data)[2:]
+        upper = peak_widths(signal, tops, 0.3, data)[2:]
+    starts, ends = np.minimum(starts, tops - 0.5), np.maximum(ends, tops + 0.5)
+    return np.array([starts, ends, np.mean(upper, axis=0)])
+
+
+def _flank(
+    crowding: np.ndarray, tops: np.ndarray, sides: np.ndarray, widths: np.ndarray
+) -> np.ndarray:
+    """Return the nearest stretch beside each peak that is about as low as any.
+
+    It is one width long. Negative ``widths`` look to the left.
+    """
+    centres = sides[:, None] + widths[:, None] * np.linspace(0.5, 0.5 + _FLANK_REACH, 25)
+    heights = np.interp(centres, np.arange(len(crowding)), crowding)
+    is_low = heights <= heights.min(axis=1, keepdims=True) + 0.01 * crowding[tops, None]
+    chosen = centres[np.arange(len(tops)), is_low.argmax(axis=1)]
+    return chosen + np.outer([-0.5, 0.5], np.abs(widths))

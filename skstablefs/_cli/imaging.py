@@ -4,10 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.stats import kruskal
 
 from .._inference.sample import Coded
 from .._utils.files import existing_file
 from .._utils.messages import counted, note
+from .._utils.rules import warn
 from ..maldi import read_study
 from ..maldi._recipe import Choices
 from ..maldi._study import Study
@@ -25,19 +27,35 @@ def read_imaging(
     named = (options.label, options.group, options.batch, options.core)
     study = Study.open(
         [existing_file(path) for path in options.files],
-        options.labels,
+        options.labels or [],
         options.sheet,
         list(filter(None, named)),
         keep_all=False,
         shows_progress=journal.has_bars,
     )
-    names = np.array([slide.path.stem for slide in study.slides])
-    files = Coded(names, study.labelled.slides)
-    cohort = Cohort.of(study.labelled.columns, options, files)
+    if options.group is None and (column := study.labelled.default_group):
+        options.group = study.labelled.spelt[column]
+    cohort = _cohort(study, options)
     check(cohort)
 
     study.tell_step = journal.step
-    found = read_study(study, core=options.core, **steps)
+    found = read_study(study, core=options.core, group=options.group, **steps)
+    if (peaks := study.peaks) is not None:
+        if not peaks.is_kept.all():
+            cohort = _cohort(study, options)
+        _warn_of_uneven_drift(cohort, found.drift_ppm, peaks.tolerance_ppm)
+        return Measurements(
+            found.X,
+            cohort,
+            found.mz,
+            coords=found.coords,
+            feature_noun="peak",
+            steps=peaks.steps,
+            isotope_group=found.isotope_group,
+            ion_count=found.ion_count,
+            drift_ppm=found.drift_ppm,
+            profiles=peaks.mean_profiles(cohort.classes.codes),
+        )
     X, mz, recipe = found.X, found.mz, study.recipe
     assert recipe is not None
     if not isinstance(X, np.ndarray):
@@ -51,6 +69,29 @@ def read_imaging(
         feature_noun="bin" if recipe.grid else "peak",
         steps=recipe.describe(options.core),
     )
+
+
+def _cohort(study: Study, options: Options) -> Cohort:
+    names = np.array([slide.path.stem for slide in study.slides])
+    files = Coded(names, study.labelled.slides)
+    return Cohort.of(study.labelled.columns, options, files)
+
+
+def _warn_of_uneven_drift(cohort: Cohort, drift: np.ndarray, tolerance: float) -> None:
+    """Warn of a difference that is neither chance nor far below the peaks' width."""
+    assert cohort.files is not None
+    units, classes = cohort.units
+    of_units = np.bincount(units, drift[cohort.files.codes]) / np.bincount(units)
+    shifts = [of_units[classes == each] for each in range(len(cohort.class_names))]
+    means = np.array([each.mean() for each in shifts])
+    if np.ptp(means) > tolerance / 5 and kruskal(*shifts).pvalue < 0.05:
+        low, high = (cohort.class_names[at] for at in (means.argmin(), means.argmax()))
+        warn(
+            f"The drift in mass differs between the classes: the files of {high!r} lie "
+            f"{np.ptp(means):,.1f} ppm above those of {low!r}, on average. That shift "
+            "was corrected, but the classes may have been measured apart in other "
+            "ways too. If files hold several classes, pass --batch slide."
+        )
 
 
 def _without_empty_bins(X: csr_array, mz: np.ndarray) -> tuple[csr_array, np.ndarray]:

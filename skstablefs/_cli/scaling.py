@@ -9,7 +9,7 @@ from .._utils.matrices import Matrix, row_chunks
 from .._utils.rules import warn
 from ..maldi import QuotientNormalizer
 from .measurements import Measurements
-from .options import Options
+from .options import Options, spectra
 
 _IN_WORDS = {
     "quotient": "median quotient to the median spectrum",
@@ -21,7 +21,13 @@ _IN_WORDS = {
 def scale(data: Measurements, options: Options) -> None:
     method = options.normalize or ("quotient" if options.is_imaging else "none")
     data.steps["Scale"] = _IN_WORDS[method]
-    if method == "quotient":
+    has_peaks = options.is_imaging and spectra.chosen_features(options) == "peaks"
+    if method == "quotient" and has_peaks:
+        data.steps["Scale"] += ", over the steadiest third of the peaks"
+        groups = data.cohort.groups and data.cohort.groups.codes
+        normalizer = QuotientNormalizer(steady_share=1 / 3).fit(data.X, groups=groups)
+        _in_place(data.X, normalizer.transform)
+    elif method == "quotient":
         _in_place(data.X, QuotientNormalizer().fit(data.X).transform)
     elif method == "tic":
         _in_place(data.X, _per_ion_count)

@@ -3,6 +3,7 @@
 import csv
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from math import factorial
 from pathlib import Path
 from string import ascii_uppercase
 
@@ -15,6 +16,7 @@ _LOWEST_MZ, _CORES_PER_ROW = 800, 5
 # Standard deviations of log intensities, as in make_maldi_tma.
 _PATIENT_EFFECT, _PIXEL_NOISE, _CHANNEL_NOISE = 0.15, 0.25, 0.15
 _ION_COUNT, _GAIN = 0.3, 0.3
+_ISOTOPES, _NEUTRON = 4, 1.00335
 _NOISE_PEAKS = 20  # in each centroided spectrum
 
 
@@ -40,12 +42,14 @@ class Simulation:
     jitter: float | None = None  # centroids, whose m/z has this deviation in ppm
     radius: float = 2.0  # of a core, in pixels
     is_centred: bool = False  # peaks lie in the middle of 1 Da bins
+    is_lifelike: bool = False  # profiles have isotopes, and a hump in their baseline
 
     def write(self, folder: Path, seed: int) -> SimulatedFiles:
         folder.mkdir(parents=True, exist_ok=True)
         rng, n = np.random.default_rng(seed), self.n_peaks
         room = self.span // n  # for each peak, which keeps clear of the others
-        peaks = _LOWEST_MZ + room * np.arange(n) + rng.integers(2, room - 1, n)
+        last = room - _ISOTOPES if self.is_lifelike else room - 1
+        peaks = _LOWEST_MZ + room * np.arange(n) + rng.integers(2, last, n)
         peaks = rng.permutation(peaks + (0.5 if self.is_centred else rng.random(n)))
         typical = rng.normal(2.0, 0.5, n)
         shifts = np.pad(np.log(self.folds), (0, n - len(self.folds)))
@@ -86,15 +90,22 @@ class Simulation:
         step = self.spacing * rng.uniform(0.95, 1.05)
         position = np.arange(-rng.uniform(0.1, 0.9), self.span + 0.5, step)
         mz, baseline = _LOWEST_MZ + position, 10 + 40 * np.exp(-position / 400)
-        shapes = np.exp(
-            -0.5 * np.minimum(((mz - peaks[:, None]) / PEAK_WIDTH) ** 2, 99)
-        )
+        shapes = _bells(mz, peaks, PEAK_WIDTH)
+        hump = _bells(position, np.array([self.span / 3]), self.span / 8)[0]
+        if self.is_lifelike:  # a peptide has one heavy atom in about 1,800 Da
+            shapes += sum(
+                (peaks[:, None] / 1800) ** k
+                / factorial(k)
+                * _bells(mz, peaks + k * _NEUTRON, PEAK_WIDTH)
+                for k in range(1, _ISOTOPES)
+            )
         waves = np.exp(1j * np.pi * np.outer([1, 2, 3], position / 1000))
         for core, heights in cores:
             weights = rng.normal(size=3) + 1j * rng.normal(size=3)
             gain = baseline * np.exp(_GAIN * (weights @ waves).real / np.sqrt(3))
+            under = hump * rng.uniform(0.5, 2) if self.is_lifelike else 0
             for x, y in core.tolist():
-                spectrum = rng.lognormal(heights, _PIXEL_NOISE) @ shapes
+                spectrum = rng.lognormal(heights, _PIXEL_NOISE) @ shapes + under
                 spectrum += rng.lognormal(0, _CHANNEL_NOISE, len(mz))
                 yield x, y, mz, spectrum * gain * rng.lognormal(0, _ION_COUNT)
 
@@ -115,6 +126,10 @@ class Simulation:
                 yield x, y, mz[order], values[order]
 
 
+def _bells(mz: np.ndarray, centres: np.ndarray, width: float) -> np.ndarray:
+    return np.exp(-0.5 * np.minimum(((mz - centres[:, None]) / width) ** 2, 99))
+
+
 def _write_csv(path: Path, header: str, rows: Sequence[tuple]) -> Path:
     with path.open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows([header.split(), *rows])
@@ -123,10 +138,12 @@ def _write_csv(path: Path, header: str, rows: Sequence[tuple]) -> Path:
 
 DEMO = Simulation(
     cases=(12, 8, 11, 9),
-    span=300,
+    n_peaks=50,
+    span=400,
     folds=(2.0, 0.6, 1.4, 0.7, 1.3, 0.75),
     slide_effect=0.08,
     spacing=0.125,
     radius=3.2,
     is_centred=True,
+    is_lifelike=True,
 )

@@ -1,5 +1,6 @@
 """Give the pixels of a study their labels, from its tables and its sheet."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
@@ -27,6 +28,7 @@ class Labelled:
     pixels: np.ndarray  # and of its spectrum there
     columns: dict[str, np.ndarray]  # by folded name; None where a value is missing
     spelt: dict[str, str]  # each folded name, as the tables write it
+    default_group: str | None = None  # where each file is a sample, their column
 
 
 class Annotation:
@@ -45,7 +47,7 @@ class Annotation:
         *,
         keep_all: bool,
     ) -> None:
-        self._names = _slide_names(files)
+        self._names = slide_names(files)
         self._lists = [PixelList.read(path) for path in tables]
         self._source = ", ".join(str(each.table.path) for each in self._lists)
         stated = (each.slides for each in self._lists if each.slides is not None)
@@ -142,9 +144,13 @@ class Annotation:
             if each.slides is None:
                 if each.is_on_stage:
                     return np.full(len(each.table), _UNSTATED)
+                if (at := _namesake(each.table.path, self._names)) is not None:
+                    note(f"{each.table.path.name} labels {self._names[at]}, by name.")
+                    return np.full(len(each.table), at)
                 raise ValueError(
                     f"there are {len(self._names)} files, but no column 'slide'. Add "
-                    f"it, with each row's file: {listing(self._names)}."
+                    f"it, with each row's file: {listing(self._names)}. Or give each "
+                    "file a table that has its name."
                 )
             if None in stated:
                 line = each.table.lines[is_given(each.slides).argmin()]
@@ -158,10 +164,14 @@ class Annotation:
         named = set(np.unique(np.concatenate(self._owners)).tolist())
         lost = [path.name for at, path in enumerate(files) if at not in named]
         if lost and _UNSTATED not in named:
+            cause = (
+                f"the column 'slide' holds {listing(self._stated)}, and does not name"
+            )
             raise ValueError(
-                f"Cannot use {self._source}: the column 'slide' holds "
-                f"{listing(self._stated)}, and does not name {listing(lost)}. Add its "
-                "pixels under the file's name, or leave the file out."
+                f"Cannot use {self._source}: "
+                f"{cause if self._stated else 'no table has the name of'} "
+                f"{listing(lost)}. Add its pixels under the file's name, or leave the "
+                "file out."
             )
 
     def _check_counts(self, slides: list[Slide], counts: np.ndarray) -> None:
@@ -178,7 +188,7 @@ class Annotation:
             )
 
 
-def _slide_names(files: list[Path]) -> list[str]:
+def slide_names(files: list[Path]) -> list[str]:
     first: dict[str, int] = {}
     for at, path in enumerate(files):
         if (other := first.setdefault(slide_key(path.stem), at)) != at:
@@ -187,6 +197,21 @@ def _slide_names(files: list[Path]) -> list[str]:
                 "apart. Pass each file once, and give each pair a name of its own."
             )
     return [path.stem for path in files]
+
+
+def _namesake(table: Path, names: list[str]) -> int | None:
+    """Return the one file that a table is named after, as S1_spots.txt is after S1."""
+
+    def words(name: str) -> str:
+        return re.sub(r"[_\W]+", " ", f" {fold(name)} ")
+
+    own, others = words(table.stem), list(map(words, names))
+    within = [at for at, other in enumerate(others) if other in own]
+    # S1_b_spots.txt holds the names of both S1 and S1_b, and is the second's.
+    found = [at for at in within if all(others[each] in others[at] for each in within)]
+    if not within:
+        found = [at for at, other in enumerate(others) if own in other]
+    return found[0] if len(found) == 1 else None
 
 
 def _pair(

@@ -22,6 +22,7 @@ from ._grid import (
     check_offset,
     check_unit,
     check_width,
+    checked_axis,
 )
 from ._matrix import FLOATS
 
@@ -109,17 +110,7 @@ class MzBinner(FillsNewParameters, TransformerMixin, BaseEstimator):
         is_flag = isinstance(self.split, bool | np.bool_)
         require(is_flag, "split", self.split, "a bool", "Pass True for profiles.")
         n_channels = validate_data(self, X, dtype=FLOATS, accept_sparse="csr").shape[1]
-        mz = np.asarray(range(n_channels) if self.mz is None else self.mz, dtype=float)
-        require(
-            mz.shape == (n_channels,),
-            "mz",
-            mz.shape,
-            f"of shape ({n_channels},), as X has {n_channels} channels",
-            "Pass the m/z axis of these spectra.",
-        )
-        require(
-            np.isfinite(mz).all(), "mz", mz, "finite", "Drop the channels without m/z."
-        )
+        mz = checked_axis(self.mz, n_channels)
         grid = self._grid(mz)
         shares = grid.shares(mz, self.split)
         require(

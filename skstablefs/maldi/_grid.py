@@ -58,6 +58,20 @@ def check_mz_range(mz_range: Range | None) -> None:
     )
 
 
+def checked_axis(mz: ArrayLike | None, n_channels: int) -> np.ndarray:
+    """Return each channel's m/z, which by default is its number."""
+    mz = np.asarray(range(n_channels) if mz is None else mz, dtype=float)
+    require(
+        mz.shape == (n_channels,),
+        "mz",
+        mz.shape,
+        f"of shape ({n_channels},), as X has {n_channels} channels",
+        "Pass the m/z axis of these spectra.",
+    )
+    require(np.isfinite(mz).all(), "mz", mz, "finite", "Drop the channels without m/z.")
+    return mz
+
+
 @dataclass(frozen=True)
 class Shares:
     """What goes where: ``channels[i]`` gives ``fractions[i]`` of it to ``bins[i]``."""

@@ -10,11 +10,14 @@ from ._slide import Slide
 _WORDS = {False: "profile", True: "centroided"}
 # Fewer channels are too few to doubt a file's own word.
 _ENOUGH_PEAKS, _ENOUGH_CHANNELS = 50, 1000
+_FLOAT32_ERROR = 2e-7
 _DENSE_STEP = 0.9  # Da; a list of peaks is even only at whole masses
 
 
-def is_centroided(slides: list[Slide]) -> bool:
-    """Go by what the files declare, or else by the spacing of their channels."""
+def is_centroided(slides: list[Slide], spectra: str | None) -> bool:
+    """Go by the user's word, or what the files declare, or their channels' spacing."""
+    if spectra is not None:
+        return spectra == "centroid"
     stated = {slide.header.is_centroid: slide for slide in slides}
     if True in stated and False in stated:
         raise ValueError(
@@ -49,6 +52,24 @@ def is_centroided(slides: list[Slide]) -> bool:
             f"{setting('spectra', 'centroid')}."
         )
     return kind
+
+
+def one_list(axes: list[np.ndarray | None]) -> np.ndarray | None:
+    """Return the m/z that all centroids share, up to their storage in 32 bits."""
+    lists = [axis for axis in axes if axis is not None]
+    if len(lists) < len(axes):
+        return None
+    first = lists[0]
+    if all(
+        len(each) == len(first) and np.allclose(each, first, _FLOAT32_ERROR, 0)
+        for each in lists
+    ):
+        return first
+    warn(
+        "Each file has a peak list of its own, so a peak that one list lacks "
+        "differs between slides. Pick the peaks of all slides together."
+    )
+    return None
 
 
 def _evenness(mz: np.ndarray) -> float:

@@ -10,10 +10,11 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._utils.containers import MatrixLike
 from .._utils.labels import encode_labels
+from .._utils.matrices import CELLS_PER_CHUNK, Matrix
 from .._utils.pickling import FillsNewParameters
 from .._utils.rules import warn
 from ._grid import checked_axis
-from ._matrix import CELLS_PER_BATCH, FLOATS, Matrix, dense
+from ._matrix import FLOATS, dense
 from ._peaks.areas import AreaMeter, Windows
 from ._peaks.channels import Spacing, Spans, SpectrumSum
 from ._peaks.picking import FEWEST_CHANNELS, pick_peaks
@@ -92,7 +93,9 @@ class PeakPicker(FillsNewParameters, TransformerMixin, BaseEstimator):
         """
         X = validate_data(self, X, dtype=FLOATS, accept_sparse="csr")
         n, mz = X.shape[0], checked_axis(self.mz, X.shape[1])
-        codes = np.arange(n) if groups is None else encode_labels(groups, "groups", n)[1]
+        codes = (
+            np.arange(n) if groups is None else encode_labels(groups, "groups", n)[1]
+        )
         self._order = np.argsort(mz, kind="stable")
         mz = mz[self._order]
         spacing = Spacing.of_axis(mz)
@@ -114,8 +117,8 @@ class PeakPicker(FillsNewParameters, TransformerMixin, BaseEstimator):
         members, total = split_into_pools(groups, len(edges)), SpectrumSum(edges)
         pools = np.empty((len(members), len(edges) - 1), np.float32)
         for pool, rows in zip(pools, members, strict=True):
-            batches = _batches(len(rows), X.shape[1])
-            sums = sum(dense(X[rows[each]]).sum(axis=0, dtype=float) for each in batches)
+            chunks = _chunks(len(rows), X.shape[1])
+            sums = sum(dense(X[rows[each]]).sum(axis=0, dtype=float) for each in chunks)
             total.add(channels, np.asarray(sums)[self._order] / len(rows))
             pool[:] = total.pop()
         windows = pick_peaks(edges, pools, np.array([len(rows) for rows in members]))
@@ -133,7 +136,7 @@ class PeakPicker(FillsNewParameters, TransformerMixin, BaseEstimator):
         windows = Windows(self.mz_, Spans(*self._windows))
         measure = AreaMeter(windows, Spans(*self._channels))
         areas = np.empty((X.shape[0], len(self.mz_)), X.dtype)
-        for rows in _batches(*X.shape):
+        for rows in _chunks(*X.shape):
             areas[rows] = measure(dense(X[rows]).take(self._order, axis=1))
         return areas
 
@@ -152,5 +155,5 @@ class PeakPicker(FillsNewParameters, TransformerMixin, BaseEstimator):
         return tags
 
 
-def _batches(n_rows: int, n_channels: int) -> list[slice]:
-    return list(gen_batches(n_rows, max(CELLS_PER_BATCH // n_channels, 1)))
+def _chunks(n_rows: int, n_channels: int) -> list[slice]:
+    return list(gen_batches(n_rows, max(CELLS_PER_CHUNK // n_channels, 1)))

@@ -1,19 +1,27 @@
 """Scale each spectrum by its median quotient to a reference."""
 
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._utils.containers import MatrixLike
+from .._utils.labels import encode_labels
 from .._utils.matrices import Matrix, row_chunks
-from .._utils.rules import warn
+from .._utils.pickling import FillsNewParameters
+from .._utils.rules import is_finite, require, warn
 from ._matrix import FLOATS
+from ._steady import group_means, relative_spreads, steadiest
+
+_ROUNDS = 3  # of scaling by the steady columns, and choosing them anew
 
 
-class QuotientNormalizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
+class QuotientNormalizer(
+    FillsNewParameters, OneToOneFeatureMixin, TransformerMixin, BaseEstimator
+):
     """Divide each spectrum by the median of its quotients to a reference spectrum.
 
     This is probabilistic quotient normalisation. Dividing by the total ion count (TIC)
@@ -24,10 +32,20 @@ class QuotientNormalizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     channel stays as it is, with a warning. NaN is passed on, float32 stays float32,
     and sparse input stays sparse. No label is used.
 
+    Parameters
+    ----------
+    steady_share : float, default=1.0
+        Take the median over only this share of the channels: those whose scaled
+        values vary least between the groups' means. Pass 1 / 3 for peaks, of which so
+        many may rise that they move even the median. A spectrum that has none of
+        these channels is scaled by all.
+
     Attributes
     ----------
     reference_ : ndarray of shape (n_features,)
         Each channel's median over its positive values, or 0 if it has none.
+    is_steady_ : ndarray of bool, shape (n_features,)
+        The channels that give the scale.
     n_features_in_, feature_names_in_
         As everywhere in scikit-learn.
 
@@ -53,17 +71,65 @@ class QuotientNormalizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
            [ 1.,  2., 30.]])
     """
 
-    def fit(self, X: MatrixLike, y: object = None) -> Self:
-        """Learn the reference."""
-        self.reference_ = reference_spectrum(self._check(X, reset=True))
+    __metadata_request__fit = {"groups": False}  # noqa: RUF012
+
+    def __init__(self, steady_share: float = 1.0) -> None:
+        self.steady_share = steady_share
+
+    def fit(
+        self, X: MatrixLike, y: object = None, groups: ArrayLike | None = None
+    ) -> Self:
+        """Learn the reference, and which channels are steady.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_spectra, n_features)
+        y : ignored
+        groups : array-like of shape (n_spectra,), default=None
+            Each spectrum's patient or other sample. By default, each is its own.
+
+        Returns
+        -------
+        self : QuotientNormalizer
+        """
+        require(
+            is_finite(self.steady_share) and 0 < self.steady_share <= 1,
+            "steady_share",
+            self.steady_share,
+            "a number above 0, and at most 1",
+            "Pass 1 / 3 for peaks, or 1 for the plain median.",
+        )
+        X = self._check(X, reset=True)
+        n = X.shape[0]
+        codes = (
+            np.arange(n) if groups is None else encode_labels(groups, "groups", n)[1]
+        )
+        self.reference_ = reference_spectrum(X)
+        self.is_steady_ = np.ones(X.shape[1], bool)
+        for _ in range(_ROUNDS if self.steady_share < 1 else 0):
+            if not (scales := self._scales(X)).any():
+                break
+            spreads = relative_spreads(group_means(X, codes, scales))
+            self.is_steady_ = steadiest(spreads, self.steady_share)
         return self
 
     def transform(self, X: MatrixLike) -> Matrix:
         """Return the scaled spectra. ``X`` is not changed."""
         check_is_fitted(self)
         scaled = self._check(X, reset=False)
-        divide_rows(scaled, median_quotients(scaled, self.reference_))
+        divide_rows(scaled, self._scales(scaled))
         return scaled
+
+    def _scales(self, X: Matrix) -> np.ndarray:
+        scales = median_quotients(X, np.where(self.is_steady_, self.reference_, 0))
+        if len(rest := np.flatnonzero(scales == 0)):
+            scales[rest] = median_quotients(X[rest], self.reference_)
+        return scales
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "reference_" in state:  # before 0.3.0, all channels were steady
+            state = {"is_steady_": np.ones(len(state["reference_"]), bool)} | state
+        super().__setstate__(state)
 
     def _check(self, X: MatrixLike, reset: bool) -> Matrix:
         checked = validate_data(

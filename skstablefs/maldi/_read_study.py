@@ -29,13 +29,22 @@ def read_study(
     spectra: str | None = None,
     split: bool | None = None,
     bin_offset: float | None = None,
+    features: str = "bins",
+    group: str | None = None,
 ) -> Bunch:
-    """Read the labelled pixels of one or several imzML files onto one m/z axis.
+    """Read the labelled pixels of one or several imzML files as peaks or as bins.
 
-    This is the reading of the command ``skstablefs markers``. Profile spectra lose
-    their trend, and are split among the 1 Da bins that every file covers in full.
-    Centroided spectra keep their peak list if all share one, and else get bins of
-    40 ppm. The raw spectra are never held, and the scale is left to the caller.
+    This is the reading of the command ``skstablefs markers``. No step sees a label.
+    The raw spectra are never held, and the scale is left to the caller.
+
+    With ``features="peaks"``, each file's drift in mass is corrected. The peaks of
+    profiles are picked and measured as by ``PeakPicker``, and centroids are clustered
+    by mass. Isotopes are grouped, and a gain that varies along m/z is removed. Empty
+    pixels are left out, and NaN intensities are read as absent.
+
+    With ``features="bins"``, profile spectra lose their trend, and are split among the
+    1 Da bins that every file covers in full. Centroids get bins of 40 ppm. Either way,
+    centroids keep their peak list if all share one.
 
     Doubts give warnings. What was left out in the normal course, such as pixels
     without a label, is told to the logger ``"skstablefs"`` at the level INFO.
@@ -44,16 +53,18 @@ def read_study(
     ----------
     paths : path, or list of paths
         The ``.imzML`` files. A name with ``*`` or ``?`` is a pattern.
-    labels : path, or list of paths
+    labels : path, or list of paths, default=None
         Tables with the imzML pixel numbers in ``x``, ``y`` and perhaps ``z``. With
         several files, ``slide`` holds each row's file name. CSV, TSV and Excel files
         are read, as are the spot lists of SCiLS Lab and flexImaging, whose label is
-        ``region``. Workbooks need the extra ``cli``.
+        ``region``. Workbooks need the extra ``cli``. Several lists of flexImaging are
+        matched to the files by their names. Without tables, every pixel counts.
     sheet : path, default=None
         A table of further columns, joined on the one that ``labels`` has too.
+        Without ``labels``, it has a row for each file, and a column that names them.
     core : str, default=None
-        The column of the tissue cores, each of which has one trend. By default, each
-        spectrum has its own.
+        The column of the tissue cores, each of which has one trend or gain. By
+        default, each spectrum has its own trend, and each group its own gain.
     window : int, default=None
         The channels in the trend, or 0 for none. By default, 301 for profile spectra
         and 0 for centroided ones. If the pixels of a file have different axes, the
@@ -70,25 +81,40 @@ def read_study(
         default, profiles are split and peaks are not.
     bin_offset : float, default=None
         Moves the edges of bins in Da.
+    features : {"bins", "peaks"}, default="bins"
+        Peaks are the command's default. ``window``, ``split`` and the parameters named
+        ``bin_...`` are only for bins.
+    group : str, default=None
+        The column of the independent samples, such as patients. Peaks that only a few
+        of them have are then kept. By default, each pixel is a group, or each file if
+        there are no ``labels``.
 
     Returns
     -------
     study : Bunch
-        X : ndarray or CSR array of shape (n_pixels, n_bins)
-            Sparse for centroided spectra in bins of ppm, or of under 0.1 Da.
-        mz : ndarray of shape (n_bins,)
+        X : ndarray or CSR array of shape (n_pixels, n_features)
+            Sparse for centroided spectra in bins of ppm, or of under 0.1 Da, and for
+            clusters of centroids that fill under a quarter of it.
+        mz : ndarray of shape (n_features,)
         coords : ndarray of int, shape (n_pixels, 3)
         slide : ndarray of str, shape (n_pixels,)
             The name of each pixel's file, without its extension.
+        isotope_group : ndarray of shape (n_features,)
+            The m/z of the lightest isotope of each peak's ion, which may be its own.
+        ion_count : ndarray of shape (n_pixels,)
+            The sum of each pixel's positive raw intensities.
+        drift_ppm : ndarray of shape (n_files,)
+            How far each file's masses lay above the middle file's. These three come
+            only with peaks.
 
         Each other column of the tables is an array of text, with None for an empty
-        cell. It is there under its own name, and in lower case. A column named ``mz``
-        or ``coords`` gets a trailing underscore.
+        cell. It is there under its own name, and in lower case. A column whose name
+        is taken, such as ``mz``, gets a trailing underscore.
 
     See Also
     --------
     read_imzml : Reads one file as it is.
-    normalize_trend, MzBinner : The same steps for a matrix.
+    PeakPicker, normalize_trend, MzBinner : The same steps for a matrix.
     QuotientNormalizer : The usual next step.
 
     References
@@ -116,21 +142,38 @@ def read_study(
     >>> study.slide.tolist(), study.tissue.tolist()
     (['A', 'B'], ['tumour', 'stroma'])
     """
-    is_name = core is None or isinstance(core, str)
-    require(is_name, "core", core, "a column's name", "Add the cores to the labels.")
-    choices = Choices(window, bin_width, bin_unit, mz_range, spectra, split, bin_offset)
+    for name, given in (("core", core), ("group", group)):
+        is_name = given is None or isinstance(given, str)
+        require(is_name, name, given, "a column's name", "Add it to the labels.")
+    choices = Choices(
+        window, bin_width, bin_unit, mz_range, spectra, split, bin_offset, features
+    )
     if isinstance(paths, Study):
         study = paths
     else:
-        files, tables = _files(paths, "paths"), _files(labels, "labels")
-        needed = [] if core is None else [core]
+        files = _files(paths, "paths")
+        tables = [] if labels is None else _files(labels, "labels")
+        needed = [name for name in (core, group) if name is not None]
         study = Study.open(files, tables, sheet, needed, keep_all=True)
-    X, mz = study.read(choices, core)
-    found = Bunch(X=X, mz=mz, coords=study.coords)
+    choices.warn_of_unused()
+    if features == "peaks":
+        peaks = study.read_peaks(choices, core, group)
+        found = Bunch(
+            X=peaks.X,
+            mz=peaks.mz,
+            isotope_group=peaks.isotope_group,
+            ion_count=peaks.ion_count,
+            drift_ppm=peaks.drift_ppm,
+        )
+    else:
+        X, mz = study.read_bins(choices, core)
+        found = Bunch(X=X, mz=mz)
+    found.coords = study.coords
+    taken = found.keys() - {"X"}
     for name, values in study.labelled.columns.items():
         column = values.astype(str) if is_given(values).all() else values
         for key in (name, study.labelled.spelt[name]):
-            found[f"{key}_" if key in ("mz", "coords") else key] = column
+            found[f"{key}_" if key in taken else key] = column
     return found
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._utils.files import naming
-from .._utils.messages import counted, note, term
+from .._utils.messages import counted, note, setting, term
 from .._utils.rules import is_whole, is_word, require, warn
 from ._grid import (
     BinUnit,
@@ -18,13 +18,13 @@ from ._grid import (
     check_width,
 )
 from ._imzml import channels_within
-from ._kind import is_centroided
+from ._kind import is_centroided, one_list
 from ._slide import Slide, check_not_empty
 from ._trend import WINDOW, check_window
 
 WIDTHS = {"Da": 1.0, "ppm": 40.0}  # benchmarks/study.py compares widths in ppm
+FOR_BINS = ("window", "bin_width", "bin_unit", "bin_offset", "split")
 _NARROWEST_DENSE = 0.1  # Da; most narrower bins of a peak list are empty
-_FLOAT32_ERROR = 2e-7
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,16 @@ class Choices:
     spectra: str | None = None
     split: bool | None = None
     bin_offset: float | None = None
+    features: str = "bins"
 
     def __post_init__(self) -> None:
+        require(
+            is_word(self.features, "bins", "peaks"),
+            "features",
+            self.features,
+            "'bins' or 'peaks'",
+            "Peaks give one feature for each ion, and bins are the paper's recipe.",
+        )
         if self.window is not None and not (is_whole(self.window) and self.window == 0):
             check_window(self.window)
         if self.bin_width is not None:
@@ -63,6 +71,14 @@ class Choices:
             "None or a bool",
             "None splits the channels of profiles, and keeps peaks whole.",
         )
+
+    def warn_of_unused(self) -> None:
+        given = [term(name) for name in FOR_BINS if getattr(self, name) is not None]
+        if given and self.features == "peaks":
+            warn(
+                f"With {setting('features', 'peaks')}, these have no effect: "
+                f"{', '.join(given)}. They are for bins."
+            )
 
 
 @dataclass(frozen=True)
@@ -102,10 +118,7 @@ class Recipe:
 
 def choose_recipe(slides: list[Slide], choices: Choices) -> Recipe:
     _check_polarity(slides)
-    if choices.spectra is None:
-        is_centroid = is_centroided(slides)
-    else:
-        is_centroid = choices.spectra == "centroid"
+    is_centroid = is_centroided(slides, choices.spectra)
     window = choices.window
     if window is None:
         window = 0 if is_centroid else WINDOW
@@ -114,18 +127,13 @@ def choose_recipe(slides: list[Slide], choices: Choices) -> Recipe:
         with naming(slide.path):
             axes.append(slide.shared_axis)
     is_in_da = choices.bin_width or choices.bin_offset or choices.split
-    if is_centroid and not is_in_da and not choices.bin_unit:
-        if (own := _one_list(axes)) is not None:
-            with naming(slides[0].path):
-                check_not_empty(len(own) > 0, None)
-            peaks = channels_within(own, choices.mz_range)
-            _check_overlap(len(peaks) > 0, choices.mz_range, own.min(), own.max())
-            return Recipe(is_centroid, window, own[peaks], peaks=peaks)
-        if all(axis is not None for axis in axes):
-            warn(
-                "Each file has a peak list of its own, so a peak that one list lacks "
-                "differs between slides. Pick the peaks of all slides together."
-            )
+    may_keep_list = is_centroid and not is_in_da and not choices.bin_unit
+    if may_keep_list and (own := one_list(axes)) is not None:
+        with naming(slides[0].path):
+            check_not_empty(len(own) > 0, None)
+        peaks = channels_within(own, choices.mz_range)
+        _check_overlap(len(peaks) > 0, choices.mz_range, own.min(), own.max())
+        return Recipe(is_centroid, window, own[peaks], peaks=peaks)
     unit = choices.bin_unit or (
         "Da" if is_in_da or window or not is_centroid else "ppm"
     )
@@ -172,17 +180,6 @@ def _check_polarity(slides: list[Slide]) -> None:
             f"The files differ in polarity: {stated['positive']} is positive and "
             f"{stated['negative']} negative. Test each polarity by itself."
         )
-
-
-def _one_list(axes: list[np.ndarray | None]) -> np.ndarray | None:
-    """Return the m/z that all spectra share, up to their storage in 32 bits."""
-    first = axes[0]
-    for axis in axes:
-        if first is None or axis is None or len(axis) != len(first):
-            return None
-        if not np.allclose(axis, first, rtol=_FLOAT32_ERROR, atol=0):
-            return None
-    return first
 
 
 def _coverage(slide: Slide) -> Range:

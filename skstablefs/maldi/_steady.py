@@ -3,13 +3,17 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from ._matrix import Matrix
-
-ROUNDS = 3  # of scaling by the steady peaks, and choosing them anew
+from .._utils.matrices import Matrix, row_chunks
 
 
 def group_means(X: Matrix, groups: np.ndarray, scales: np.ndarray) -> Matrix:
-    """Return each group's mean of ``X / scales``, without the rows whose scale is 0."""
+    """Return each group's mean of ``X / scales``, without the rows whose scale is 0.
+
+    NaN counts as absent.
+    """
+    if np.isnan(X.sum()):
+        X = X.copy()
+        np.nan_to_num(X if isinstance(X, np.ndarray) else X.data, copy=False)
     rows = np.flatnonzero(scales > 0)
     _, codes, sizes = np.unique(groups[rows], return_inverse=True, return_counts=True)
     weights = (1 / (scales[rows] * sizes[codes])).astype(X.dtype)
@@ -18,10 +22,11 @@ def group_means(X: Matrix, groups: np.ndarray, scales: np.ndarray) -> Matrix:
 
 def relative_spreads(means: Matrix) -> np.ndarray:
     """Return each column's coefficient of variation, or infinity if it is absent."""
-    means = means.astype(float)
-    if not isinstance(means, np.ndarray):
-        means = csr_array(means)  # for which * is no matrix product
-    first, second = (np.ravel(each.mean(axis=0)) for each in (means, means * means))
+    first, second = np.zeros((2, means.shape[1]))
+    for rows in row_chunks(means):
+        chunk = means[rows].astype(float)  # a sparse one is an array, and no matrix
+        first += chunk.sum(axis=0) / means.shape[0]
+        second += (chunk * chunk).sum(axis=0) / means.shape[0]
     variances = np.maximum(second - first**2, 0)
     absent = np.full(len(first), np.inf)
     return np.divide(np.sqrt(variances), first, out=absent, where=first > 0)

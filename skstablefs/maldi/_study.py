@@ -1,7 +1,7 @@
 """A study's files and their labelled pixels, before any spectrum is read."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Self
@@ -15,8 +15,12 @@ from .._utils.labels import encode_labels
 from .._utils.matrices import Matrix
 from .._utils.messages import counted, note
 from ._annotation import Annotation, Labelled
+from ._kind import is_centroided
 from ._matrix import RowWriter
+from ._peaks.reading import Peaks, read_peaks
+from ._peaks.scan import Scan
 from ._recipe import Choices, Recipe, choose_recipe
+from ._sample_sheet import SampleSheet
 from ._slide import Slide
 from ._spectra import write_spectra
 
@@ -33,7 +37,8 @@ class Study:
     labelled: Labelled
     shows_progress: bool = False
     tell_step: Callable[[str], None] = note
-    recipe: Recipe | None = None  # by which it was read
+    recipe: Recipe | None = None  # by which it was read as bins
+    peaks: Peaks | None = None  # or what it gave as peaks
 
     @classmethod
     def open(
@@ -47,7 +52,11 @@ class Study:
         shows_progress: bool = False,
     ) -> Self:
         """Keep the pixels that have a value in each of the ``needed`` columns."""
-        annotation = Annotation(files, tables, sheet, needed, keep_all=keep_all)
+        annotation = (
+            Annotation(files, tables, sheet, needed, keep_all=keep_all)
+            if tables
+            else SampleSheet(files, sheet, needed, keep_all=keep_all)
+        )
         slides = []
         with progress("files", len(files), shows_progress) as advance:
             for path in files:
@@ -61,7 +70,9 @@ class Study:
         used, owners = np.unique(own.slides[is_kept], return_inverse=True)
         columns = {name: values[is_kept] for name, values in own.columns.items()}
         self.slides = [self.slides[at] for at in used]
-        self.labelled = Labelled(owners, own.pixels[is_kept], columns, own.spelt)
+        self.labelled = replace(
+            own, slides=owners, pixels=own.pixels[is_kept], columns=columns
+        )
 
     @property
     def coords(self) -> np.ndarray:
@@ -73,18 +84,38 @@ class Study:
             ]
         )
 
-    def read(self, choices: Choices, core: str | None) -> tuple[Matrix, np.ndarray]:
+    def read_peaks(
+        self, choices: Choices, core: str | None, group: str | None
+    ) -> Peaks:
+        """Find the peaks and measure them. Empty pixels are left out of the study."""
+        own, scans = self.labelled, []
+        group = group or own.default_group
+        for at, slide in enumerate(self.slides):
+            (rows,) = np.nonzero(own.slides == at)
+            scans.append(Scan(slide, own.pixels[rows], int(rows[0])))
+        is_centroid = is_centroided(self.slides, choices.spectra)
+        self._tell_reading()
+        self.peaks = read_peaks(
+            scans,
+            is_centroid=is_centroid,
+            mz_range=choices.mz_range,
+            groups=self._codes(group, "group"),
+            cores=self._codes(core or group, "core"),
+            shows_progress=self.shows_progress,
+        )
+        self.keep(self.peaks.is_kept)
+        return self.peaks
+
+    def read_bins(
+        self, choices: Choices, core: str | None
+    ) -> tuple[Matrix, np.ndarray]:
         """Return a row for each labelled pixel, and the m/z of the columns."""
         recipe = self.recipe = choose_recipe(self.slides, choices)
         pixels, n = self.labelled.pixels, len(self.labelled.pixels)
-        cores = np.arange(n)
-        if core is not None:
-            cores = encode_labels(self.labelled.columns[fold(core)], "core", n)[1]
+        cores = self._codes(core, "core")
         dtype = np.result_type(*(slide.dtype for slide in self.slides))
         matrix = RowWriter(n, len(recipe.mz), dtype, recipe.is_sparse)
-        self.tell_step(
-            f"Reading {n:,} spectra from {counted(len(self.slides), 'file')}"
-        )
+        self._tell_reading()
         with progress("spectra", n, self.shows_progress) as advance:
             for at, slide in enumerate(self.slides):
                 (rows,) = np.nonzero(self.labelled.slides == at)
@@ -94,3 +125,14 @@ class Study:
                     ):
                         advance(1)
         return matrix.finish(), recipe.mz
+
+    def _codes(self, column: str | None, name: str) -> np.ndarray:
+        """Number the values of a column. Without one, each pixel has its own."""
+        n = len(self.labelled.pixels)
+        if column is None:
+            return np.arange(n)
+        return encode_labels(self.labelled.columns[fold(column)], name, n)[1]
+
+    def _tell_reading(self) -> None:
+        n, files = len(self.labelled.pixels), counted(len(self.slides), "file")
+        self.tell_step(f"Reading {n:,} spectra from {files}")

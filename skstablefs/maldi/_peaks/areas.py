@@ -23,13 +23,14 @@ class Windows:
     def none(cls) -> Self:
         return cls(np.empty(0), Spans(np.empty((3, 0)), np.empty((3, 0))))
 
+    @classmethod
+    def without_flanks(cls, mz: np.ndarray, peaks: Spans) -> Self:
+        ends = np.array([peaks.ends, peaks.starts, peaks.starts])
+        return cls(mz, Spans(np.tile(peaks.starts, (3, 1)), ends))
+
     @property
     def widths(self) -> np.ndarray:
         return self.spans.lengths[0]
-
-    def keep(self, is_kept: np.ndarray) -> Self:
-        spans = Spans(self.spans.starts[:, is_kept], self.spans.ends[:, is_kept])
-        return type(self)(self.mz[is_kept], spans)
 
 
 class AreaMeter:

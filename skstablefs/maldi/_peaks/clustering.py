@@ -55,7 +55,9 @@ def cluster_masses(axes: list[np.ndarray], weights: np.ndarray) -> Clusters:
     )
     windows = _windows(*_join(modes[is_peak], masses, owners, jitter), jitter)
     first, stop = _cuts(masses, windows)
-    centres = np.array([np.median(masses[a:b]) for a, b in zip(first, stop, strict=True)])
+    centres = np.array(
+        [np.median(masses[a:b]) for a, b in zip(first, stop, strict=True)]
+    )
     return Clusters(
         np.exp(centres / 1e6),
         Spans(np.exp(windows.starts / 1e6), np.exp(windows.ends / 1e6)),
@@ -107,7 +109,10 @@ def _windows(lows: np.ndarray, highs: np.ndarray, jitter: float) -> Spans:
     """Reach out from the modes, at most halfway to the next."""
     middles = (highs[:-1] + lows[1:]) / 2
     starts, ends = lows - _REACH * jitter, highs + _REACH * jitter
-    starts[1:], ends[:-1] = np.maximum(starts[1:], middles), np.minimum(ends[:-1], middles)
+    starts[1:], ends[:-1] = (
+        np.maximum(starts[1:], middles),
+        np.minimum(ends[:-1], middles),
+    )
     return Spans(starts, ends)
 
 
@@ -123,7 +128,9 @@ def _noise_density(masses: np.ndarray, modes: np.ndarray, jitter: float) -> np.n
     """
     offsets = 2 * _REACH * jitter * np.delete(np.arange(-8, 9), 8)
     gaps = np.diff(masses, prepend=-np.inf, append=np.inf).astype(np.float32)
-    around = np.sort([gaps[np.searchsorted(masses, modes + each)] for each in offsets], 0)
+    around = np.sort(
+        [gaps[np.searchsorted(masses, modes + each)] for each in offsets], 0
+    )
     return 1.68 / around[len(offsets) // 2 - 1]
 
 

@@ -67,7 +67,9 @@ def measure_drifts(files: list[Landmarks]) -> list[Drift | None]:
     return [None if each is None else Drift(mz, each - middle) for each in curves]
 
 
-def _match(mz: np.ndarray, reference: np.ndarray, precision: float) -> np.ndarray | None:
+def _match(
+    mz: np.ndarray, reference: np.ndarray, precision: float
+) -> np.ndarray | None:
     """Return the shift at each of the reference's peaks."""
     if not len(mz):
         return None
@@ -93,7 +95,9 @@ def _most_common(
     """
     best, least_chance = None, 1e-4
     for tolerance in precision * np.array([1, 3, 10, 30]) if len(differences) else ():
-        first, stop = np.searchsorted(differences, differences + [[-tolerance], [tolerance]])
+        first, stop = np.searchsorted(
+            differences, np.add.outer([-tolerance, tolerance], differences)
+        )
         # Of equally common ones, such as a shift by one isotope, take the smallest.
         at = np.lexsort((np.abs(differences), first - stop))[0]
         count = stop[at] - first[at]
@@ -118,7 +122,8 @@ def _curve(mz: np.ndarray, shifts: np.ndarray, at: np.ndarray) -> np.ndarray:
     fits = [Polynomial.fit(mz, shifts, degree) for degree in degrees]
     # Twice the penalty of Schwarz's criterion, as neighbouring peaks err together.
     costs = [
-        n * np.log(np.mean((fit(mz) - shifts) ** 2) + 1e-4) + 2 * np.log(n) * fit.degree()
+        n * np.log(np.mean((fit(mz) - shifts) ** 2) + 1e-4)
+        + 2 * np.log(n) * fit.degree()
         for fit in fits
     ]
     return fits[int(np.argmin(costs))](np.clip(at, mz[0], mz[-1]))

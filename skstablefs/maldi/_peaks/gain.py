@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from sklearn.utils import gen_batches
 
-from .._matrix import CELLS_PER_BATCH, Matrix, dense
+from ..._utils.matrices import CELLS_PER_CHUNK, Matrix
+from .._matrix import dense
 from .._steady import group_means
 from .pools import at_most
 
@@ -68,7 +69,7 @@ def remove_gain(
 
     weights = _weights(process, positions, ions, guides)
     means = group_means(X[:, guides], cores, np.ones(len(cores)))
-    for rows in gen_batches(len(cores), max(CELLS_PER_BATCH // len(mz), 1)):
+    for rows in gen_batches(len(cores), max(CELLS_PER_CHUNK // len(mz), 1)):
         own, which = np.unique(cores[rows], return_inverse=True)
         gains = np.exp(_log_quotients(dense(means[own]), typical) @ weights.T)
         if isinstance(X, np.ndarray):
@@ -112,7 +113,7 @@ def _roughness(logs: np.ndarray) -> float:
 
 
 def _fit(logs: np.ndarray, positions: np.ndarray) -> _Process | None:
-    """Return the gain's process, unless one factor for each core does nearly as well."""
+    """Return the gain's process, unless a flat one does nearly as well."""
     total = float(np.median(logs.var(axis=0)))
     if total < 1e-8:
         return None
@@ -142,5 +143,7 @@ def _weights(
     precision = process.precision()
     weights = process.covariance(positions) @ precision
     peaks, own = np.nonzero(ions[:, None] == ions[guides])
-    weights[peaks] -= (weights[peaks, own] / precision[own, own])[:, None] * precision[own]
+    weights[peaks] -= (weights[peaks, own] / precision[own, own])[:, None] * precision[
+        own
+    ]
     return weights - 1 / process.noise / np.sum(1 / process.noise)

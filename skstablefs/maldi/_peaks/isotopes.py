@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from .._matrix import Matrix, dense
+from ..._utils.matrices import Matrix
+from .._matrix import dense
 from .._quotient import median_quotients, reference_spectrum
-from .nearest import nearest
+from .nearest import distance_to_nearest, nearest
 from .pools import at_most
 
 NEUTRON = 1.00335  # Da, from carbon 12 to carbon 13
@@ -45,6 +46,15 @@ def group_isotopes(X: Matrix, mz: np.ndarray, tolerances: np.ndarray) -> np.ndar
         if lightest[first] == first:
             lightest[max((series(first, z) for z in _CHARGES), key=len)] = first
     return lightest
+
+
+def usual_error(mz: np.ndarray) -> float:
+    """Return by how many ppm the likely isotopes in a list of peaks miss their m/z."""
+    errors = distance_to_nearest(mz + NEUTRON, mz)
+    is_likely = errors < 0.05
+    return (
+        1e6 * float(np.median((errors / mz)[is_likely])) if is_likely.sum() > 9 else 0
+    )
 
 
 def _next_isotopes(mz: np.ndarray, tolerances: np.ndarray, charge: int) -> np.ndarray:

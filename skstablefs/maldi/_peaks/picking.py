@@ -1,6 +1,5 @@
 """Find the peaks of profile spectra in the mean spectra of their pools."""
 
-import warnings
 from itertools import pairwise
 
 import numpy as np
@@ -43,15 +42,15 @@ def pick_peaks(edges: np.ndarray, pools: np.ndarray, sizes: np.ndarray) -> Windo
     recurs = level >= np.minimum(3 * error, 5 * usual_error)
     common = _stand_out(signal, np.maximum(noise, ripple), recurs)
     rare = _stand_out(top, np.maximum(top_noise, ripple), recurs)
-    rare = rare[distance_to_nearest(rare, common) > widths[rare]]
+    rare = rare[distance_to_nearest(rare, common) > np.maximum(widths[rare], 1)]
 
     tops = np.sort(np.append(common, rare))
     if not len(tops):
         return Windows.none()
-    is_rare = np.isin(tops, rare)
-    starts, ends, centres = np.where(
-        is_rare, _half_heights(top, tops), _half_heights(signal, tops)
-    )
+    starts, ends, centres = places = np.empty((3, len(tops)))
+    for spectrum, own in ((signal, common), (top, rare)):
+        is_own = np.isin(tops, own)
+        places[:, is_own] = _half_heights(spectrum, tops, is_own)
     # The flanks keep clear of rare peaks too.
     crowding = filters.blur(np.maximum(signal, 0) + np.maximum(top, 0))
     flanks = [
@@ -99,16 +98,16 @@ def _stand_out(signal: np.ndarray, noise: np.ndarray, recurs: np.ndarray) -> np.
     return tops[is_apart & recurs[tops]]
 
 
-def _half_heights(signal: np.ndarray, tops: np.ndarray) -> np.ndarray:
-    """Return where each peak falls to half or meets the next, and its centre."""
-    valleys = [a + signal[a:b].argmin() for a, b in pairwise(tops)]
+def _half_heights(
+    signal: np.ndarray, tops: np.ndarray, is_wanted: np.ndarray
+) -> np.ndarray:
+    """Return where each wanted peak falls to half or meets the next, and its centre."""
+    valleys = [a + 1 + signal[a + 1 : b].argmin() for a, b in pairwise(tops)]
     bases = np.array([0, *valleys, len(signal) - 1], np.intp)
-    heights = np.maximum(signal[tops], np.finfo(float).tiny)
-    data = heights, bases[:-1], bases[1:]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of no width, for the other spectrum's peaks
-        starts, ends = peak_widths(signal, tops, 0.5, data)[2:]
-        upper = peak_widths(signal, tops, 0.3, data)[2:]
+    tops = tops[is_wanted]
+    data = signal[tops], bases[:-1][is_wanted], bases[1:][is_wanted]
+    starts, ends = peak_widths(signal, tops, 0.5, data)[2:]
+    upper = peak_widths(signal, tops, 0.3, data)[2:]
     starts, ends = np.minimum(starts, tops - 0.5), np.maximum(ends, tops + 0.5)
     return np.array([starts, ends, np.mean(upper, axis=0)])
 
@@ -120,7 +119,9 @@ def _flank(
 
     It is one width long. Negative ``widths`` look to the left.
     """
-    centres = sides[:, None] + widths[:, None] * np.linspace(0.5, 0.5 + _FLANK_REACH, 25)
+    centres = sides[:, None] + widths[:, None] * np.linspace(
+        0.5, 0.5 + _FLANK_REACH, 25
+    )
     heights = np.interp(centres, np.arange(len(crowding)), crowding)
     is_low = heights <= heights.min(axis=1, keepdims=True) + 0.01 * crowding[tops, None]
     chosen = centres[np.arange(len(tops)), is_low.argmax(axis=1)]

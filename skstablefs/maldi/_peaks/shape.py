@@ -51,7 +51,7 @@ class Filters:
         self.widths = widths
         self._channels = np.arange(len(widths), dtype=float)
         self._in_widths = np.cumsum(1 / widths)
-        steps = np.arange(*self._in_widths[[0, -1]], 1 / _CELLS_PER_WIDTH)
+        steps = np.arange(self._in_widths[0], self._in_widths[-1], 1 / _CELLS_PER_WIDTH)
         self._cells = np.interp(steps, self._in_widths, self._channels)
         cell_widths = np.interp(self._cells, self._channels, widths)
         self._in_cells = self._averager(self._cells, cell_widths)

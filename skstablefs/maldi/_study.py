@@ -17,6 +17,7 @@ from .._utils.messages import counted, note
 from ._annotation import Annotation, Labelled
 from ._kind import is_centroided
 from ._matrix import RowWriter
+from ._peaks.coverage import check_fit
 from ._peaks.reading import Peaks, read_peaks
 from ._peaks.scan import Scan
 from ._recipe import Choices, Recipe, choose_recipe
@@ -94,6 +95,7 @@ class Study:
             (rows,) = np.nonzero(own.slides == at)
             scans.append(Scan(slide, own.pixels[rows], int(rows[0])))
         is_centroid = is_centroided(self.slides, choices.spectra)
+        check_fit(scans, choices.mz_range)
         self._tell_reading()
         self.peaks = read_peaks(
             scans,

@@ -12,6 +12,7 @@ from helpers import assert_mean_at_most, empty_selections_allowed
 from numpy.testing import assert_allclose, assert_array_equal
 from pyimzml.ImzMLParser import ImzMLParser
 from running import QUICK, analysed, command, error_line, results, study_arguments
+from scipy.sparse import issparse
 from sklearn.metrics import roc_auc_score
 from sklearn.preprocessing import normalize
 
@@ -28,7 +29,7 @@ from skstablefs.maldi import (
 SMALL = Simulation(
     (5, 5), 10, n_peaks=8, span=40, folds=[4], radius=1.2, is_centred=True
 )
-GROUP = ["--group", "patient"]
+GROUP, BINS = ["--group", "patient"], ["--features", "bins"]
 
 
 @pytest.fixture(scope="module")
@@ -41,9 +42,12 @@ def test_the_demo_finds_its_planted_markers(capsys):
     printed = capsys.readouterr()
     planted = re.search(r"planted at m/z (.*)\.", printed.out)[1].split(", ")
     rows, page = results()
-    assert [row["mz"] for row in rows if row["selected"] == "True"] == planted
+    selected = [float(row["mz"]) for row in rows if row["selected"] == "True"]
+    isotopes = np.add.outer(np.array(planted, float), 1.00335 * np.arange(4))
+    is_near = np.abs(np.subtract.outer(selected, isotopes)) < 0.05
+    assert is_near.any(axis=(1, 2)).all()
+    assert is_near[:, :, 0].any(axis=0).all()
     assert min(float(row["p"]) for row in rows) <= 1e-12
-    assert "6 markers among 300 bins" in printed.out
     assert "Warning" not in printed.err
     addresses = re.findall(r'(?:src|href)="(.)', page)
     assert addresses.count("d") == 8  # as data: six markers, and two overviews
@@ -51,12 +55,16 @@ def test_the_demo_finds_its_planted_markers(capsys):
 
 
 @pytest.mark.parametrize("jitter", [None, 2.0], ids=["profile", "centroided"])
-def test_the_command_equals_the_public_steps(jitter):
+@pytest.mark.parametrize("features", ["peaks", "bins"])
+def test_the_command_equals_the_public_steps(jitter, features):
     study = replace(SMALL, jitter=jitter).write(Path(), seed=1)
-    found, _ = analysed(*study_arguments(study), *GROUP, "--batch", "Slide", "-m", 8)
-    data = read_study(study.files, study.labels, sheet=study.sheet, core="patient")
-    X = QuotientNormalizer().fit_transform(data.X)
-    X = (X.toarray() if jitter else X)[:, np.isin(data.mz, found.data.mz)]
+    flags = [*GROUP, "--batch", "Slide", "-m", 8, "--features", features]
+    found, _ = analysed(*study_arguments(study), *flags)
+    columns = {"sheet": study.sheet, "core": "patient", "group": "patient"}
+    data = read_study(study.files, study.labels, **columns, features=features)
+    normalizer = QuotientNormalizer(1 / 3 if features == "peaks" else 1)
+    X = normalizer.fit_transform(data.X, groups=data.patient)
+    X = (X.toarray() if issparse(X) else X)[:, np.isin(data.mz, found.data.mz)]
     selector = SubsampledAUCSelector(
         subsample_size=8, n_subsamples=20, n_permutations=2000, random_state=0
     )
@@ -143,7 +151,7 @@ def test_guards(cases, flags, expected):
 
 def test_a_report_with_warnings_and_without_markers(capsys):
     study = replace(SMALL, cases=(8, 2), folds=[], jitter=2.0).write(Path(), seed=0)
-    assert command(*study_arguments(study), *GROUP, *QUICK) == 0
+    assert command(*study_arguments(study), *GROUP, *QUICK, *BINS) == 0
     rows, page = results()
     warnings = re.findall("Warning: (.{30})", capsys.readouterr().err)
     assert len(warnings) >= 2
@@ -229,7 +237,8 @@ def test_the_steps_add_no_markers(simulation, flags, wrong_flags):
     errors = []
     for seed in range(8):
         study = simulation.write(Path(), seed)
-        common = [*study_arguments(study), *GROUP, "-l", 200, "--permutations", "auto"]
+        common = [*study_arguments(study), *GROUP, *BINS, "-l", 200]
+        common += ["--permutations", "auto"]
         for each in (flags, wrong_flags):
             found, _ = analysed(*common, *each)
             selected = found.data.mz[found.selector.get_support()]

@@ -7,7 +7,7 @@ import numpy as np
 from .channels import Spans
 from .clustering import cluster_masses
 from .drift import Landmarks
-from .finder import Advance, Finder, Meter, PeakList
+from .finder import DECIMALS, Advance, Finder, Meter, PeakList
 from .isotopes import usual_error
 from .pools import at_most, split_into_pools
 from .scan import Scan
@@ -45,7 +45,7 @@ class CentroidFinder(Finder):
         found = cluster_masses(axes, np.array(weights))
         self._windows = found.windows
         return PeakList(
-            found.mz,
+            found.mz.round(DECIMALS),
             found.mz * 1e-6 * max(found.jitter, _LEAST_TOLERANCE),
             f"clusters of the centroids, whose m/z jitter by {found.jitter:.3g} ppm",
             is_sparse=found.shares.sum() < _DENSE_SHARE * len(found.mz),

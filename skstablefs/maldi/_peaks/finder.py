@@ -9,6 +9,7 @@ import numpy as np
 from .drift import Landmarks
 from .scan import Scan
 
+DECIMALS = 5  # of an m/z that was estimated
 Meter = Callable[
     [np.ndarray], np.ndarray
 ]  # from a spectrum's intensities to its peaks'

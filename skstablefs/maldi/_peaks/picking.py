@@ -39,7 +39,9 @@ def pick_peaks(edges: np.ndarray, pools: np.ndarray, sizes: np.ndarray) -> Windo
         # Among crowded peaks the MAD measures the peaks, and the error doesn't.
         noise = np.minimum(noise, 3 * usual_error)
     # Where a file keeps only scattered ions the MAD is 0, so a peak must also recur.
-    recurs = level >= np.minimum(3 * error, 5 * usual_error)
+    at_tops = np.where(np.isin(np.arange(len(level)), find_peaks(level)[0]), error, 0)
+    stray = filters.running(_positive_median, at_tops)
+    recurs = level >= np.minimum(3 * error, 5 * stray)
     common = _stand_out(signal, np.maximum(noise, ripple), recurs)
     rare = _stand_out(top, np.maximum(top_noise, ripple), recurs)
     rare = rare[distance_to_nearest(rare, common) > np.maximum(widths[rare], 1)]

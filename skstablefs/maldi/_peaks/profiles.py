@@ -10,7 +10,7 @@ from .areas import AreaMeter
 from .channels import Spacing, Spans, SpectrumSum
 from .coverage import extent, warn_of_cut
 from .drift import Landmarks
-from .finder import Advance, Finder, Meter, PeakList
+from .finder import DECIMALS, Advance, Finder, Meter, PeakList
 from .picking import pick_peaks
 from .pools import at_most, split_into_pools
 from .scan import Scan
@@ -58,7 +58,7 @@ class ProfileFinder(Finder):
         sizes = np.array([len(rows) for rows in members])
         windows = self._windows = pick_peaks(self.edges, pools, sizes)
         method = "picked on the mean spectra; areas above the baseline"
-        return PeakList(windows.mz, windows.widths / 4, method)
+        return PeakList(windows.mz.round(DECIMALS), windows.widths / 4, method)
 
     def meter(self, scan: Scan, mz: np.ndarray) -> Meter:
         return AreaMeter(self._windows, self._spacings[scan.name].channels(mz))

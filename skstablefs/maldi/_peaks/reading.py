@@ -13,7 +13,7 @@ from .._kind import one_list
 from .._matrix import RowWriter
 from .._trend import rows_of_each
 from .centroids import CentroidFinder, ListFinder
-from .coverage import check_fit, kept_peaks
+from .coverage import kept_peaks
 from .drift import MOST_DRIFT, measure_drifts
 from .finder import Finder, PeakList
 from .gain import remove_gain
@@ -52,7 +52,6 @@ def read_peaks(
     shows_progress: bool,
 ) -> Peaks:
     """``groups`` and ``cores`` have a number for each labelled pixel."""
-    check_fit(scans, mz_range)
     finder = _choose_finder(scans, is_centroid)
     if len(scans) > 1:
         _correct_drift(finder, shows_progress)

@@ -14,6 +14,8 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from ._engine.seeds import draw_seed
 from ._inference.fdr import Fdr
 from ._inference.inputs import check_sample
+from ._inference.min_auc import check_min_auc, screen_beyond
+from ._inference.sample import Sample
 from ._inference.screening import Kind, Screening, screen
 from ._inference.settings import Settings
 from ._inference.shortfall import adjust_pvalues, rank_features, warn_of_shortfall
@@ -23,7 +25,7 @@ from ._utils.rules import is_whole, is_word, require, warn
 
 _Class = TypeVar("_Class", bound=type)
 
-_SHARED_DOC = """Parameters
+_PARAMETERS = """Parameters
     ----------
     subsample_size : int, float, "auto" or None, default="auto"
         The rows in a subsample, m. ``"auto"`` is ``min(50, round(1.5 * sqrt(n)))``,
@@ -66,9 +68,9 @@ _SHARED_DOC = """Parameters
         the fastest search.
     missing : {"raise", "lowest"}, default="raise"
         ``"lowest"`` reads NaN as not detected, below every value, and ``transform``
-        passes it on.
+        passes it on."""
 
-    Attributes
+_ATTRIBUTES = """Attributes
     ----------
     scores_ : ndarray of shape (n_features,)
         Higher is more relevant.
@@ -104,12 +106,18 @@ _REFERENCES = """References
     S.-K. Au and J. L. Beck, "Estimation of small failure probabilities in high
     dimensions by subset simulation", Probabilistic Engineering Mechanics 16, 2001."""
 
+_SHARED_DOC = {
+    "{parameters}": _PARAMETERS,
+    "{attributes}": _ATTRIBUTES,
+    "{references}": _REFERENCES,
+}
+
 
 def _with_shared_doc(cls: _Class) -> _Class:
     if cls.__doc__:  # python -OO drops it
         # Python 3.13 strips the indentation of docstrings, and older versions keep it.
-        indented = "    {shared}" in cls.__doc__
-        for name, text in (("{shared}", _SHARED_DOC), ("{references}", _REFERENCES)):
+        indented = "    {parameters}" in cls.__doc__
+        for name, text in _SHARED_DOC.items():
             text = text if indented else dedent("    " + text)
             cls.__doc__ = cls.__doc__.replace(name, text)
     return cls
@@ -197,7 +205,7 @@ class SubsampledSelector(FillsNewParameters, SelectorMixin, BaseEstimator):
         )
         # Bad column names are refused now, on a stand-in, and not after the work.
         validate_data(BaseEstimator(), X, skip_check_array=True)
-        found = screen(self._kind, sample, settings, draw_seed(self.random_state))
+        found = self._screen(sample, settings, draw_seed(self.random_state))
 
         # Nothing is stored before this line, so a failed fit leaves the last one whole.
         validate_data(self, X, skip_check_array=True)
@@ -220,6 +228,11 @@ class SubsampledSelector(FillsNewParameters, SelectorMixin, BaseEstimator):
                     "are not constant, and all of those are kept. Lower min_features."
                 )
         return self
+
+    def _screen(
+        self, sample: Sample, settings: Settings, seed: tuple[int, ...]
+    ) -> Screening:
+        return screen(self._kind, sample, settings, seed)
 
     def _check_feature_limits(self) -> None:
         least, most = self.min_features, self.max_features
@@ -279,7 +292,9 @@ class SubsampledXiSelector(SubsampledSelector):
     be passed to ``fit``. Each column's ties take a seeded random order of its own, and
     ξ is averaged over all orders of the tied minimum of a zero-heavy column.
 
-    {shared}
+    {parameters}
+
+    {attributes}
 
     See Also
     --------
@@ -321,7 +336,14 @@ class SubsampledAUCSelector(SubsampledSelector):
     each column's ties take a seeded random order of its own, except in the tied minimum
     of a zero-heavy column.
 
-    {shared}
+    {parameters}
+    min_auc : float or None, default=None
+        Select only features whose AUC is shown to lie above this, or below
+        ``1 - min_auc``; all others count as false discoveries. It takes two classes,
+        and a value in (0.5, 1). The AUC is that of ``marker_table``, and this test of
+        it is approximate.
+
+    {attributes}
     auc_ : ndarray of shape (n_features,) or (n_classes, n_features)
         Above ½ where ``classes_[1]`` has the higher values, as in ``roc_auc_score``.
         For more than two classes, one row for each class against the rest.
@@ -353,3 +375,44 @@ class SubsampledAUCSelector(SubsampledSelector):
     """
 
     _kind = "auc"
+
+    def __init__(
+        self,
+        *,
+        subsample_size: int | float | str | None = Settings.subsample_size,
+        n_subsamples: int | str = Settings.n_subsamples,
+        alpha: float = Settings.alpha,
+        fdr_method: str = Settings.fdr_method,
+        n_permutations: int | str = Settings.n_permutations,
+        min_features: int = 0,
+        max_features: int | None = None,
+        random_state: int | np.random.RandomState | None = None,
+        n_jobs: int | None = Settings.n_jobs,
+        verbose: int = Settings.verbose,
+        min_pvalue: float | None = Settings.min_pvalue,
+        missing: str = Settings.missing,
+        min_auc: float | None = None,
+    ) -> None:
+        super().__init__(
+            subsample_size=subsample_size,
+            n_subsamples=n_subsamples,
+            alpha=alpha,
+            fdr_method=fdr_method,
+            n_permutations=n_permutations,
+            min_features=min_features,
+            max_features=max_features,
+            random_state=random_state,
+            n_jobs=n_jobs,
+            verbose=verbose,
+            min_pvalue=min_pvalue,
+            missing=missing,
+        )
+        self.min_auc = min_auc
+
+    def _screen(
+        self, sample: Sample, settings: Settings, seed: tuple[int, ...]
+    ) -> Screening:
+        if self.min_auc is None:
+            return super()._screen(sample, settings, seed)
+        check_min_auc(self.min_auc)
+        return screen_beyond(float(self.min_auc), sample, settings, seed)

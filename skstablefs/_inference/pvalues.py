@@ -12,7 +12,7 @@ from .settings import SMALLEST_ESTIMATE, Settings
 from .tail import PLAIN_DRAWS, Tail
 
 # By default, `qvalues_ <= a` is settled for every a from this up.
-_SETTLED_QVALUE = 0.001
+SETTLED_QVALUE = 0.001
 # Smaller p-values would round to 0, which no test can earn.
 _SMALLEST = np.finfo(float).tiny
 
@@ -122,7 +122,7 @@ def _is_too_coarse(result: PValues, settings: Settings, headroom: float) -> np.n
     pvalues = headroom * result.values
     qvalues = headroom * settings.fdr.adjust(result.values)
     if settings.min_pvalue is None:
-        is_coarse = qvalues > min(settings.alpha, _SETTLED_QVALUE)
+        is_coarse = qvalues > min(settings.alpha, SETTLED_QVALUE)
     else:
         is_coarse = (qvalues > settings.alpha) | (pvalues > settings.min_pvalue)
     return result.is_bound & is_coarse & (result.values > SMALLEST_ESTIMATE)

@@ -47,6 +47,7 @@ class Screening:
     units: Units
     uncut_units: Units  # before their sizes were matched
     nulls: list[Null]  # of each comparison behind the p-values
+    min_auc: float | None = None  # if the p-values test for an AUC beyond that
 
 
 def screen(

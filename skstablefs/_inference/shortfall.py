@@ -82,6 +82,11 @@ def _no_signal(found: Screening, sample: Sample, fdr: Fdr) -> str:
             f"{setting('alpha', fdr.alpha)} needs p-values below the limit of "
             f"{SMALLEST_ESTIMATE} on estimates. {gap} Raise {term('alpha')}."
         )
+    if found.min_auc is not None:
+        return (
+            f"no AUC was shown to lie beyond {setting('min_auc', found.min_auc)}. "
+            f"{gap} Lower {term('min_auc')}, or add independent samples."
+        )
     if sample.groups is not None and sample.strata is None:
         is_mixed = holds_several(sample.groups.codes, sample.y.codes)
         if is_mixed.mean() > 0.5:

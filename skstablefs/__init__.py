@@ -1,5 +1,6 @@
 """Stable feature selection with valid p-values, for scikit-learn."""
 
+from ._effects.table import marker_table
 from ._score_functions import auc_classif, xi_classif
 from ._selectors import SubsampledAUCSelector, SubsampledXiSelector
 from ._statistics.jump_law import jump_distribution
@@ -17,6 +18,7 @@ __all__ = [
     "auc_classif",
     "cross_val_stability",
     "jump_distribution",
+    "marker_table",
     "stability_scorer",
     "xi_classif",
 ]

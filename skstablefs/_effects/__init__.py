@@ -1,0 +1,1 @@
+"""How large each difference is: the table of markers, and what goes into it."""

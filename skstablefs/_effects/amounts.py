@@ -1,0 +1,119 @@
+"""Effects on the scale of the data: means, medians, and how often a value is seen."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csc_array, hstack, issparse
+
+from .._engine.blocks import Block, dense_blocks, sparse_blocks, take_columns
+from .._engine.workers import Workers
+from .._inference.sample import Sample
+from .._utils.containers import MatrixLike
+from .._utils.labels import number_units
+
+
+class Amounts(NamedTuple):
+    """Each has a column for each feature."""
+
+    medians: np.ndarray  # of each class's units; NaN if most were not detected
+    log2_fold_changes: np.ndarray  # for each compared class, against the rest
+    detected: np.ndarray  # the share of each class's rows
+
+
+def measure_amounts(sample: Sample, compared: list[int], workers: Workers) -> Amounts:
+    """Describe every row of the sample, with all strata pooled."""
+    y, of_row, labels = sample.y.codes, None, sample.y.codes
+    if sample.groups is not None:
+        of_row, labels = number_units(sample.groups.codes, y)
+    X, blocks = _by_columns(sample.X)
+    tasks = ((take_columns(X, block), y, of_row, labels, compared) for block in blocks)
+    parts = workers.run_blocks(_measure_block, tasks, blocks, "amounts")
+    return Amounts(*map(np.hstack, zip(*parts, strict=True)))
+
+
+def _measure_block(
+    block: Block,
+    y: np.ndarray,
+    of_row: np.ndarray | None,
+    labels: np.ndarray,
+    compared: list[int],
+) -> Amounts:
+    units = block if of_row is None else _block_means(block, of_row)
+    medians = np.array([_medians(units, labels == c) for c in range(y.max() + 1)])
+    own, rest = medians[compared], medians[:1]
+    if len(medians) > 2:
+        rest = np.array([_medians(units, labels != c) for c in compared])
+    folds = np.full(own.shape, np.nan)
+    np.divide(own, rest, out=folds, where=(own > 0) & (rest > 0))
+    n_detected = _adder(y, np.intc) @ ((block > 0) + (block < 0))
+    return Amounts(
+        medians, np.log2(folds), _dense(n_detected) / np.bincount(y)[:, None]
+    )
+
+
+def mean_rows(X: MatrixLike, of_row: np.ndarray) -> Block:
+    """Average the rows that share a number, over their values that are not NaN.
+
+    The numbers start from 0 and have no gaps. A sparse ``X`` gives a CSC array.
+    """
+    X, blocks = _by_columns(X)
+    if issparse(X):
+        parts = [_block_means(take_columns(X, block), of_row) for block in blocks]
+        return csc_array(hstack(parts, "csc"))
+    means = np.empty((of_row.max() + 1, X.shape[1]), _float_type(X))
+    for block in blocks:
+        means[:, block.start : block.stop] = _block_means(
+            take_columns(X, block), of_row
+        )
+    return means
+
+
+def _block_means(block: Block, of_row: np.ndarray) -> Block:
+    adder, sizes = _adder(of_row, float), np.bincount(of_row)
+    values = block.astype(float)
+    stored = values if isinstance(values, np.ndarray) else values.data
+    if (is_missing := np.isnan(stored)).any():
+        counts = sizes[:, None] - _dense(adder @ (values != values))
+        stored[is_missing] = 0
+        with np.errstate(invalid="ignore"):
+            means = (_dense(adder @ values) / counts).astype(_float_type(block))
+        return csc_array(means) if issparse(block) else means
+    if not issparse(block):
+        return (adder @ values / sizes[:, None]).astype(_float_type(block))
+    sums = adder @ values
+    sums.data /= sizes[sums.indices]
+    return sums.astype(_float_type(block))
+
+
+def _medians(units: Block, is_member: np.ndarray) -> np.ndarray:
+    """Take NaN as lowest. Sparse columns that are mostly zeros are never made dense."""
+    medians, columns = np.zeros(units.shape[1]), np.arange(units.shape[1])
+    members = units[np.flatnonzero(is_member), :]
+    if not isinstance(members, np.ndarray):
+        columns = columns[2 * np.diff(members.indptr) >= members.shape[0]]
+        members = members[:, columns].toarray()
+    values = np.array(members.T, dtype=float, order="C")
+    values[np.isnan(values)] = -np.inf
+    medians[columns] = np.median(values, axis=1, overwrite_input=True)
+    return np.where(np.isfinite(medians), medians, np.nan)
+
+
+def _by_columns(X: MatrixLike) -> tuple[Block, list[range]]:
+    if not issparse(X):
+        return X, dense_blocks(X.shape[1], X.shape[0])
+    X = csc_array(X)
+    return X, sparse_blocks(np.diff(X.indptr), cost=1)
+
+
+def _adder(of_row: np.ndarray, dtype: type) -> csc_array:
+    """Return the matrix that sums the rows with one number."""
+    n = len(of_row)
+    return csc_array((np.ones(n, dtype), of_row, np.arange(n + 1)))
+
+
+def _dense(block: Block) -> np.ndarray:
+    return block if isinstance(block, np.ndarray) else block.toarray()
+
+
+def _float_type(block: Block) -> np.dtype:
+    return np.dtype(np.float32 if block.dtype == np.float32 else float)

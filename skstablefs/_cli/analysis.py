@@ -8,7 +8,9 @@ from sklearn.base import clone
 
 from .._inference.settings import Settings
 from .._selectors import SubsampledAUCSelector, SubsampledSelector, SubsampledXiSelector
-from .._utils.messages import counted
+from .._tables.hints import Hints, reading_with
+from .._utils.messages import counted, listing
+from .._utils.rules import warn
 from .cohort import Cohort
 from .effects import Effects
 from .imaging import read_imaging
@@ -71,13 +73,24 @@ def analyse(options: Options, journal: Journal) -> Analysis:
         trial.fit(np.arange(len(cohort.classes.codes))[:, None], *cohort.fit_arguments)
         cohort.warn_of_gaps()
 
-    if options.is_imaging:
-        data = read_imaging(options, journal, check)
-    else:
-        data = read_peak_table(options, check)
+    with reading_with(Hints(options.encoding, options.decimal, options.worksheet)):
+        if options.is_imaging:
+            data = read_imaging(options, journal, check)
+        else:
+            data = read_peak_table(options, check)
     scale(data, options)
     if not isinstance(data.X, np.ndarray):
         data.X = data.X.tocsc()
     journal.step(f"Testing {counted(data.X.shape[1], data.feature_noun)}")
     selector.fit(data.X, *data.cohort.fit_arguments)
+    _warn_of_decoys(data, selector.get_support())
     return Analysis(data, selector, Effects.of(data.X, data.cohort))
+
+
+def _warn_of_decoys(data: Measurements, is_selected: np.ndarray) -> None:
+    if data.is_decoy is not None and (found := data.is_decoy & is_selected).any():
+        names = map(data.name, np.flatnonzero(found).tolist())
+        warn(
+            "These markers are decoys or contaminants, by the table's own word: "
+            f"{listing(names)}. Do not report them."
+        )

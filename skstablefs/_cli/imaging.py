@@ -13,6 +13,7 @@ from .._utils.rules import warn
 from ..maldi import read_study
 from ..maldi._recipe import Choices
 from ..maldi._study import Study
+from .classes import choose_classes
 from .cohort import Cohort
 from .journal import Journal
 from .measurements import Measurements
@@ -35,6 +36,7 @@ def read_imaging(
     )
     if options.group is None and (column := study.labelled.default_group):
         options.group = study.labelled.spelt[column]
+    study.keep(choose_classes(study.labelled.columns, options))
     cohort = _cohort(study, options)
     check(cohort)
 

@@ -14,6 +14,7 @@ class Measurements:
     cohort: Cohort
     mz: np.ndarray | None  # for a peak table, only if its columns are named by m/z
     features: list[str] | None = None  # a peak table's names
+    is_decoy: np.ndarray | None = None  # or a contaminant, as a peak table marks them
     coords: np.ndarray | None = None
     is_profile: bool = False
     feature_noun: str = "feature"

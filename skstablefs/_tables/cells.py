@@ -3,8 +3,9 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from itertools import takewhile
 
 import numpy as np
 
@@ -20,12 +21,26 @@ _ROUND_THOUSAND = re.compile(r"[1-9]\d{0,2}[.,]000")
 
 def tidy(cell: str) -> str:
     """Remove the differences that nobody can see."""
+    if cell.isascii():  # the same, but faster
+        return " ".join(cell.split())
     return unicodedata.normalize("NFC", " ".join(cell.translate(_INVISIBLE).split()))
 
 
 def fold(name: str) -> str:
     """Return the form in which the names of columns are compared."""
     return tidy(name).casefold()
+
+
+def words(name: str) -> list[str]:
+    """Cut a name into words and numbers: "PooledQC_2" into pooled, qc and 2."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name)
+    return re.findall(r"[^\W\d_]+|#|\d+", fold(spaced))
+
+
+def n_in_common(sequences: Iterable[Sequence[str]]) -> int:
+    """Count the letters, or the words, that all of these start with."""
+    places = zip(*sequences, strict=False)
+    return sum(1 for _ in takewhile(lambda place: len(set(place)) == 1, places))
 
 
 def spelling(value: str) -> str:

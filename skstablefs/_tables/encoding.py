@@ -1,12 +1,16 @@
 """Find out how a text file is encoded."""
 
 import codecs
+import io
 import locale
 import re
 from contextlib import suppress
+from functools import partial
 
-from .._utils.messages import note
+from .._utils.messages import in_command, note
 from .._utils.rules import warn
+from .hints import hints
+from .unpack import Opener, first_bytes, pieces
 
 _BOMS = {  # UTF-32's mark starts with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
@@ -29,24 +33,56 @@ _CONTROLS = re.compile(rb"[\0-\x08\x0e-\x19]")
 _SAMPLE = 4096
 
 
-def to_utf8(data: bytes, name: str) -> bytes:
-    """Return a file's text in UTF-8. ``name`` is the file's, for messages."""
-    if encoding := _wide_encoding(data[:_SAMPLE]):
-        try:
-            data = data.decode(encoding).encode()
-        except UnicodeError:
-            raise ValueError(
-                f"it starts as {encoding.upper()}, but is damaged. Save it again."
-            ) from None
-    start = data[:_SAMPLE]
-    if len(_CONTROLS.findall(start)) > len(start) / 20:
-        raise ValueError("it is not plain text. Save it as CSV, or as .xlsx.")
+def as_utf8(opener: Opener, name: str) -> Opener:
+    """Return a way to read a file's text in UTF-8. ``name`` is for messages.
+
+    The user's encoding serves only the files that do not show their own.
+    """
+    start = first_bytes(opener, _SAMPLE)
+    wide = _wide_encoding(start)
+    if not wide and not hints().encoding:
+        _check_is_text(start)
+    if not wide and _is_plain_utf8(opener):
+        return opener
+    data = b"".join(pieces(opener))
+    if wide or (hints().encoding or "").startswith(("utf-16", "utf-32")):
+        data = _decoded(data, wide or str(hints().encoding)).encode()
+    _check_is_text(data[:_SAMPLE])
     data = data.replace(codecs.BOM_UTF8, b"").replace(b"\0", b"")
+    if not _is_plain_utf8(partial(io.BytesIO, data)):
+        stated = hints().encoding
+        text = _decoded(data, stated) if stated else _from_code_page(data, name)
+        data = text.encode()
+    return partial(io.BytesIO, data)
+
+
+def _check_is_text(start: bytes) -> None:
+    if len(_CONTROLS.findall(start)) > len(start) / 20:
+        flag = in_command(" If it is text, name its --encoding.")
+        raise ValueError(f"it is not plain text. Save it as CSV, or as .xlsx.{flag}")
+
+
+def _is_plain_utf8(opener: Opener) -> bool:
+    """Joined files may have marks inside, and some exports pad with zero bytes."""
+    decoder = codecs.getincrementaldecoder("utf-8-sig")()
     try:
-        data.decode()
+        texts = map(decoder.decode, pieces(opener))
+        is_plain = not any("\0" in text or "\ufeff" in text for text in texts)
+        decoder.decode(b"", final=True)
     except UnicodeDecodeError:
-        return _from_code_page(data, name).encode()
-    return data
+        return False
+    return is_plain
+
+
+def _decoded(data: bytes, encoding: str) -> str:
+    try:
+        return data.decode(encoding)
+    except UnicodeError:
+        flag = in_command(", or name its true --encoding")
+        raise ValueError(
+            f"it is damaged, or is not {encoding.upper()} throughout. Save it again "
+            f"as CSV UTF-8{flag}."
+        ) from None
 
 
 def _wide_encoding(start: bytes) -> str | None:
@@ -71,7 +107,8 @@ def _from_code_page(data: bytes, name: str) -> str:
     text = data.decode(encoding)
     warn(
         f"{name} does not state its encoding. It was read as {encoding}, which gives "
-        f"{_example(text)}. If that is misspelt, save the file as CSV UTF-8."
+        f"{_example(text)}. If that is misspelt, save the file as CSV UTF-8"
+        f"{in_command(', or name its --encoding')}."
     )
     return text
 

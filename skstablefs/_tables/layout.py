@@ -1,163 +1,165 @@
-"""Find a table in a file: its sheet or separator, its header, and its rows."""
+"""Find the header in a grid, and give the rows below it the header's width."""
 
 import csv
-import io
-import re
-from array import array
 from collections.abc import Callable, Iterator
-from contextlib import suppress
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
-from os import PathLike
 
-import numpy as np
-
-from .._utils.files import existing_file, naming
-from .._utils.messages import listing, note
+from .._utils.messages import listing
 from .cells import fold, tidy
-from .encoding import to_utf8
-from .numbers import DOUBTFUL
-from .table import Table
-from .workbook import Number, Row, Rows, is_workbook, visible_worksheets
+from .grid import Grid, asked_for, several_fit
+from .workbook import Row
 
-IsHeader = Callable[[set[str]], object]
-
-_SEPARATORS = "\t;,|"
-_R_SEPARATORS = ("\t", " ")  # with these, a header may lack the column of row names
-_HEADER_WITHIN = 200  # rows
-_CELLS_PER_CHUNK = 2**17
-_GEOJSON = re.compile(rb'\s*[\[{].*"(geometry|Polygon|FeatureCollection)"', re.DOTALL)
+IsHeader = Callable[[set[str]], object]  # is given a row's folded names
 
 
-@dataclass
-class _Layout:
-    rows: Rows
-    separator: str | None  # None in a workbook
-    top: list[Row]  # the first rows that hold anything
-    start: int  # the header's position among them
+class NoFit(ValueError):
+    """The table that was looked for is not in this grid. Another may hold it."""
 
-    @property
+
+@dataclass(eq=False)
+class Layout:
+    grid: Grid
+    start: int  # the header's position among the grid's top rows
+    # Of text that ends before the last column. It is known after a pass over the body.
+    short_lines: set[int] = field(default_factory=set)
+
+    @cached_property
     def header(self) -> list[str]:
-        return _names(self.top[self.start][1], self.separator)
+        names = _names(self.grid.top[self.start][1], self.grid.separator)
+        return ["", *names] if self.has_row_names else names
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [fold(name) for name in self.header]
 
     @property
     def width(self) -> int:
         return sum(map(bool, self.header))
 
+    @cached_property
+    def has_row_names(self) -> bool:
+        """R's write.table gives its row names no header."""
+        header, *rows = (cells for _, cells in self.grid.top[self.start :])
+        return (
+            self.grid.separator is not None
+            and not header[0].startswith("#")
+            and {len(cells) for cells in rows} == {len(header) + 1}
+            and any(cells[-1].strip() for cells in rows)
+            and len({cells[0] for cells in rows}) == len(rows)
+        )
 
-def read_table(path: str | PathLike, is_header: IsHeader, wanted: str) -> Table:
-    """Read the table under the widest row whose folded names satisfy ``is_header``.
+    @property
+    def above(self) -> list[list[str]]:
+        return [self._padded(cells) for _, cells in self.grid.top[: self.start]]
+
+    @cached_property
+    def below(self) -> list[list[str]]:
+        """The first rows of the body, unchecked, to judge the columns by."""
+        return [self._padded(cells) for _, cells in self.grid.top[self.start + 1 :]]
+
+    def body(self) -> Iterator[Row]:
+        """Yield the rows below the header, each as wide as it."""
+        try:
+            yield from self._checked_rows()
+        except csv.Error as error:
+            raise ValueError(f"{error}. Look for a quote that is not closed.") from None
+
+    def _checked_rows(self) -> Iterator[Row]:
+        header, separator = self.header, self.grid.separator
+        as_written, width = self.grid.top[self.start][1], len(header)
+        named = max((at for at, name in enumerate(header, 1) if name), default=0)
+        ends_in_region = separator == " " and fold(header[-1]) == "region"
+        is_empty = True
+        for line, cells in islice(self.grid.rows(), self.start + 1, None):
+            if cells == as_written or _is_remark(cells, separator):
+                continue
+            if ends_in_region:  # flexImaging does not quote names
+                cells[width - 1 :] = [" ".join(cells[width - 1 :])]
+            if any(map(str.strip, cells[width:])):
+                raise ValueError(
+                    f"line {line} has more cells than the header. Name every column, "
+                    "and quote cells that hold the separator."
+                )
+            if separator and len(cells) < named:
+                self.short_lines.add(line)
+            if "\n" in (joined := "".join(cells)) or "\r" in joined:
+                cells = [_one_line(cell, line, separator, named) for cell in cells]
+            is_empty = False
+            yield line, self._padded(cells)
+        if is_empty:
+            raise ValueError(
+                "it has a header, but no rows. Check that it was saved in full."
+            )
+
+    def _padded(self, cells: list[str]) -> list[str]:
+        width = len(self.header)
+        if len(cells) == width:
+            return cells
+        return cells[:width] + [""] * (width - len(cells))
+
+
+def choose_layout(grids: list[Grid], is_header: IsHeader, wanted: str) -> Layout:
+    """Find the widest row that satisfies ``is_header``, under any separator.
 
     ``wanted`` says what such a row names, for the message if there is none.
     """
-    path = existing_file(path)
-    with naming(path, "use"):
-        data = path.read_bytes()
-        if is_workbook(data):
-            layout = _choose_worksheet(visible_worksheets(data), is_header, wanted)
-        else:
-            layout = _choose_separator(to_utf8(data, path.name), is_header, wanted)
-        header, short_lines = layout.header, list[int]()
-        if has_row_names := _has_row_names(layout):
-            note(f"{path.name} starts each row with a name, as R writes tables.")
-        try:
-            lines, columns = _pack(
-                _body(layout, has_row_names, short_lines), len(header)
-            )
-        except csv.Error as error:
-            raise ValueError(f"{error}. Look for a quote that is not closed.") from None
-    preamble = [" ".join(cells) for _, cells in layout.top[: layout.start]]
-    mark = "," if layout.separator == ";" else "."
-    return Table(path, header, columns, lines, preamble, mark, short_lines)
-
-
-def _choose_worksheet(
-    sheets: dict[str, Rows], is_header: IsHeader, wanted: str
-) -> _Layout:
-    tried = {name: _find(rows, None, is_header) for name, rows in sheets.items()}
-    found = {name: layout for name, layout in tried.items() if layout}
-    if len(found) > 1:
-        raise ValueError(
-            f"the sheets {listing(found)} all name {wanted}. Hide all but one."
-        )
+    grids = asked_for(grids)
+    found = list(filter(None, (find_header(grid, is_header) for grid in grids)))
     if not found:
-        raise _no_header([_find(rows, None, bool) for rows in sheets.values()], wanted)
-    return found.popitem()[1]
+        raise no_header(grids, wanted)
+    if len(found) > 1 and found[0].grid.worksheet:
+        raise several_fit([each.grid for each in found], f"name {wanted}")
+    return max(found, key=lambda each: (each.grid.separator != " ", each.width))
 
 
-def _choose_separator(data: bytes, is_header: IsHeader, wanted: str) -> _Layout:
-    if _GEOJSON.match(data[:4096]):
-        raise ValueError(
-            "it holds polygons (GeoJSON), which would have to be registered to the "
-            "spectra first. Export a table of pixels, with the columns x and y."
-        )
-
-    def attempts(test: IsHeader, separators: str) -> list[_Layout | None]:
-        return [_find(partial(_split, data, each), each, test) for each in separators]
-
-    if found := list(filter(None, attempts(is_header, _SEPARATORS))):
-        return max(found, key=lambda layout: layout.width)
-    # Spaces come last, as they also part the words of a title or a name.
-    (spaced,) = attempts(is_header, " ")
-    if spaced and len(spaced.top[-1][1]) >= spaced.width:
-        return spaced
-    guesses = attempts(bool, _SEPARATORS)
-    raise _no_header(guesses if any(guesses) else attempts(bool, " "), wanted)
-
-
-def _no_header(guesses: list[_Layout | None], wanted: str) -> ValueError:
-    if not (found := list(filter(None, guesses))):
-        return ValueError("it holds no table. Check that it was saved in full.")
-    names = filter(None, max(found, key=lambda layout: layout.width).header)
-    return ValueError(
-        f"no row names {wanted}. Its columns seem to be {listing(names, 12)}. Check "
-        "the spelling, or add a header."
+def no_header(grids: list[Grid], wanted: str) -> NoFit:
+    guesses = filter(None, (find_header(grid, bool) for grid in grids))
+    best = max(guesses, key=lambda g: (g.grid.separator != " ", g.width), default=None)
+    if best is None:
+        return NoFit("it holds no table. Check that it was saved in full.")
+    return NoFit(
+        f"no row names {wanted}. Its columns seem to be "
+        f"{listing(filter(None, best.header), 12)}. Check the spelling, or add a "
+        "header."
     )
 
 
-def _split(data: bytes, separator: str) -> Iterator[Row]:
-    text = io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="")
-    reader, line = csv.reader(text, delimiter=separator, skipinitialspace=True), 1
-    for cells in reader:
-        yield line, cells
-        line = reader.line_num + 1
-
-
-def _filled(rows: Rows) -> Iterator[Row]:
-    return (row for row in rows() if any(map(str.strip, row[1])))
-
-
-def _find(rows: Rows, separator: str | None, is_header: IsHeader) -> _Layout | None:
-    top, n_cells = [], 0
-    with suppress(csv.Error):  # with a wrong separator, a line may be too long a cell
-        for row in islice(_filled(rows), _HEADER_WITHIN):
-            top.append(row)
-            if (n_cells := n_cells + len(row[1])) > _CELLS_PER_CHUNK and len(top) > 9:
-                break
-    heads = [[fold(name) for name in _names(cells, separator)] for _, cells in top]
+def find_header(grid: Grid, is_header: IsHeader) -> Layout | None:
+    heads = [list(map(fold, _names(cells, grid.separator))) for _, cells in grid.top]
     widths = [sum(map(bool, names)) for names in heads]
     starts = [
         at
         for at, names in enumerate(heads)
-        if widths[at] > 1 and is_header(set(names) - {""})
+        if (widths[at] > 1 or _lacks_one_name(grid, at))
+        and is_header(set(names) - {""})
     ]
+    # SomaScan and GEO list the names in their preambles too.
+    starts = [at for at in starts if not heads[at][0].startswith("!")] or starts
     if len({tuple(heads[at]) for at in starts}) > 1:
         # A class recurs where a name does not, so some of these may be rows of data.
-        unnamed = int(separator in _R_SEPARATORS)
-        starts = [at for at in starts if not _is_spanned(heads, widths, at, unnamed)]
+        starts = [at for at in starts if not _is_spanned(grid, heads, widths, at)]
     if not starts:
         return None
-    return _Layout(rows, separator, top, max(starts, key=widths.__getitem__))
+    layout = Layout(grid, max(starts, key=widths.__getitem__))
+    is_prose = grid.separator == " " and len(grid.top[-1][1]) < layout.width
+    return None if is_prose else layout
 
 
-def _is_spanned(
-    heads: list[list[str]], widths: list[int], at: int, unnamed: int
-) -> bool:
-    """Tell whether an earlier row could head this one, but for ``unnamed`` cells."""
-    last = widths[at] - unnamed - 1
+def _lacks_one_name(grid: Grid, at: int) -> bool:
+    """Tell a header of one name from a title: it has row names below it."""
+    cells = grid.top[at][1]
+    is_pair = len(cells) == 2 and not cells[0].strip()
+    return is_pair or (len(cells) == 1 and Layout(grid, at).has_row_names)
+
+
+def _is_spanned(grid: Grid, heads: list[list[str]], widths: list[int], at: int) -> bool:
+    """Tell whether an earlier row could head this one, but for R's row names."""
+    last = widths[at] - 1
     return any(
-        widths[above] > max(widths[at] / 2, 1) and any(heads[above][last:])
+        widths[above] > max(widths[at] / 2, 1)
+        and (any(heads[above][last:]) or Layout(grid, above).has_row_names)
         for above in range(at)
     )
 
@@ -170,51 +172,10 @@ def _names(cells: list[str], separator: str | None) -> list[str]:
     return [names[0].removeprefix("#").strip() or names[0], *names[1:]]
 
 
-def _has_row_names(layout: _Layout) -> bool:
-    """R's write.table gives its row names no header."""
-    rows = [cells for _, cells in layout.top[layout.start + 1 :]]
-    return (
-        layout.separator in _R_SEPARATORS
-        and not layout.top[layout.start][1][0].startswith("#")
-        and {len(cells) for cells in rows} == {len(layout.header) + 1}
-        and any(cells[-1].strip() for cells in rows)
-        and len({cells[0] for cells in rows}) == len(rows)
-    )
-
-
-def _body(layout: _Layout, has_row_names: bool, short: list[int]) -> Iterator[Row]:
-    """Yield rows as wide as the header, and add those that were not to ``short``."""
-    header, separator = layout.header, layout.separator
-    as_written, width = layout.top[layout.start][1], len(header)
-    named = max(at for at, name in enumerate(header, start=1) if name)
-    ends_in_region = separator == " " and fold(header[-1]) == "region"
-    for line, cells in islice(_filled(layout.rows), layout.start + 1, None):
-        if cells == as_written or _is_remark(cells, separator):
-            continue
-        cells = cells[1:] if has_row_names else cells
-        if ends_in_region:  # flexImaging does not quote names
-            cells[width - 1 :] = [" ".join(cells[width - 1 :])]
-        if any(map(str.strip, cells[width:])):
-            raise ValueError(
-                f"line {line} has more cells than the header. Name every column, and "
-                "quote cells that hold the separator."
-            )
-        if separator and len(cells) < named:
-            short.append(line)
-        if not separator:  # a fourth decimal tells 1.2340 from a thousand
-            cells = [
-                c + "0" if isinstance(c, Number) and DOUBTFUL.match(c) else c
-                for c in cells
-            ]
-        if "\n" in (joined := "".join(cells)) or "\r" in joined:
-            cells = [_one_line(cell, line, separator, named) for cell in cells]
-        yield line, cells[:width] + [""] * (width - len(cells))
-
-
 def _is_remark(cells: list[str], separator: str | None) -> bool:
     if separator == " " and cells[0] == "#":
         return True
-    return cells[0].startswith(("#", "```")) and not any(cells[1:])
+    return cells[0].startswith(("#", "!", "```")) and not any(cells[1:])
 
 
 def _one_line(cell: str, line: int, separator: str | None, width: int) -> str:
@@ -223,18 +184,4 @@ def _one_line(cell: str, line: int, separator: str | None, width: int) -> str:
         raise ValueError(
             f"a quote opens in line {line}, and takes in the next rows. Close it."
         )
-    return " ".join(parts)
-
-
-def _pack(rows: Iterator[Row], width: int) -> tuple[np.ndarray, list[str]]:
-    lines, pieces = array("q"), [list[str]() for _ in range(width)]
-    while chunk := list(islice(rows, max(_CELLS_PER_CHUNK // width, 16))):
-        lines.extend(line for line, _ in chunk)
-        columns = zip(*(cells for _, cells in chunk), strict=True)
-        for piece, column in zip(pieces, columns, strict=True):
-            piece.append("\n".join(column))
-    if not lines:
-        raise ValueError(
-            "it has a header, but no rows. Check that it was saved in full."
-        )
-    return np.array(lines), ["\n".join(piece) for piece in pieces]
+    return cell if parts == [cell] else " ".join(parts)

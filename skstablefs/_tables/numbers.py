@@ -1,21 +1,32 @@
-"""Read a column of numbers, with either decimal mark."""
+"""Read cells as numbers, with either decimal mark.
+
+A cell that is no number becomes NaN if it is empty, and else one of the infinities.
+"""
 
 import re
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from array import array
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 
 import numpy as np
 
+from .._utils.messages import in_command
 from .cells import MISSING, fold
+from .hints import hints
+from .workbook import Number
+
+UNDETECTED, TEXT = -np.inf, np.inf
 
 
 def _cell(pattern: str) -> re.Pattern[str]:
-    """Match whole cells, in a column that has one on each line."""
+    """Match whole cells, in a text that has one on each line."""
     return re.compile(rf"^ *[+-]?(?:{pattern}) *$", re.MULTILINE)
 
 
+_OTHER = {".": ",", ",": "."}
 _LEAD = r"[1-9]\d{0,2}"
-DOUBTFUL = _cell(rf"{_LEAD}([.,])\d{{3}}")  # 1.234 is about one, or over a thousand
+_DOUBTFUL = _cell(rf"{_LEAD}([.,])\d{{3}}")  # 1.234 is about one, or over a thousand
+_DOUBTFUL_WITH = {mark: _cell(rf"{_LEAD}[{mark}]\d{{3}}") for mark in ".,"}
 _GROUPED = {  # by decimal mark
     ".": _cell(rf"{_LEAD}(,\d{{3}})+(\.\d*|,\d{{3}})"),
     ",": _cell(rf"{_LEAD}(\.\d{{3}})+(,\d*|\.\d{{3}})"),
@@ -26,61 +37,131 @@ _FRACTION = {
 }
 _SPACED = _cell(rf"{_LEAD}([ '’]\d{{3}})+([.,]\d*)?")
 _COUNT = _cell(_LEAD)
+_NOT_DETECTED = re.compile(
+    r"[<≤].*|n[./ ]{0,2}[dfq]\.?|(not |un)(detect|found|quantif|determ)\w*|filtered"
+    r"|below .+|b\.?(dl|l?l[o.]?[dq])\.?|l?lo[dq]|[-–—]"
+)
 
 
-def shown_marks(columns: Iterable[str]) -> set[str]:
+def shown_marks(texts: Iterable[str]) -> set[str]:
     """Return the decimal marks of the numbers that can be read in one way only."""
-    return {
-        mark
-        for text in columns
-        for mark in ".,"
-        if mark in text
-        and (_FRACTION[mark].search(text) or _GROUPED[mark].search(text))
-    }
+    return {mark for text in texts for mark in ".," if _shows(text, mark)}
+
+
+def _shows(text: str, mark: str) -> bool:
+    return mark in text and bool(
+        _FRACTION[mark].search(text) or _GROUPED[mark].search(text)
+    )
+
+
+def beyond_doubt(cells: list[str]) -> list[str]:
+    """Give a workbook's numbers a fourth decimal, as 1.2340 is no thousand."""
+    return [f"{c}0" if type(c) is Number and _DOUBTFUL.match(c) else c for c in cells]
 
 
 def parse_numbers(
-    cells: list[str],
+    text: str,
     table_marks: Callable[[], set[str]],
     usual_mark: str,
     place: Callable[[int], str],
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return the values, with NaN for all else, and which cells hold other text.
+) -> np.ndarray:
+    """Read one feature or coordinate, which has a cell on each line.
 
     ``place`` describes a cell by its position, for the message if it is ambiguous.
     """
-    text = "\n".join(cells)
-    mark = None
-    if doubtful := DOUBTFUL.search(text):
+    mark = hints().decimal
+    if mark is None and (doubtful := _DOUBTFUL.search(text)):
         marks = shown_marks([text]) or table_marks()
         if not marks and doubtful[1] == usual_mark and not _COUNT.search(text):
             marks = {usual_mark}
         if len(marks) != 1:
             where = place(text.count("\n", 0, doubtful.start()))
+            flag = in_command(" Or name the decimal mark: --decimal . or --decimal ,")
             raise ValueError(
                 f"{where}, in which {doubtful[1]!r} could mark decimals or thousands. "
-                "Save the table without thousands separators, or as .xlsx."
+                f"Save the table without thousands separators, or as .xlsx.{flag}"
             )
         (mark,) = marks
-    if "_" not in text and {".": ",", ",": ".", None: "_"}[mark] not in text:
-        with suppress(ValueError):
-            values = np.array(text.replace(",", ".").split("\n"), float)
-            return values, np.zeros(len(values), bool)
-    parsed = {cell: _number(cell, mark) for cell in set(cells)}
-    numbers = [parsed[cell] for cell in cells]
-    return np.array(numbers, float), np.array([n is None for n in numbers], bool)
+    cells = text.split("\n")
+    if mark and _OTHER[mark] in text:
+        return np.array([as_number(cell, mark) for cell in cells])
+    return np.array(_quickly(cells, text))
 
 
-def _number(cell: str, mark: str | None) -> float | None:
+class NumberReader:
+    """Reads a large block row by row, and takes each 1.234 for about one.
+
+    It notes what the cells show of the decimal mark, to tell whether that was right.
+    """
+
+    def __init__(self, usual_mark: str) -> None:
+        self.values = array("d")
+        self.marks = set(hints().decimal or ())
+        self._usual, self._doubtful, self._has_count = usual_mark, set[str](), False
+
+    def add(self, cells: list[str], labels: Sequence[int] = ()) -> None:
+        """The cells at ``labels`` may be such as the core 1.2, and show no mark."""
+        text = "\n".join(cells)
+        self.values.extend(_quickly(cells, text))
+        if labels:
+            skipped = set(labels)
+            text = "\n".join(c for at, c in enumerate(cells) if at not in skipped)
+        for mark in {".", ","} - self.marks:
+            if _shows(text, mark):
+                self.marks.add(mark)
+            elif mark in text and _DOUBTFUL_WITH[mark].search(text):
+                self._doubtful.add(mark)
+        if not self.marks and not self._has_count:
+            self._has_count = bool(_COUNT.search(text))
+
+    @property
+    def is_beyond_doubt(self) -> bool:
+        if self.marks:
+            return len(self.marks | self._doubtful) == 1
+        is_usual = self._doubtful == {self._usual} and not self._has_count
+        return is_usual or not self._doubtful
+
+
+# These spare _quickly its exceptions, in tables that are half empty.
+_COMMON = dict.fromkeys(["", "NA", "N/A", "#N/A", "null"], np.nan) | dict.fromkeys(
+    ["Filtered", "<LOD", "< LOD"], UNDETECTED
+)
+
+
+def _quickly(cells: list[str], text: str) -> array:
+    """Let ``float`` read what it can, and ``as_number`` the rest."""
+    plain = cells
+    if "," in text or "_" in text:  # float reads 1_000, which no table means
+        plain = text.replace(",", ".").replace("_", "!").split("\n")
+    values, rest = array("d"), map(_COMMON.get, plain, plain)
+    while len(values) < len(cells):
+        try:
+            values.extend(map(float, rest))
+        except ValueError:
+            values.append(as_number(cells[len(values)]))
+    return values
+
+
+@lru_cache(maxsize=1024)
+def as_number(cell: str, mark: str | None = None) -> float:
     text = fold(cell).replace("−", "-").replace("．", ".")
     if text in MISSING:
         return np.nan
+    if _NOT_DETECTED.fullmatch(text):
+        return UNDETECTED
     if _SPACED.match(text):
         text = re.sub("[ '’]", "", text)
-    for own, other in (".,", ",."):
-        if _GROUPED[own].match(text) or (own == mark and DOUBTFUL.match(text)):
+    for own, other in _OTHER.items():
+        if _GROUPED[own].match(text) or (own == mark and _DOUBTFUL.match(text)):
             text = text.replace(other, "")
     try:
-        return None if "_" in text else float(text.replace(",", "."))
+        return TEXT if "_" in text else float(text.replace(",", "."))
     except ValueError:
-        return None
+        return TEXT
+
+
+def is_text(cells: Iterable[str]) -> bool:
+    """Tell whether more of these cells hold words than measurements."""
+    values = [as_number(cell) for cell in cells]
+    n_words = values.count(TEXT)
+    return n_words > sum(value < TEXT for value in values)

@@ -11,8 +11,7 @@ from .._utils.files import naming
 from .._utils.messages import listing
 from .._utils.rules import warn
 from .cells import fold, is_given, spelling
-from .layout import read_table
-from .table import Table
+from .table import Table, read_table
 
 SLIDE = "slide"
 

@@ -1,15 +1,39 @@
 """A table's header and columns, and the ways to read a column."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
+from os import PathLike
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 
-from .._utils.messages import listing
+from .._utils.files import existing_file, naming
+from .._utils.messages import listing, note
 from .cells import as_values, fold, tidy
-from .numbers import parse_numbers, shown_marks
+from .grid import open_grids
+from .layout import IsHeader, Layout, choose_layout
+from .numbers import TEXT, parse_numbers, shown_marks
+from .workbook import Row
+
+_CELLS_PER_CHUNK = 2**17
+
+
+def read_table(path: str | PathLike, is_header: IsHeader, wanted: str) -> "Table":
+    """Read the table under the widest row whose folded names satisfy ``is_header``.
+
+    ``wanted`` says what such a row names, for the message if there is none.
+    """
+    path = existing_file(path)
+    with naming(path, "use"):
+        layout = choose_layout(open_grids(path), is_header, wanted)
+        layout.grid.check()
+        if layout.has_row_names:
+            note(f"{path.name} starts each row with a name, as R writes tables.")
+        return Table.of(layout)
 
 
 @dataclass
@@ -23,9 +47,15 @@ class Table:
     lines: np.ndarray  # each row's number in the file
     preamble: list[str]  # the lines above the header
     usual_mark: str  # the decimal mark that goes with the separator
-    short_lines: list[int]  # of text that ends before the last column
-    # Folded names of columns that hold labels, whose 1.2 shows no decimal mark.
-    labels: set[str] = field(default_factory=set)
+
+    @classmethod
+    def of(cls, layout: Layout, kept: Sequence[int] | None = None) -> Self:
+        """Read all of a layout's columns, or those at the positions ``kept``."""
+        kept = range(len(layout.header)) if kept is None else kept
+        lines, columns = pack(layout.body(), kept)
+        header, grid = [layout.header[at] for at in kept], layout.grid
+        preamble = [" ".join(cells) for _, cells in grid.top[: layout.start]]
+        return cls(grid.path, header, columns, lines, preamble, grid.usual_mark)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -43,38 +73,49 @@ class Table:
                 return self.names.index(name)
         return None
 
-    def cells(self, column: int, rows: np.ndarray | None = None) -> list[str]:
-        cells = self.columns[column].split("\n")
-        return cells if rows is None else [cells[row] for row in rows.tolist()]
+    def cells(self, column: int) -> list[str]:
+        return self.columns[column].split("\n")
 
     def values(self, column: int) -> np.ndarray:
         """Return a column as text, with None where a value is missing."""
         return as_values(self.cells(column))
 
-    def numbers(
-        self, column: int, rows: np.ndarray | None = None
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Return the numbers in ascending ``rows``, and which hold other text."""
-        return parse_numbers(
-            self.cells(column, rows),
+    def numbers(self, column: int) -> tuple[np.ndarray, np.ndarray]:
+        """Return a column's numbers, and which of its cells hold other text."""
+        values = parse_numbers(
+            self.columns[column],
             lambda: self._marks,
             self.usual_mark,
-            lambda at: self.describe(column, at if rows is None else rows[at]),
+            lambda row: self.describe(column, row),
         )
+        return values, values == TEXT
 
     def describe(self, column: int, row: int) -> str:
-        cell = tidy(self.cells(column)[row])
-        what = repr(cell) if cell else "no value"
-        return (
-            f"line {self.lines[row]} has {what} in the column {self.header[column]!r}"
-        )
+        cell = self.cells(column)[row]
+        return describe_cell(cell, self.lines[row], self.header[column])
 
     @cached_property
     def _marks(self) -> set[str]:
-        columns = zip(self.names, self.columns, strict=True)
-        return shown_marks(text for name, text in columns if name not in self.labels)
+        return shown_marks(self.columns)
 
 
-def unknown_column(name: str, known: Iterable[str]) -> ValueError:
+def pack(rows: Iterator[Row], kept: Sequence[int]) -> tuple[np.ndarray, list[str]]:
+    """Return the rows' lines, and each column in ``kept`` as one string."""
+    lines, parts = array("q"), [list[str]() for _ in kept]
+    narrow = ((line, [cells[at] for at in kept]) for line, cells in rows)
+    while chunk := list(islice(narrow, max(_CELLS_PER_CHUNK // (len(kept) + 1), 16))):
+        lines.extend(line for line, _ in chunk)
+        columns = zip(*(cells for _, cells in chunk), strict=True)
+        for part, column in zip(parts, columns, strict=True):
+            part.append("\n".join(column))
+    return np.array(lines), ["\n".join(part) for part in parts]
+
+
+def describe_cell(cell: str, line: int, column: str) -> str:
+    what = repr(tidy(cell)) if tidy(cell) else "no value"
+    return f"line {line} has {what} in the column {column!r}"
+
+
+def unknown_column(name: str, known: Iterable[str], noun: str = "column") -> ValueError:
     choices = listing(filter(None, dict.fromkeys(known)), 12)
-    return ValueError(f"no column is named {name!r}. Choose among {choices}.")
+    return ValueError(f"no {noun} is named {name!r}. Choose among {choices}.")

@@ -42,6 +42,11 @@ def in_python(text: str) -> str:
     return text if _FLAGS.get() is None else ""
 
 
+def in_command(text: str) -> str:
+    """Return advice that only the command can follow, or nothing for Python."""
+    return "" if _FLAGS.get() is None else text
+
+
 def note(message: str) -> None:
     """Tell of a step that is no cause for a warning."""
     LOGGER.info(message)
@@ -52,6 +57,12 @@ def listing(values: Iterable[object], most: int = 8) -> str:
     quoted = [repr(value) for value in values]
     rest = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
     return ", ".join(quoted[:most]) + rest
+
+
+def shorten(text: str, most: int = 40) -> str:
+    if len(text) <= most:
+        return text
+    return f"{text[: most // 2]}…{text[-most // 2 + 1 :]}"
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

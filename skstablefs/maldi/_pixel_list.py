@@ -9,9 +9,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from .._tables.cells import as_value, fold, is_given
-from .._tables.layout import read_table
 from .._tables.sheet import SLIDE
-from .._tables.table import Table
+from .._tables.table import Table, read_table
 from .._utils.files import naming
 from ._slide import Slide
 

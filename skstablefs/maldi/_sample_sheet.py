@@ -7,9 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from .._tables.cells import fold, is_given, one_spelling
-from .._tables.layout import read_table
 from .._tables.sheet import SLIDE, slide_key
-from .._tables.table import Table, unknown_column
+from .._tables.table import Table, read_table, unknown_column
 from .._utils.files import naming
 from .._utils.messages import listing, note, term
 from .._utils.rules import warn

@@ -118,7 +118,7 @@ def test_workbooks(read, monkeypatch):
     rows = [["Title"], [], *([None, *row.split(",")] for row in CLEAN.split())]
     rows[3][1:3] = 1, 2.0
     assert_clean(read(workbook(notes=[["see", "below"]], pixels=rows)))
-    with pytest.raises(ValueError, match="the sheets 'old', 'new' all name"):
+    with pytest.raises(ValueError, match="the worksheets 'old', 'new' all name"):
         read(workbook(old=rows, new=rows))
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     with pytest.raises(ImportError, match="the extra 'cli'"):

@@ -1,6 +1,7 @@
 """The command's flags, and the checks that need no file."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -20,11 +21,14 @@ _ABBREVIATIONS = {
     "--mi": "--missing",
     "--w": "--window",
 }
+_PEAK_TABLE_FLAGS = ("exclude", "columns", "name_by")
 _EXAMPLES = """examples:
   skstablefs markers --demo
   skstablefs markers A.imzML B.imzML --labels pixels.csv --label tissue \\
       --group patient --batch slide
-  skstablefs markers peaks.csv --label class --group patient"""
+  skstablefs markers peaks.csv --label class --group patient
+  skstablefs markers proteinGroups.txt --sheet design.txt --label condition \\
+      --columns 'LFQ intensity *'"""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -48,6 +52,7 @@ def build_parsers() -> tuple[argparse.ArgumentParser, argparse.ArgumentParser]:
     )
     flags.add_files(markers.add_argument_group("files").add_argument)
     flags.add_columns(markers.add_argument_group("columns").add_argument)
+    flags.add_tables(markers.add_argument_group("tables").add_argument)
     flags.add_tests(markers.add_argument_group("tests").add_argument)
     steps = markers.add_argument_group("steps (by default, as suits the spectra)")
     spectra.add_steps(steps.add_argument)
@@ -61,6 +66,9 @@ def parse(arguments: Sequence[str] | None) -> Options:
     # argparse takes only one run of files, though more may follow a flag.
     if unknown := [word for word in rest if word.startswith("-")]:
         markers.error(f"there is no flag {unknown[0]}")
+    # The files' classes are then listed, with a hint that --classes has taken them.
+    if not options.files and not rest:
+        rest = [name for name in options.classes if os.path.isfile(name)]
     try:
         options.files = expanded([*options.files, *rest])
         options.labels = options.labels and expanded(options.labels)
@@ -81,9 +89,14 @@ def _is_imzml(path: Path) -> bool:
     return path.suffix.lower() in (".imzml", ".ibd")
 
 
+def _first_given(options: Options, names: Sequence[str]) -> str | None:
+    given = (name for name in names if getattr(options, name) not in (None, []))
+    return next((f"--{name.replace('_', '-')}" for name in given), None)
+
+
 def _fault(options: Options) -> str | None:
-    if options.is_imaging and options.exclude:
-        return "--exclude is for a peak table. For imzML files, pass --mz-range"
+    if options.is_imaging and (flag := _first_given(options, _PEAK_TABLE_FLAGS)):
+        return f"{flag} is for a peak table. For imzML files, pass --mz-range"
     if options.demo:
         has_own = options.files or options.labels or options.sheet
         return "--demo writes its own files. Leave out yours" if has_own else None
@@ -96,7 +109,6 @@ def _fault(options: Options) -> str | None:
             return fault
     elif len(options.files) > 1:
         return "there can be only one peak table. Join them, with a column for --batch"
-    elif given := [n for n in spectra.IMAGING_FLAGS if getattr(options, n) is not None]:
-        flag = given[0].replace("_", "-")
-        return f"--{flag} needs .imzML files, and {options.files[0]} is none"
+    elif flag := _first_given(options, spectra.IMAGING_FLAGS):
+        return f"{flag} needs .imzML files, and {options.files[0]} is none"
     return None if options.label else "name the column of the classes, with --label"

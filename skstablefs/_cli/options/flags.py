@@ -1,6 +1,7 @@
 """The flags for files, columns and tests."""
 
 import argparse
+import codecs
 from collections.abc import Callable
 from pathlib import Path
 
@@ -24,7 +25,7 @@ def add_files(add: Callable[..., object]) -> None:
         "--sheet",
         type=Path,
         metavar="TABLE",
-        help="further columns, joined on the one that both tables have",
+        help="the classes and other facts, joined by the samples' names",
     )
     add(
         "--output",
@@ -38,18 +39,55 @@ def add_files(add: Callable[..., object]) -> None:
 
 def add_columns(add: Callable[..., object]) -> None:
     for flag, meaning in [
-        ("--label", "the classes to compare"),
+        ("--label", "the classes; for samples in columns, it may name a row"),
         ("--group", "the independent samples, such as patients"),
         ("--batch", "compare only within each of these: slides, plates or pairs"),
         ("--core", "the tissue cores, for the trend (default: each spectrum)"),
     ]:
         add(flag, metavar="COLUMN", help=meaning)
     add(
+        "--classes",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="CLASS",
+        help="compare just these (default: all but QC samples, pools and blanks)",
+    )
+
+
+def add_tables(add: Callable[..., object]) -> None:
+    add(
+        "--columns",
+        action="append",
+        default=[],
+        metavar="PATTERN",
+        help="a peak table's columns to read, as in 'LFQ intensity *'; may repeat",
+    )
+    add(
+        "--name-by",
+        metavar="COLUMN",
+        help="names the features of a peak table (default: its first column of names)",
+    )
+    add(
         "--exclude",
         action="append",
         default=[],
         metavar="COLUMN",
-        help="a column of a peak table that is no feature; may repeat",
+        help="a column or row of a peak table to leave out; may repeat",
+    )
+    add(
+        "--worksheet",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="of a workbook in which several fit; may repeat",
+    )
+    add("--decimal", choices=[".", ","], metavar="MARK", help="a point or a comma")
+    add(
+        "--encoding",
+        type=_encoding,
+        metavar="NAME",
+        help="of tables that are not UTF-8, such as cp1251",
     )
 
 
@@ -110,3 +148,13 @@ def _at_least(least: int, word: str | None = None) -> Callable[[str], int | str]
         return int(text)
 
     return convert
+
+
+def _encoding(name: str) -> str:
+    try:
+        "".encode(name)  # unlike a look-up, this refuses codecs such as zlib
+    except LookupError:
+        raise argparse.ArgumentTypeError(
+            f"must name an encoding, such as cp1252 or shift_jis, got {name!r}"
+        ) from None
+    return codecs.lookup(name).name

@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from ..._utils.matrices import dense_columns
+from ..._utils.messages import shorten
 from ...plot import SelectionDisplay
 from ..analysis import Analysis
 from ..effects import means
@@ -177,10 +178,7 @@ def _plain(text: str, most: int) -> str:
     text = re.sub(
         r"[\0-\x1f\ud800-\udfff\ufffe\uffff]", " ", text
     )  # not allowed in XML
-    text = (
-        text if len(text) <= most else f"{text[: most // 2]}…{text[-most // 2 + 1 :]}"
-    )
-    return text.replace("$", r"\$")
+    return shorten(text, most).replace("$", r"\$")
 
 
 def _figure(height: float) -> Figure:

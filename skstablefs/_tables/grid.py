@@ -1,0 +1,129 @@
+"""A file's cells under one separator, or on one worksheet, before any has a meaning."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import chain, islice
+from pathlib import Path
+
+from .._utils.messages import in_command, listing
+from .cells import fold
+from .encoding import as_utf8
+from .gct import with_gct_facts
+from .hints import hints
+from .unpack import Opener, first_bytes, pieces, unpacked
+from .workbook import Row, Rows, Worksheet, is_workbook, worksheets
+
+_SEPARATORS = "\t;,|"  # in the order in which they win a tie
+_MOST_TOP_ROWS, _FEWEST_TOP_ROWS, _MOST_TOP_LETTERS = 200, 12, 2**21
+_GEOJSON = re.compile(rb'\s*[\[{].*"(geometry|Polygon|FeatureCollection)"', re.DOTALL)
+
+
+@dataclass(eq=False)
+class Grid:
+    """The rows are read anew for each pass, so a large table is never held as text."""
+
+    path: Path
+    source: Rows
+    separator: str | None = None
+    worksheet: Worksheet | None = None
+
+    @property
+    def title(self) -> str:
+        return self.worksheet.title if self.worksheet else ""
+
+    @property
+    def name(self) -> str:
+        if self.worksheet:
+            return f"the worksheet {self.title!r} of {self.path.name}"
+        return self.path.name
+
+    @property
+    def usual_mark(self) -> str:
+        """The decimal mark that goes with the separator."""
+        return "," if self.separator == ";" else "."
+
+    def rows(self) -> Iterator[Row]:
+        """Yield the rows that hold anything."""
+        return with_gct_facts(r for r in self.source() if any(map(str.strip, r[1])))
+
+    @cached_property
+    def top(self) -> list[Row]:
+        """The first rows, among which the header lies."""
+        top, n_letters, n_begun = [], 0, 0
+        with suppress(csv.Error):  # with a wrong separator, a cell may be too long
+            for row in islice(self.rows(), _MOST_TOP_ROWS):
+                top.append(row)
+                n_letters += len(row[1]) + sum(map(len, row[1]))
+                # Rows that describe the features start further right.
+                n_begun = n_begun + 1 if row[1][0] else 0
+                if n_letters > _MOST_TOP_LETTERS and n_begun >= _FEWEST_TOP_ROWS:
+                    break
+        return top
+
+    def check(self) -> None:
+        """Refuse what only matters once this grid is chosen."""
+        if self.worksheet:
+            self.worksheet.check_formulas()
+
+
+def open_grids(path: Path) -> list[Grid]:
+    """Return a grid for each worksheet, or each separator with the likeliest first."""
+    opener = unpacked(path)
+    if is_workbook(first_bytes(opener, 4)):
+        asked = set(map(fold, hints().worksheets))
+        return [
+            Grid(path, each.rows, worksheet=each)
+            for each in worksheets(b"".join(pieces(opener)))
+            if each.is_visible or fold(each.title) in asked
+        ]
+    opener = as_utf8(opener, path.name)
+    start = first_bytes(opener, _MOST_TOP_LETTERS)
+    if _GEOJSON.match(start[:4096]):
+        raise ValueError(
+            "it holds polygons (GeoJSON), which would have to be registered to the "
+            "spectra first. Export a table of pixels, with the columns x and y."
+        )
+    # Spaces come last, as they also part the words of a title or a name.
+    *grids, spaced = (
+        Grid(path, partial(_split, opener, each), each)
+        for each in [*(s for s in _SEPARATORS if s.encode() in start), " "]
+    )
+    return [*sorted(grids, key=_n_even_rows, reverse=True), spaced]
+
+
+def asked_for(grids: list[Grid]) -> list[Grid]:
+    """Return the worksheets that the user named, or else all the grids."""
+    asked = set(map(fold, hints().worksheets))
+    return [g for g in grids if g.worksheet and fold(g.title) in asked] or grids
+
+
+def several_fit(grids: list[Grid], how: str) -> ValueError:
+    remedy = in_command(", or name one as --worksheet")
+    titles = listing(grid.title for grid in grids)
+    return ValueError(f"the worksheets {titles} all {how}. Hide all but one{remedy}.")
+
+
+def _n_even_rows(grid: Grid) -> int:
+    """Count the rows of the commonest width. A tab is a separator in any row."""
+    widths = Counter(len(cells) for _, cells in grid.top if len(cells) > 1)
+    if grid.separator == "\t":
+        return widths.total()
+    return max(widths.values(), default=0)
+
+
+def _split(opener: Opener, separator: str) -> Iterator[Row]:
+    with io.TextIOWrapper(opener(), "utf-8-sig") as file:
+        lines = enumerate(file, start=1)
+        for number, line in lines:
+            if '"' in line or separator == " ":
+                onwards = chain([line], (text for _, text in lines))
+                reader = csv.reader(onwards, delimiter=separator, skipinitialspace=True)
+                yield number, next(reader)
+            else:  # the same, but faster
+                yield number, line.rstrip("\n").split(separator)

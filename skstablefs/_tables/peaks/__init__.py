@@ -1,0 +1,12 @@
+"""Peak tables as their makers write them, with samples in rows or in columns.
+
+``find_samples`` says where the samples lie and what is known of each. The caller leaves
+out those that it does not want, and ``read_features`` reads the numbers of the others.
+Only the command reads peak tables, so the messages here name its flags.
+"""
+
+from .features import Features, read_features
+from .samples import Query, Samples
+from .search import find_samples
+
+__all__ = ["Features", "Query", "Samples", "find_samples", "read_features"]

@@ -1,0 +1,92 @@
+"""Tell measurements from what only stands among them: IDs, row numbers and metadata."""
+
+import re
+
+import numpy as np
+
+from ..cells import fold, words
+from .titles import MZ_NAME
+
+_ID_WORDS = {
+    *("id", "idx", "index", "row", "no", "nr", "num", "number", "#", "barcode"),
+    *("sample", "patient", "subject", "case", "donor", "animal", "mouse", "strain"),
+    *("isolate", "spectrum", "spot", "pixel", "core", "well", "name", "accession"),
+    *("slide", "plate", "batch", "run", "order", "replicate", "rep", "unnamed"),
+}
+_METADATA_WORDS = {
+    *("age", "sex", "gender", "bmi", "weight", "height", "smoking", "smoker", "dose"),
+    *("order", "injection", "batch", "plate", "run", "replicate", "dilution", "volume"),
+    *("time", "timepoint", "date", "day", "days", "week", "month", "year", "visit"),
+    *("class", "group", "label", "code", "status", "outcome", "stage", "grade", "tic"),
+}
+_MOST_WORDS = 3  # of a name of metadata; a protein's description has more
+_SURELY_SORTED = 12  # samples; so many counts are not in order by chance
+_FIRST = 3  # features, among which a row number stands if the samples are few
+_MOST, _FEW = 0.8, 20
+
+
+def has_id_name(name: str) -> bool:
+    if not (own := words(name)):
+        return False
+    is_position = fold(name) in ("x", "y", "z")
+    is_id = own[-1] == "id" or bool(re.search("[a-z]ID$", name))
+    return is_id or is_position or set(own) <= _ID_WORDS or own[0] == "unnamed"
+
+
+def is_bare(name: str) -> bool:
+    """A short word, such as NR or Z, may also be a metabolite or a gene."""
+    return name.isalpha() and len(name) <= 3
+
+
+def has_metadata_name(name: str) -> bool:
+    own = words(name)
+    return len(own) <= _MOST_WORDS and not _METADATA_WORDS.isdisjoint(own)
+
+
+def looks_like_ids(values: np.ndarray, among_fractions: bool) -> bool:
+    """Tell whether whole numbers look assigned, and not counted."""
+    distinct = np.unique(values[np.isfinite(values)])
+    if among_fractions or not len(distinct):
+        return True
+    is_gapless = distinct[0] >= 1 and np.ptp(distinct) + 1 <= 1.1 * len(distinct)
+    return bool(is_gapless or (np.diff(values) >= 0).all() or _is_count_off(values))
+
+
+def is_row_number(
+    name: str, values: np.ndarray, position: int, among_fractions: bool
+) -> bool:
+    """A table may be sorted by a gene, so order counts only among unlike features."""
+    is_long = len(values) >= _SURELY_SORTED
+    if len(values) < 4 or MZ_NAME.fullmatch(name) or not (is_long or position < _FIRST):
+        return False
+    is_rising = is_long and bool((np.diff(values) > 0).all())
+    is_dense = values[-1] - values[0] < 2 * len(values)
+    return _is_count_off(values) or (is_rising and (among_fractions or is_dense))
+
+
+def _is_count_off(values: np.ndarray) -> bool:
+    return bool((np.diff(np.sort(values)) == 1).all())
+
+
+def have_fractions(is_whole: np.ndarray) -> bool:
+    return bool(len(is_whole)) and np.mean(~is_whole) > 0.5
+
+
+def like_metadata(
+    names: list[str], X: np.ndarray, is_whole: np.ndarray, label: str
+) -> list[str]:
+    """Return the names of the features that may be facts about the samples."""
+    # Features that are seldom detected are whole for want of other values.
+    is_odd = is_whole & (np.count_nonzero(X > 0, axis=0) > len(X) / 4)
+    if is_odd.sum() > min(_FEW, (1 - _MOST) * len(names) + 1) or is_whole.all():
+        is_odd[:] = False
+    is_mass = np.array([bool(MZ_NAME.fullmatch(name)) for name in names])
+    is_odd &= ~is_mass
+    own = set(words(label))
+    return [
+        name
+        for name, has_odd_values in zip(names, is_odd, strict=True)
+        if has_odd_values
+        or has_metadata_name(name)
+        or (own and own <= set(words(name)) and len(words(name)) <= len(own) + 2)
+    ]

@@ -1,0 +1,194 @@
+"""Choose a block's features, refuse their bad cells, and tell what was read."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._utils.files import naming
+from ..._utils.messages import counted, listing, note, shorten
+from ..._utils.rules import warn
+from ..cells import fold
+from ..numbers import TEXT, UNDETECTED, as_number
+from ..table import unknown_column
+from . import doubts
+from .block import Block
+from .samples import Query, Samples
+from .titles import MZ_NAME, decoys, masses
+
+_BLANK = "blank"  # a column with neither name nor cells, which needs no telling
+
+
+@dataclass
+class Features:
+    X: np.ndarray  # NaN where not detected
+    names: list[str]
+    mz: np.ndarray | None  # if the names are masses
+    is_decoy: np.ndarray
+
+
+def read_features(samples: Samples, query: Query) -> Features:
+    with naming(samples.layout.grid.path, "use"):
+        block = Block.read(samples, query)
+        _name_the_rest(block)
+        _check_flags(block, query)
+        X = block.X
+        is_whole = ((np.floor(X) == X) | np.isnan(X)).all(axis=0)
+        reasons = _reasons_to_leave_out(block, query, is_whole)
+        kept = np.setdiff1d(np.arange(len(block.names)), list(reasons))
+        if not len(kept):
+            raise ValueError(
+                "no column of numbers is left to test. It needs a row for each sample "
+                "and a column for each peak, or the reverse."
+            )
+        block.settle_decimal_marks(kept)
+        X = X[:, kept] if reasons else X
+        _check_cells(block, X, kept, query.allows_gaps)
+    X[X == UNDETECTED] = np.nan
+    names = [block.names[at] for at in kept]
+    _tell(block, names, reasons)
+    _warn_of_doubts(block, names, query)
+    if odd := doubts.like_metadata(names, X, is_whole[kept], query.label):
+        warn(
+            f"These are tested, but may be facts about the samples: "
+            f"{listing(odd, 20)}. If one is no measurement, pass it to --exclude."
+        )
+    mz = masses(block.named_by, names, samples.in_columns)
+    return Features(X, names, mz, decoys(block.descriptions, len(block.names))[kept])
+
+
+def _name_the_rest(block: Block) -> None:
+    """A row needs no name to be a feature. A column without one holds row names."""
+    if block.samples.in_columns:
+        names = block.names or [""] * len(block.places)
+        pairs = zip(names, block.places, strict=True)
+        block.names = [name or f"line {line}" for name, line in pairs]
+
+
+def _check_flags(block: Block, query: Query) -> None:
+    header = block.samples.layout.header
+    known = {*map(fold, header), *map(fold, block.names)} if query.excluded else set()
+    for name in query.excluded:
+        if fold(name) not in known:
+            raise unknown_column(name, [*header, *block.names], "column or feature")
+    if not block.samples.in_columns and not any(map(query.picks, block.names)):
+        raise ValueError(
+            f"--columns {listing(query.patterns)} picks no feature. They are named "
+            f"{listing(filter(None, block.names), 12)}."
+        )
+
+
+def _reasons_to_leave_out(
+    block: Block, query: Query, is_whole: np.ndarray
+) -> dict[int, str]:
+    X, in_columns = block.X, block.samples.in_columns
+    n_numbers, n_words = np.isfinite(X).sum(axis=0), (X == TEXT).sum(axis=0)
+    is_undetected = (X == UNDETECTED).any(axis=0)
+    among_fractions = doubts.have_fractions(is_whole[n_numbers > 0])
+    is_picking = bool(query.patterns) and not in_columns
+    reasons = {}
+    for at, name in enumerate(block.names):
+        if query.excludes(name) or (is_picking and not query.picks(name)):
+            reasons[at] = "the flags ask"
+        elif not name:
+            reasons[at] = "having no name" if n_numbers[at] + n_words[at] else _BLANK
+        elif not n_numbers[at] and not n_words[at]:
+            # A row keeps its place in the results, as does a peak below its limit.
+            if not (query.allows_gaps and (in_columns or is_undetected[at])):
+                reasons[at] = "never detected" if is_undetected[at] else "empty"
+        elif is_whole[at] and not is_picking:
+            values = X[:, at]
+            if doubts.has_id_name(name) and (
+                not doubts.is_bare(name)
+                or doubts.looks_like_ids(values, among_fractions)
+            ):
+                reasons[at] = "an ID or a position"
+            elif n_numbers[at] == len(X) and doubts.is_row_number(
+                name, values, at, among_fractions
+            ):
+                reasons[at] = "a row number"
+    worded = [at for at in np.flatnonzero(n_words).tolist() if at not in reasons]
+    return reasons | dict.fromkeys(_of_text(block, worded, n_numbers), "text")
+
+
+def _of_text(block: Block, worded: list[int], n_numbers: np.ndarray) -> list[int]:
+    """A few numbers among many names are names. One word, however often, is none."""
+    if not block.samples.in_columns:  # there, a mass as a name leaves no doubt
+        worded = [at for at in worded if not MZ_NAME.fullmatch(block.names[at])]
+    mixed = [at for at in worded if n_numbers[at]]
+    n_distinct = (
+        sum(as_number(cell) == TEXT for cell in set(text.split("\n")))
+        for text in block.texts(mixed)
+    )
+    pairs = zip(mixed, n_distinct, strict=True)
+    of_names = [at for at, count in pairs if count > max(n_numbers[at], 3)]
+    return [at for at in worded if not n_numbers[at]] + of_names
+
+
+def _check_cells(
+    block: Block, X: np.ndarray, kept: np.ndarray, allows_gaps: bool
+) -> None:
+    is_bad = X == TEXT
+    remedy = (
+        "Correct the cell, or empty it and pass --missing lowest. If {!r} is no "
+        "feature, pass it to --exclude."
+    )
+    if not is_bad.any() and not allows_gaps:
+        is_bad = ~np.isfinite(X)
+        remedy = "If that means not detected, pass --missing lowest."
+    if is_bad.any():
+        column = int(is_bad.any(axis=0).argmax())
+        feature, sample = kept[column], int(is_bad[:, column].argmax())
+        raise ValueError(
+            f"{block.describe(feature, sample)}, among the numbers. "
+            + remedy.format(block.names[feature])
+        )
+
+
+def _tell(block: Block, names: list[str], reasons: dict[int, str]) -> None:
+    samples, layout = block.samples, block.samples.layout
+    along = "columns" if samples.in_columns else "rows"
+    first, last = (shorten(name) for name in (names[0], names[-1]))
+    source = f", named by {block.named_by!r}" if block.named_by else ""
+    note(
+        f"Read {layout.grid.name}, with the samples in {along}: "
+        f"{counted(len(samples.places), 'sample')} and "
+        f"{counted(len(names), 'feature')}{source}, from {first!r} to {last!r}."
+    )
+    if layout.start:
+        line = layout.grid.top[layout.start][0]
+        note(f"Its header is line {line}, and the lines above hold no features.")
+    if samples.in_columns:
+        others = np.delete(layout.header, samples.places).tolist()
+        if others := [name for name in others if name not in ("", block.named_by)]:
+            note(f"The other columns were left out: {listing(others)}.")
+    left_out: dict[str, list[str]] = {}
+    for at, reason in sorted(reasons.items()):
+        name = block.names[at] or f"column {block.places[at] + 1}"
+        left_out.setdefault(reason, []).append(name)
+    left_out.pop(_BLANK, None)
+    for reason, own in left_out.items():
+        note(f"Left out as {reason}: {listing(own, 20)}.")
+
+
+def _warn_of_doubts(block: Block, names: list[str], query: Query) -> None:
+    layout = block.samples.layout
+    if twice := [name for name, count in Counter(names).items() if count > 1]:
+        warn(f"Several features are named {listing(twice)}. Each is tested by itself.")
+    if bare := [n for n in names if doubts.is_bare(n) and doubts.has_id_name(n)]:
+        warn(
+            f"These are tested, though named like IDs or positions: {listing(bare)}. "
+            "If one is no feature, pass it to --exclude."
+        )
+    others = [name for name in names if not MZ_NAME.fullmatch(name)]
+    if 0 < len(others) < len(names) / 2 and not block.samples.in_columns:
+        warn(
+            f"These columns are tested, though they name no m/z: {listing(others)}. If "
+            "one is no feature, pass it to --exclude."
+        )
+    if query.allows_gaps and layout.short_lines:
+        warn(
+            f"Line {min(layout.short_lines)} ends before the last column, and the rest "
+            f"is read as not detected. Check that {layout.grid.path.name} was saved in "
+            "full."
+        )

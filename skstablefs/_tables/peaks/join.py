@@ -1,0 +1,148 @@
+"""Find a table's samples by the names in a sheet, and give them the sheet's facts."""
+
+import re
+
+import numpy as np
+
+from ..._utils.messages import counted, listing
+from ..cells import fold, is_given, spelling
+from ..grid import Grid
+from ..numbers import is_text
+from ..table import Table
+from .families import Matches, choose_columns, pattern_of
+from .keys import Key, choose_key
+from .own_facts import facts_in_columns, facts_in_rows
+from .samples import Query, Samples
+
+
+def samples_by_sheet(grid: Grid, sheet: Table, query: Query) -> Samples:
+    key = choose_key(grid, sheet)
+    join = _in_rows if key.columns else _in_columns
+    samples, rows, strangers = join(key, sheet, query)
+    for name in map(fold, query.named):
+        if (at := sheet.find(name)) is not None:
+            values = sheet.values(at)[rows]
+            _check_agreement(name, samples.facts.get(name, values), values, samples)
+            samples.facts[name] = values
+    absent = np.setdiff1d(np.arange(len(sheet)), rows)
+    for names, where in [
+        (list(dict.fromkeys(strangers)), "the table"),
+        (list(filter(None, (key.own.values[at] for at in absent))), "the sheet"),
+    ]:
+        if names:
+            samples.doubts.append(
+                f"Left out, as only {where} has them: {counted(len(names), 'sample')}, "
+                f"{listing(names)}. If they belong, spell their names alike."
+            )
+    return samples
+
+
+def _in_rows(
+    key: Key, sheet: Table, query: Query
+) -> tuple[Samples, np.ndarray, list[str]]:
+    """Return the samples, their rows in the sheet, and the names that it lacks."""
+    layout, matches = key.layout, key.matches
+    if not key.is_shared and key.own.names.find(key.title):
+        raise ValueError(
+            f"its first row is the sample {key.title!r}, and no header. Add a row with "
+            "the names of the features."
+        )
+    exact = {match.name for match in matches.values() if match.is_exact}
+    matches = {a: m for a, m in matches.items() if m.is_exact or m.name not in exact}
+    spelt: dict[int, str] = {}
+    for at, match in matches.items():
+        first = spelt.setdefault(match.name, key.cells[at])
+        if not match.is_exact and first != key.cells[at] and not query.group:
+            raise ValueError(
+                f"the sample {key.own.values[match.name]!r} matches the rows {first!r} "
+                f"and {key.cells[at]!r}. If they are replicates, pass the sheet's "
+                "column of names as --group."
+            )
+    own = [n for n in query.named if fold(n) in layout.names or sheet.find(n) is None]
+    lines, facts, taken = facts_in_columns(layout, own, sheet.header)
+    # The sheet's other columns say what a sample is, wherever they stand.
+    taken |= {
+        at for at, name in enumerate(layout.names) if name and name in sheet.names
+    }
+    samples = Samples(layout, False, lines, facts, taken | set(key.columns))
+    column = f"column {key.title!r}" if key.title else "row names"
+    samples.notes.append(f"The key is the table's {column}, and {_in_sheet(key)}.")
+    strangers = [
+        cell.strip() or f"line {lines[at]}"
+        for at, cell in enumerate(key.cells)
+        if at not in matches
+    ]
+    rows = np.array([match.name for match in matches.values()])
+    return samples.take(np.array(list(matches))), rows, strangers
+
+
+def _in_columns(
+    key: Key, sheet: Table, query: Query
+) -> tuple[Samples, np.ndarray, list[str]]:
+    layout, (matches, rivals) = key.layout, choose_columns(key, query)
+    columns = np.array(list(matches))
+    own = [name for name in query.named if sheet.find(name) is None]
+    facts, taken = facts_in_rows(layout, columns, own, sheet.header)
+    titles = set(filter(None, sheet.names))
+    taken |= {line for line, cells in layout.grid.top if fold(cells[0]) in titles}
+    samples = Samples(layout, True, columns, facts, taken)
+    pattern = pattern_of(matches)
+    like = "" if pattern == "*" else f" like {pattern!r}"
+    samples.notes.append(f"The key is the column names{like}, and {_in_sheet(key)}.")
+    if rivals:
+        samples.doubts.append(
+            "The columns with the samples' bare names were read, and not "
+            f"{listing(rivals)}. To read those, pass one to --columns."
+        )
+    if key.own.is_row_number:
+        first = int(columns[0])
+        samples.doubts.append(
+            "The samples were matched by numbers that may just count rows, such as "
+            f"{key.own.values[matches[first].name]} in the column "
+            f"{layout.header[first]!r}. Check that the key is right."
+        )
+    rows = np.array([match.name for match in matches.values()])
+    return samples, rows, _like_samples(key, matches, query, rivals)
+
+
+def _like_samples(
+    key: Key, matches: Matches, query: Query, rivals: list[str]
+) -> list[str]:
+    """Return the other columns that lie among the samples, or are named like them."""
+    header, rows = key.layout.header, key.layout.below
+    shapes = {_shape(header[at]) for at in matches}
+    pattern = pattern_of(matches)
+    # A bare name wins over a longer one, which is then another sample's.
+    used = matches if pattern == "*" and not rivals else key.matches
+    family = Query(query.label, patterns=[pattern])
+    others = (
+        at
+        for at, name in enumerate(header)
+        if name and at not in used and query.picks(name) and not query.excludes(name)
+        if family.picks(name) and not is_text(cells[at] for cells in rows)
+    )
+    return [
+        header[at]
+        for at in others
+        if pattern != "*" or at > min(matches) or _shape(header[at]) in shapes
+    ]
+
+
+def _shape(name: str) -> str:
+    return re.sub(r"\d+", "0", name)
+
+
+def _in_sheet(key: Key) -> str:
+    title = key.own.title
+    return f"the sheet's column {title!r}" if title else "the sheet's row names"
+
+
+def _check_agreement(
+    name: str, own: np.ndarray, listed: np.ndarray, samples: Samples
+) -> None:
+    for at in np.flatnonzero(is_given(own) & is_given(listed) & (own != listed)):
+        if spelling(own[at]) != spelling(listed[at]):
+            raise ValueError(
+                f"{samples.describe(int(at))} has the {name} {own[at]!r}, and the "
+                f"sheet says {listed[at]!r}. Correct one, or rename one column."
+            )

@@ -1,0 +1,79 @@
+"""Rows that say something of each sample, where the samples are columns."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..cells import as_values, fold, is_given
+from ..grid import Grid
+from ..workbook import Row
+
+
+@dataclass
+class LabelRow:
+    lines: set[int]
+    title: int  # the column of its name, or else the one before its first value
+    cells: list[str]  # empty up to the title
+
+    def values(self, columns: Iterable[int]) -> np.ndarray:
+        cells = self.cells
+        return as_values([cells[at] if at < len(cells) else "" for at in columns])
+
+
+def find_label_row(grid: Grid, name: str, *, anywhere: bool = False) -> LabelRow | None:
+    """Find a row with this title, or cells such as "gender: Male".
+
+    It is sought among the top rows. With ``anywhere``, it may also start a later row.
+    """
+    key = _title(name)
+    rows = [row for row in grid.top if key in fold(" ".join(row[1]))]
+    if not rows and anywhere:
+        rows = [row for row in grid.rows() if _title(row[1][0]) == key]
+    return _titled(rows, key) or _in_pairs(rows, key)
+
+
+def holds_classes(row: LabelRow, grid: Grid) -> bool:
+    """Tell a row of classes from a header, which has the classes below the title."""
+    across = _given(row.cells)
+    shares = [count / len(across) for _, count in Counter(across).most_common(2)]
+    if len(set(across)) > 0.75 * len(across) or not across:
+        return False
+    later = (cells for line, cells in grid.top if line > max(row.lines))
+    down = _given([cells[row.title] for cells in later if len(cells) > row.title])
+    n_alike = max(map(down.count, down[:3]), default=0)
+    return n_alike < 2 or n_alike / len(down) < shares[-1]
+
+
+def _given(cells: list[str]) -> list[str]:
+    values = as_values(cells)
+    return values[is_given(values)].tolist()
+
+
+def _title(cell: str) -> str:
+    return fold(cell).lstrip("#!").removesuffix(":").strip()
+
+
+def _titled(rows: list[Row], key: str) -> LabelRow | None:
+    for line, cells in rows:
+        at = next((at for at, cell in enumerate(cells) if _title(cell) == key), None)
+        if at is not None and len(_given(cells[at + 1 :])) > 1:
+            return LabelRow({line}, at, [""] * (at + 1) + cells[at + 1 :])
+    return None
+
+
+def _in_pairs(rows: list[Row], key: str) -> LabelRow | None:
+    """GEO may put one fact on several lines. A cell may hold several, parted by "|"."""
+    lines, found = set(), {}
+    for line, cells in rows:
+        for at, cell in enumerate(cells):
+            for name, _, value in (p.partition(":") for p in re.split("[|;]", cell)):
+                if value and fold(name) == key:
+                    lines.add(line)
+                    found[at] = value
+    if len(found) < 2 or len(found) <= len(lines):  # a column of such cells is none
+        return None
+    cells = [found.get(at, "") for at in range(max(found) + 1)]
+    return LabelRow(lines, max(min(found) - 1, 0), cells)

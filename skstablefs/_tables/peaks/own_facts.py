@@ -1,0 +1,115 @@
+"""Find the samples of a table that holds its own classes, in a column or in a row."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..._utils.messages import listing
+from ..cells import fold, is_given
+from ..grid import Grid
+from ..layout import Layout, find_header, no_header
+from ..numbers import is_text
+from ..table import Table, unknown_column
+from .label_rows import LabelRow, find_label_row, holds_classes
+from .samples import Query, Samples
+
+
+def samples_by_label(grid: Grid, query: Query) -> Samples:
+    layout = find_header(grid, lambda names: fold(query.label) in names)
+    row = find_label_row(grid, query.label, anywhere=layout is None)
+    if row and (holds_classes(row, grid) or _is_no_header(row, layout)):
+        return _in_columns(grid, row, query)
+    if layout is None:
+        raise no_header([grid], f"the column {query.label!r}")
+    lines, facts, taken = facts_in_columns(layout, query.named)
+    return Samples(layout, False, lines, facts, taken)
+
+
+def facts_in_columns(
+    layout: Layout, names: list[str], others: Iterable[str] = ()
+) -> tuple[np.ndarray, dict[str, np.ndarray], set[int]]:
+    """Return the body's lines, these columns, and their positions.
+
+    ``others`` are the names that a sheet offers, for the message if one is unknown.
+    """
+    for name in names:
+        if fold(name) not in layout.names:
+            raise unknown_column(name, [*others, *layout.header])
+    folded = set(map(fold, names))
+    kept = [at for at, name in enumerate(layout.names) if name in folded]
+    table = Table.of(layout, kept)
+    facts = {name: table.values(table.find(name) or 0) for name in folded}
+    return table.lines, facts, set(kept)
+
+
+def facts_in_rows(
+    layout: Layout, columns: np.ndarray, names: list[str], others: Iterable[str] = ()
+) -> tuple[dict[str, np.ndarray], set[int]]:
+    """Return these rows' values in the samples' columns, and the rows' lines."""
+    facts, taken = {}, set[int]()
+    for name in names:
+        if (row := find_label_row(layout.grid, name, anywhere=True)) is None:
+            before = (cells[: columns[0]] for _, cells in layout.grid.top)
+            titles = (next(filter(None, cells), "") for cells in before)
+            raise unknown_column(name, [*others, *titles], "column or row")
+        facts[fold(name)] = row.values(columns)
+        taken |= row.lines
+    return facts, taken
+
+
+def _is_no_header(row: LabelRow, layout: Layout | None) -> bool:
+    """Tell whether a row that holds no classes is still a row of facts or a feature."""
+    if layout is None:  # a class may bear the name asked for, and start its numbers
+        return is_text(row.cells)
+    down = [cells[row.title] for cells in layout.below if len(cells) > row.title]
+    has_header = any(2 * sum(map(bool, r)) > len(r) for r in layout.above)
+    return has_header and len(set(down)) == len(down) and not is_text(row.cells)
+
+
+def _in_columns(grid: Grid, row: LabelRow, query: Query) -> Samples:
+    labelled = np.flatnonzero(is_given(row.values(range(len(row.cells)))))
+    layout = Layout(grid, _header_over(grid, labelled))
+    header = layout.header
+    columns = np.array(
+        [
+            at
+            for at in range(labelled[0], len(header))
+            if query.picks(header[at]) and not query.excludes(header[at])
+            # A column with no class is a sample, to be named later, if it has numbers.
+            if at in labelled or not is_text(cells[at] for cells in layout.below)
+            if at in labelled or header[at]
+        ],
+        int,
+    )
+    if not len(columns):
+        raise ValueError(
+            f"--columns {listing(query.patterns)} picks no sample. They are named "
+            f"{listing(header[labelled[0] :], 5)}."
+        )
+    return Samples(layout, True, columns, *facts_in_rows(layout, columns, query.named))
+
+
+def _header_over(grid: Grid, columns: np.ndarray) -> int:
+    """Return the row that names the samples, among the rows of facts about them.
+
+    It also names the columns before the samples, where the others hold just a title.
+    """
+    first, last = columns[0], columns[-1]
+    rows = {
+        at: ["", *cells] if Layout(grid, at).has_row_names else cells
+        for at, (_, cells) in enumerate(grid.top)
+        if len(cells) >= last and not cells[0].startswith("!")
+    }
+    n_titles = {at: 1 + sum(map(bool, cells[1:first])) for at, cells in rows.items()}
+    names = {
+        at: [cells[column].strip() for column in columns]
+        for at, cells in rows.items()
+        if len(cells) > last and 2 * n_titles[at] >= max(n_titles.values())
+    }
+    full = [at for at, own in names.items() if 2 * sum(map(bool, own)) > len(own)]
+    if not full:
+        raise ValueError("no row names the samples. Add a header above the numbers.")
+    # Names that are numbers are known only by coming first.
+    distinct = (at for at in full if len(set(names[at])) > len(columns) / 3)
+    is_named = (at for at in distinct if at == full[0] or is_text(names[at]))
+    return next(is_named, full[0])

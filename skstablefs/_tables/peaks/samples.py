@@ -1,0 +1,62 @@
+"""What the user asks of a peak table, and where its samples turn out to lie."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
+from typing import Self
+
+import numpy as np
+
+from ..cells import fold
+from ..layout import Layout
+
+
+@dataclass(frozen=True)
+class Query:
+    label: str
+    group: str | None = None
+    batch: str | None = None
+    patterns: Sequence[str] = ()  # of the columns to read
+    excluded: Sequence[str] = ()
+    name_by: str | None = None
+    allows_gaps: bool = False
+
+    @property
+    def named(self) -> list[str]:
+        """The facts that each sample needs."""
+        return list(dict.fromkeys(filter(None, (self.label, self.group, self.batch))))
+
+    def picks(self, column: str) -> bool:
+        """Brackets, as in "Area [%]", may stand for themselves."""
+        return not self.patterns or any(
+            fnmatchcase(fold(column), each)
+            for pattern in map(fold, self.patterns)
+            for each in (pattern, pattern.replace("[", "[[]"))
+        )
+
+    def excludes(self, name: str) -> bool:
+        return bool(self.excluded) and fold(name) in map(fold, self.excluded)
+
+
+@dataclass
+class Samples:
+    """The samples are rows or columns, and the features are the other of the two."""
+
+    layout: Layout
+    in_columns: bool
+    places: np.ndarray  # each sample's column, or its line
+    facts: dict[str, np.ndarray]  # by folded name; None where a value is missing
+    taken: set[int]  # the lines, or else the columns, that hold facts and keys
+    # Only the reading that is chosen gets to speak.
+    notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+    def take(self, is_kept: np.ndarray) -> Self:
+        facts = {name: values[is_kept] for name, values in self.facts.items()}
+        return replace(self, places=self.places[is_kept], facts=facts)
+
+    def describe(self, sample: int) -> str:
+        place = int(self.places[sample])
+        if self.in_columns:
+            return f"the column {self.layout.header[place] or place + 1!r}"
+        return f"line {place}"

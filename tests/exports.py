@@ -1,0 +1,252 @@
+"""One simulated study, in the layouts of many tools.
+
+A layout returns the table's rows, the sheet's rows or None, and the flags to pass.
+"""
+
+import csv
+import io
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from openpyxl import Workbook
+
+LAYOUTS = {}
+
+
+@dataclass
+class Study:
+    X: np.ndarray
+    classes: list
+    samples: list
+    features: list
+
+    @classmethod
+    def draw(cls, rng):
+        n, p = int(rng.integers(12, 25)), int(rng.integers(4, 12))
+        y = rng.permutation(np.arange(n) % 2)
+        X = rng.lognormal(4, 1, (n, p)).round(2) + 300 * np.outer(y, np.arange(p) == 0)
+        samples = [f"S{i}" for i in rng.permutation(n) + 1]  # S1 and S10 among them
+        classes = np.array(["gesund", "Gefäß"])[y].tolist()
+        return cls(X.round(2), classes, samples, [f"Pep{j}" for j in range(p)])
+
+    def sheet(self, name="{}"):
+        pairs = sorted(zip(self.samples, self.classes, strict=True))
+        rows = ([i + 1, name.format(s), c] for i, (s, c) in enumerate(pairs))
+        return [["order", "sample", "class"], *rows]
+
+    def named(self, *patterns):
+        return [p.format(s, i) for p in patterns for i, s in enumerate(self.samples)]
+
+    def down(self, described=lambda j, name: [name], *others):
+        """A row for each feature. ``others`` scale more families, which come first."""
+        blocks = np.hstack([*((self.X.T[::-1] * k).round(2) for k in others), self.X.T])
+        pairs = enumerate(zip(self.features, blocks.tolist(), strict=True))
+        return [[*described(j, name), *values] for j, (name, values) in pairs]
+
+    def across(self, facts):
+        rows = zip(self.samples, self.classes, self.X.tolist(), strict=True)
+        return [[*facts(sample, label), *values] for sample, label, values in rows]
+
+
+def layout(function):
+    LAYOUTS[function.__name__] = function
+    return function
+
+
+@layout
+def plain(s):
+    return [["sample", "class", *s.features], *s.across(lambda *f: f)], None, []
+
+
+@layout
+def r_row_names(s):
+    return [["class", *s.features], *s.across(lambda *f: f)], None, []
+
+
+@layout
+def rows_with_an_unnamed_key(s):
+    return [["", *s.features], *s.across(lambda name, _: [name])], s.sheet(), []
+
+
+@layout
+def r_made_names(s):
+    rows = s.across(lambda name, _: [f"X0.{name}.a"])
+    return [s.features, *rows], s.sheet("0-{} a"), []
+
+
+@layout
+def metaboanalyst(s):
+    return [["Sample", *s.samples], ["class", *s.classes], *s.down()], None, []
+
+
+@layout
+def label_above_header(s):
+    return [["class", *s.classes], ["Sample", *s.samples], *s.down()], None, []
+
+
+@layout
+def label_below_features(s):
+    return [["", *s.samples], *s.down(), ["class", *s.classes]], None, []
+
+
+@layout
+def msdial(s):
+    n = len(s.samples)
+    head = [
+        ["", "", "", "Class", *s.classes, "NA"],
+        ["", "", "", "Injection order", *range(n, 0, -1), "NA"],
+        ["Alignment ID", "Average Mz", "Metabolite name", "MS/MS", *s.samples, "Mean"],
+    ]
+    rows = s.down(lambda j, name: [j, 100.5 + j, name, "null"])
+    return [*head, *([*row, 7.5] for row in rows)], None, []
+
+
+@layout
+def msdial_transposed(s):
+    return [list(row) for row in zip(*msdial(s)[0], strict=True)], None, []
+
+
+@layout
+def somascan(s):
+    head = [
+        ["^ROW_DATA"],
+        ["!Name", "SampleId", "class", "NormScale"],
+        ["^TABLE_BEGIN"],
+        ["", "", "", "SeqId", *(f"{100 + j}-8" for j in range(len(s.features)))],
+        ["", "", "", "Target", *s.features],
+        ["SampleId", "class", "NormScale", "", *[""] * len(s.features)],
+    ]
+    return [*head, *s.across(lambda name, label: [name, label, 1.05, ""])], None, []
+
+
+@layout
+def geo(s):
+    head = [
+        ["!Series_title", "Vessels, and their class"],
+        ["!Sample_title", *s.named("biopsy {}")],
+        ["!Sample_taxid_ch1", *[9606] * len(s.samples)],
+        ["!Sample_characteristics_ch1", *(f"class: {c}" for c in s.classes)],
+        ["!series_matrix_table_begin"],
+        ["ID_REF", *s.named("GSM{1}")],
+    ]
+    return [*head, *s.down(), ["!series_matrix_table_end"]], None, []
+
+
+@layout
+def workbench(s):
+    factors = ["Factors", *(f"sex:F | class:{c}" for c in s.classes)]
+    return [["Samples", *s.samples], factors, *s.down()], None, []
+
+
+@layout
+def gct_2(s):
+    head = [["#1.2"], [*s.X.T.shape], ["Name", "Description", *s.samples]]
+    return [*head, *s.down(lambda j, name: [name, "na"])], s.sheet(), []
+
+
+@layout
+def gct_3(s):
+    head = [["#1.3"], [*s.X.T.shape, 1, 2], ["id", "plate", *s.samples]]
+    head += [["dose", -666, *s.X[::-1, 1].tolist()], ["class", -666, *s.classes]]
+    return [*head, *s.down(lambda j, name: [name, 4])], None, []
+
+
+@layout
+def r_matrix(s):
+    sheet = [["class"], *zip(s.samples, s.classes, strict=True)]
+    return [s.samples, *s.down()], sheet, []
+
+
+@layout
+def paths(s):
+    head = ["Protein.Group", "N.Sequences", *s.named("D:\\S1\\{}.raw")]
+    return [head, *s.down(lambda j, name: [name, j + 1])], s.sheet(), []
+
+
+@layout
+def files_in_the_sheet(s):
+    return [["gene", *s.samples], *s.down()], s.sheet("raw/{}.mzML.gz"), []
+
+
+@layout
+def numbered_samples(s):
+    numbers = {name: 1000 + 7 * int(name[1:]) for name in s.samples}
+    sheet = [["tube", "class"], *([numbers[a], b] for _, a, b in s.sheet()[1:])]
+    return [["gene", *numbers.values()], *s.down()], sheet, []
+
+
+@layout
+def row_numbers_in_both(s):
+    head = ["order", "gene", *s.samples]
+    return [head, *s.down(lambda j, name: [j + 1, name])], s.sheet(), []
+
+
+@layout
+def maxquant(s):
+    head = ["Protein IDs", *s.named("Intensity {}", "LFQ intensity {}")]
+    rows = s.down(lambda j, name: [name], 2)
+    return [head, *rows], s.sheet(), ["--columns", "LFQ intensity *"]
+
+
+@layout
+def fragpipe(s):
+    head = ["Protein", *s.named("{} MaxLFQ Intensity", "{} Intensity")]
+    rows = s.down(lambda j, name: [name], 2)
+    return [head, *rows], s.sheet(), ["--columns", "* Intensity"]
+
+
+@layout
+def alphapept(s):
+    head = ["", *s.named("{}_LFQ", "{}")]
+    return [head, *s.down(lambda j, name: [name], 2)], s.sheet(), []
+
+
+@layout
+def spectronaut(s):
+    head = ["PG.Genes", *s.named("[{1}] {0}.raw.PG.IBAQ", "[{1}] {0}.raw.PG.Quantity")]
+    rows = s.down(lambda j, name: [name], 2)
+    return [head, *rows], s.sheet(), ["--columns", "[*.raw.PG.Quantity"]
+
+
+@layout
+def proteome_discoverer(s):
+    pairs = list(zip(s.samples, s.classes, strict=True))
+    head = [f"{kind}: {a}: Sample, {b}" for kind in ("Count", "Area") for a, b in pairs]
+    rows = s.down(lambda j, name: ["High", name], 2)
+    return [["FDR", "Accession", *head], *rows], s.sheet(), ["--columns", "Area: *"]
+
+
+@layout
+def progenesis(s):
+    gap = [""] * (len(s.samples) - 1)
+    head = [["", "Normalised abundance", *gap, "Raw abundance", *gap]]
+    head += [["Compound", *s.samples, *s.samples]]
+    rows = s.down(lambda j, name: [name], 2)
+    return [*head, *rows], s.sheet(), ["--columns", "Raw abundance *"]
+
+
+@layout
+def qiime(s):
+    head = [["# Constructed from biom file"], ["#OTU ID", *s.samples, "taxonomy"]]
+    return [*head, *([*row, "k__A;p__B"] for row in s.down())], s.sheet(), []
+
+
+def write(name, rows, separator=",", encoding="utf-8", mark=".", ending="\n"):
+    text = io.StringIO()
+    csv.writer(text, delimiter=separator, lineterminator=ending).writerows(
+        [str(c).replace(".", mark) if isinstance(c, float) else c for c in row]
+        for row in rows
+    )
+    Path(name).write_bytes(text.getvalue().encode(encoding))
+    return name
+
+
+def write_book(name, **worksheets):
+    book = Workbook()
+    for title, rows in worksheets.items():
+        worksheet = book.create_sheet(title)
+        for row in rows:
+            worksheet.append(list(row))
+    book.save(name)
+    return name

@@ -43,17 +43,19 @@ def cluster_masses(axes: list[np.ndarray], weights: np.ndarray) -> Clusters:
     owners = np.repeat(np.arange(len(axes), dtype=np.int32), list(map(len, axes)))
     masses, owners = masses[order], owners[order]
 
-    modes = _modes(masses, jitter)
-    cuts = _cuts(masses, _windows(modes, modes, jitter))
+    modes = _modes(masses, jitter) if len(axes) > 1 else np.unique(masses)
+    cuts = _cuts(masses, _windows(modes, modes, _REACH * jitter))
     totals = np.append(0, np.cumsum(weights[owners]))
     counts, shares = cuts[1] - cuts[0], totals[cuts[1]] - totals[cuts[0]]
     expected = _noise_density(masses, modes, jitter) * 2 * _REACH * jitter
     is_peak = (shares >= _LEAST_SHARE) & (counts >= min(2, len(axes)))
     # A few spectra can prove nothing, so there a majority is enough.
-    is_peak[is_peak] = (shares[is_peak] > 0.51) | (
+    is_usual = (shares > 0.51) & (counts > 4 * expected)
+    is_peak[is_peak] = is_usual[is_peak] | (
         poisson.sf(counts[is_peak] - 1, expected[is_peak]) < _BY_CHANCE
     )
-    windows = _windows(*_join(modes[is_peak], masses, owners, jitter), jitter)
+    reach = max(_REACH * jitter, _ONE_ION / 2)
+    windows = _windows(*_join(modes[is_peak], masses, owners, jitter), reach)
     first, stop = _cuts(masses, windows)
     centres = np.array(
         [np.median(masses[a:b]) for a, b in zip(first, stop, strict=True)]
@@ -100,15 +102,15 @@ def _modes(masses: np.ndarray, jitter: float) -> np.ndarray:
     positions = np.cumsum(steps)
     counts = np.bincount(np.rint(positions).astype(np.intp))
     density = gaussian_filter1d(np.append(counts, [0, 0]), 1, output=float)
-    tops = find_peaks(density, height=min(0.45, density.max()))[0]
+    tops = find_peaks(density, height=0.45)[0]  # a lone mass gives 0.4
     nearest = np.searchsorted(positions, tops - 0.5).clip(max=len(masses) - 1)
     return masses[nearest] + (tops - positions[nearest]) * jitter
 
 
-def _windows(lows: np.ndarray, highs: np.ndarray, jitter: float) -> Spans:
+def _windows(lows: np.ndarray, highs: np.ndarray, reach: float) -> Spans:
     """Reach out from the modes, at most halfway to the next."""
     middles = (highs[:-1] + lows[1:]) / 2
-    starts, ends = lows - _REACH * jitter, highs + _REACH * jitter
+    starts, ends = lows - reach, highs + reach
     starts[1:], ends[:-1] = (
         np.maximum(starts[1:], middles),
         np.minimum(ends[:-1], middles),
@@ -141,9 +143,9 @@ def _join(
 
     One ion gives a spectrum one centroid, whereas two ions also occur together.
     """
-    first, stop = _cuts(masses, _windows(modes, modes, jitter))
+    first, stop = _cuts(masses, _windows(modes, modes, _REACH * jitter))
     is_first = np.ones(len(modes) + 1, bool)
-    for at in np.flatnonzero(np.diff(modes) < max(_ONE_ION, _REACH * jitter)):
+    for at in np.flatnonzero(np.diff(modes) < max(_ONE_ION, 2 * _REACH * jitter)):
         lower, upper = (np.unique(owners[first[i] : stop[i]]) for i in (at, at + 1))
         n_both = len(np.intersect1d(lower, upper, assume_unique=True))
         is_first[at + 1] = n_both > 0.2 * min(len(lower), len(upper))

@@ -93,7 +93,7 @@ def _most_common(
 
     A drift that varies along m/z spreads the true pairs, so wider ones are tried too.
     """
-    best, least_chance = None, 1e-4
+    best, least_chance = None, 1e-6
     for tolerance in precision * np.array([1, 3, 10, 30]) if len(differences) else ():
         first, stop = np.searchsorted(
             differences, np.add.outer([-tolerance, tolerance], differences)

@@ -37,7 +37,11 @@ def group_isotopes(X: Matrix, mz: np.ndarray, tolerances: np.ndarray) -> np.ndar
             # Only in a heavy ion is an isotope much stronger than the one before.
             most = means[found[-1]] * max(1.2, mz[first] * charge / 1000)
             strongest = found[means[found].argmax()]
-            if means[peak] > most or not _follows(peaks[peak], peaks[strongest]):
+            slope, error = _response(peaks[peak], peaks[strongest])
+            # The faint end of a series is too noisy for proof, and stays unless refuted.
+            is_faint = len(found) > 1 and means[peak] < means[found[-1]] / 2
+            least = 0.5 - 2 * error if is_faint else max(0.5, 3 * error)
+            if means[peak] > most or not slope > least:
                 break
             found.append(peak)
         return found
@@ -65,13 +69,13 @@ def _next_isotopes(mz: np.ndarray, tolerances: np.ndarray, charge: int) -> np.nd
     return np.where(np.abs(mz[found] - mz - step) <= limits, found, -1)
 
 
-def _follows(peak: np.ndarray, leader: np.ndarray) -> bool:
-    """Tell whether a peak changes by over half of the leader's relative change.
+def _response(peak: np.ndarray, leader: np.ndarray) -> tuple[float, float]:
+    """Return a peak's relative change for each of the leader's, and its standard error.
 
-    Noise lowers a weak isotope's correlation, but not this slope.
+    An isotope's is 1. Noise lowers a weak one's correlation, but not this slope.
     """
-    if len(peak) < 4 or not (np.ptp(peak) and np.ptp(leader)):
-        return False
+    if len(peak) < 3 or not (peak.mean() > 0 and leader.mean() > 0 and np.ptp(leader)):
+        return 0, 0
     (own, shared), (_, other) = np.cov(peak / peak.mean(), leader / leader.mean())
-    correlation = shared / np.sqrt(own * other)
-    return bool(shared / other > 0.5 and correlation > min(3 / len(peak) ** 0.5, 0.8))
+    slope = shared / other
+    return slope, np.sqrt(max(own / other - slope**2, 0) / (len(peak) - 2))

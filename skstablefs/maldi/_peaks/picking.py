@@ -1,5 +1,6 @@
 """Find the peaks of profile spectra in the mean spectra of their pools."""
 
+import warnings
 from itertools import pairwise
 
 import numpy as np
@@ -8,10 +9,12 @@ from scipy.signal import find_peaks, peak_widths
 from .areas import Windows
 from .channels import Spans
 from .nearest import distance_to_nearest
-from .shape import SIGNAL_TO_NOISE, Filters, deviation, estimate_widths
+from .shape import Filters, deviation, estimate_widths
 
 FEWEST_CHANNELS = 16  # fewer can't show a peak, its baseline and the noise
+_SIGNAL_TO_NOISE = 7  # standard deviations, which are about ten MADs
 _TOP_SHARE = 1 / 8
+_FEWEST_FOR_ERROR = 8  # pools
 _FLANK_REACH = 3  # widths
 
 
@@ -28,23 +31,29 @@ def pick_peaks(edges: np.ndarray, pools: np.ndarray, sizes: np.ndarray) -> Windo
         return Windows.none()
     filters = Filters(widths)
     signal, baseline = filters.signal(mean), filters.baseline(mean)
-    _level_pools(pools, filters, np.abs(signal).sum())
+    _level_pools(pools, filters)
     level, error, top = _summarize(pools)
 
     # Taking off a curved baseline leaves small ripples, even without any noise.
-    ripple = np.maximum(2e-4 * np.abs(baseline), 1e-7 * signal.max())
-    noise, top_noise = (filters.running(deviation, each) for each in (signal, top))
-    usual_error = filters.running(_positive_median, error)
-    if len(pools) >= 8:
-        # Among crowded peaks the MAD measures the peaks, and the error doesn't.
-        noise = np.minimum(noise, 3 * usual_error)
-    # Where a file keeps only scattered ions the MAD is 0, so a peak must also recur.
+    least = np.maximum(3e-4 * np.abs(baseline), 1e-7 * signal.max())
+    # The MAD is too low for counts of a few ions, and too high among crowded peaks.
+    noise, usual_error = (
+        filters.running(deviation, signal),
+        filters.running(np.median, error),
+    )
+    if len(pools) >= _FEWEST_FOR_ERROR:
+        noise = np.clip(noise, usual_error, 2 * usual_error)
+    top_noise = np.maximum(filters.running(deviation, top), noise / np.sqrt(_TOP_SHARE))
+    # Where a file keeps only scattered ions the noise is 0, so a peak must also recur.
     at_tops = np.where(np.isin(np.arange(len(level)), find_peaks(level)[0]), error, 0)
     stray = filters.running(_positive_median, at_tops)
     recurs = level >= np.minimum(3 * error, 5 * stray)
-    common = _stand_out(signal, np.maximum(noise, ripple), recurs)
-    rare = _stand_out(top, np.maximum(top_noise, ripple), recurs)
+    common = _stand_out(signal, np.maximum(noise, least), recurs)
+    # The top of mere noise lies above 0, and has a longer tail than a mean has.
+    above = top - filters.running(np.median, top)
+    rare = _stand_out(above, np.maximum(1.5 * top_noise, least), recurs)
     rare = rare[distance_to_nearest(rare, common) > np.maximum(widths[rare], 1)]
+    rare = rare[top[rare] > 0]
 
     tops = np.sort(np.append(common, rare))
     if not len(tops):
@@ -66,11 +75,13 @@ def pick_peaks(edges: np.ndarray, pools: np.ndarray, sizes: np.ndarray) -> Windo
     )
 
 
-def _level_pools(pools: np.ndarray, filters: Filters, total: float) -> None:
+def _level_pools(pools: np.ndarray, filters: Filters) -> None:
     """Take off each pool's baseline, and scale it, so that dim ones count too."""
-    for pool in pools:
-        signal = filters.signal(pool)
-        pool[:] = signal * (total / (np.abs(signal).sum() or 1))
+    totals = np.empty(len(pools))
+    for at, pool in enumerate(pools):
+        pool[:] = filters.signal(pool)
+        totals[at] = np.abs(pool).sum(dtype=float)
+    pools *= (totals.mean() / np.where(totals > 0, totals, 1))[:, None]
 
 
 def _summarize(pools: np.ndarray) -> np.ndarray:
@@ -92,8 +103,9 @@ def _positive_median(values: np.ndarray) -> float:
 
 
 def _stand_out(signal: np.ndarray, noise: np.ndarray, recurs: np.ndarray) -> np.ndarray:
-    least = SIGNAL_TO_NOISE * noise
-    tops = find_peaks(signal, height=least, prominence=least, wlen=4001)[0]
+    least = _SIGNAL_TO_NOISE * noise
+    with warnings.catch_warnings(action="ignore"):  # of plateaus wider than wlen
+        tops = find_peaks(signal, height=least, prominence=least, wlen=4001)[0]
     # Two tops of exactly one height are each as prominent as their whole peak.
     dips = [signal[a:b].min() for a, b in pairwise(tops)]
     is_apart = signal[tops] - np.append(-np.inf, dips)[: len(tops)] >= least[tops]

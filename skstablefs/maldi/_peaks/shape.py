@@ -3,6 +3,7 @@
 Positions and widths count channels here. Channel i reaches from i - ½ to i + ½.
 """
 
+import warnings
 from collections.abc import Callable
 from itertools import pairwise
 
@@ -13,7 +14,7 @@ from scipy.stats import siegelslopes
 
 from .channels import Integrator, Spans
 
-SIGNAL_TO_NOISE = 10
+_SHORTLIST = 5  # deviations of the noise
 _BASELINE_WIDTHS, _NOISE_WIDTHS = 5, 80
 _CELLS_PER_WIDTH = 3
 _CLEAREST = 40  # the peaks that give the width
@@ -26,11 +27,13 @@ def estimate_widths(spectrum: np.ndarray) -> np.ndarray | None:
     # its noise, or less if that is smooth, so this only shortlists.
     bends = np.diff(spectrum, 2, prepend=spectrum[1], append=spectrum[-2])
     noise = running(deviation, bends, np.arange(n) / 500) / np.sqrt(6)
-    tops, found = find_peaks(spectrum, prominence=0, wlen=max(min(n // 2, 2001), 101))
+    reach, least = max(min(n // 2, 2001), 101), 1e-9 * np.abs(spectrum).max()
+    with warnings.catch_warnings(action="ignore"):  # of plateaus wider than the reach
+        tops, found = find_peaks(spectrum, prominence=least, wlen=reach)
     bases = found["prominences"], found["left_bases"], found["right_bases"]
     widths = peak_widths(spectrum, tops, prominence_data=bases)[0]
-    # What spans an eighth of the axis is a hump of the baseline.
-    is_clear = (bases[0] > SIGNAL_TO_NOISE / 2 * noise[tops]) & (widths < max(n / 8, 8))
+    # What fills much of that reach is a hump of the baseline.
+    is_clear = (bases[0] > _SHORTLIST * noise[tops]) & (widths < reach / 4)
     if not is_clear.any():
         return None
     tops, widths, heights = tops[is_clear], widths[is_clear], bases[0][is_clear]
@@ -61,8 +64,11 @@ class Filters:
     def baseline(self, spectrum: np.ndarray) -> np.ndarray:
         """Blur over one width, and cut off whatever is narrower than five."""
         size = _BASELINE_WIDTHS * _CELLS_PER_WIDTH
-        opened = grey_opening(self._in_cells(spectrum), size, mode="nearest")
-        return np.interp(self._channels, self._cells, opened)
+        cells = self._in_cells(spectrum)
+        # A baseline that rises to an end of the axis goes on rising beyond it.
+        rising = np.pad(cells, size, "reflect", reflect_type="odd")
+        opened = grey_opening(np.maximum(rising, np.pad(cells, size, "edge")), size)
+        return np.interp(self._channels, self._cells, opened[size:-size])
 
     def signal(self, spectrum: np.ndarray) -> np.ndarray:
         return self.smooth(spectrum) - self.baseline(spectrum)

@@ -1,6 +1,7 @@
 """Measure FDR and power through the command's own steps, on simulated studies.
 
 Each has 4 slides, 80 patients and 60 peaks in 1,000 Da, and an axis for each slide.
+Peaks stand beside bins, except for flags that only bins have.
 """
 
 import contextlib
@@ -9,13 +10,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from command_line import make_parser
+from command_line import make_parser, print_head, print_row
 from joblib import Parallel, delayed
 from simulation_error import mean_and_error
 
 from skstablefs._cli.analysis import analyse
 from skstablefs._cli.journal import Journal
-from skstablefs._cli.options import parse
+from skstablefs._cli.options import parse, spectra
 from skstablefs._cli.simulation import PEAK_WIDTH, SimulatedFiles, Simulation
 from skstablefs.maldi._recipe import WIDTHS
 
@@ -52,26 +53,31 @@ SCENARIOS = {
 }
 
 
-def judge(study: SimulatedFiles, flags: str, jitter: float | None) -> list[float]:
-    """Return the false discovery proportion, the power, and the bins per marker."""
+def judge(
+    study: SimulatedFiles, flags: str, features: str, jitter: float | None
+) -> list[float]:
+    """Return the false discovery proportion and the power."""
     tables = ["--labels", study.labels, "--sheet", study.sheet]
     columns = "--label tissue --group patient --core patient --jobs 1"
     words = ["markers", *study.files, *tables, *f"{columns} {flags}".split()]
     options = parse(list(map(str, words)))
+    if features == "peaks" and spectra.chosen_features(options) == "bins":
+        return [np.nan, np.nan]
+    options.features = features
     with Journal() as journal, contextlib.redirect_stderr(io.StringIO()):
         found = analyse(options, journal)
     selected = found.data.mz[found.selector.get_support()]
-    # A bin is true if it meets a marker's peak, out to four standard deviations.
-    reach = 0.5 + 4 * PEAK_WIDTH
-    if jitter:
-        width = options.bin_width or WIDTHS["ppm"]
-        reach = study.markers * 1e-6 * (width / 2 + 4 * jitter)
+    # A feature is true if it meets a marker's peak, out to four standard deviations.
+    width = options.bin_width or WIDTHS["ppm" if jitter else "Da"]
+    half = width / 2 if features == "bins" else 0
+    reach = (
+        study.markers * 1e-6 * (half + 4 * jitter) if jitter else half + 4 * PEAK_WIDTH
+    )
     is_true = np.abs(selected[:, None] - study.markers) <= reach
     n_found = is_true.any(axis=0).sum()
     return [
         np.sum(~is_true.any(axis=1)) / max(len(selected), 1),
         n_found / max(len(study.markers), 1),
-        is_true.sum() / max(n_found, 1),
     ]
 
 
@@ -79,7 +85,13 @@ def run(simulation: Simulation, variants: list[str], seed: int) -> list[list[flo
     with TemporaryDirectory() as folder:
         study = simulation.write(Path(folder), seed)
         return [
-            judge(study, f"{flags} --seed {seed}", simulation.jitter)
+            [
+                figure
+                for features in ("peaks", "bins")
+                for figure in judge(
+                    study, f"{flags} --seed {seed}", features, simulation.jitter
+                )
+            ]
             for flags in variants
         ]
 
@@ -90,20 +102,18 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--only", default="", help="the studies whose name holds this")
     options = parser.parse_args()
-    print(f"| study | flags | FDR | power | bins for each marker |\n{'|---' * 5}|")
+    print_head("study", "flags", "peaks: FDR", "power", "bins: FDR", "power")
     for name, (simulation, variants) in SCENARIOS.items():
         if options.only not in name:
             continue
         runs = Parallel(options.jobs)(
             delayed(run)(simulation, variants, seed) for seed in range(options.runs)
         )
-        for flags, (fdp, power, bins) in zip(
-            variants, np.transpose(runs, (1, 2, 0)), strict=True
-        ):
-            cells = [name, flags, mean_and_error(fdp), "", ""]
-            if simulation.folds:
-                cells[3:] = mean_and_error(power), f"{bins.mean():.2f}"
-            print(f"| {' | '.join(cells)} |", flush=True)
+        for flags, figures in zip(variants, np.transpose(runs, (1, 2, 0)), strict=True):
+            if not simulation.folds:
+                figures[1::2] = np.nan  # there is no power without markers
+            shown = ("" if np.isnan(f).any() else mean_and_error(f) for f in figures)
+            print_row(name, flags, *shown)
 
 
 if __name__ == "__main__":

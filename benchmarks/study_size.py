@@ -10,12 +10,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from command_line import make_parser
+from command_line import make_parser, print_head, print_row
 from timing import print_environment
 
 from skstablefs._cli.imzml_writer import write_imzml
 from skstablefs._cli.simulation import Simulation
-from skstablefs.maldi import read_study
 
 MEASURED = """
 import re, time
@@ -51,23 +50,24 @@ def narrow_bins(folder: Path) -> None:
 
 
 def study(name: str, simulation: Simulation, folder: Path) -> np.ndarray:
-    """Print a row, and return the times of read_study and of the command."""
+    """Print a row for peaks and one for bins, and return the command's times."""
     found = simulation.write(folder, seed=0)
     files, labels = list(map(str, found.files)), str(found.labels)
-    X = read_study(files, labels, core="patient").X
-    size = X.nbytes if isinstance(X, np.ndarray) else X.data.nbytes + X.indices.nbytes
+    n_pixels = len(found.labels.read_text().splitlines()) - 1
     raw = sum(path.with_suffix(".ibd").stat().st_size for path in found.files)
     words = ["markers", *files, "--labels", labels, "--sheet", str(found.sheet)]
     words += ["--label", "tissue", "--batch", "slide"]
     words += ["--group", "patient", "--core", "patient"]
-    words += ["--jobs", "1", "--output", str(folder)]
-    times, peaks = zip(
-        measure(f"read_study({files!r}, {labels!r}, core='patient')"),
-        measure(f"assert main({words!r}) == 0"),
-        strict=True,
-    )
-    sizes = (f"{mib:,.0f}" for mib in (raw / 2**20, size / 2**20, *peaks))
-    print(f"| {name} | {X.shape[0]:,} | {' | '.join(sizes)} |", flush=True)
+    words += ["--jobs", "1", "--output", str(folder), "--features"]
+    times = []
+    for features in ("peaks", "bins"):
+        options = f"core='patient', group='patient', features={features!r}"
+        reading = measure(f"read_study({files!r}, {labels!r}, {options})")
+        command = measure(f"assert main({[*words, features]!r}) == 0")
+        cells = [name, f"{n_pixels:,}", f"{raw / 2**20:,.0f} MiB", features]
+        cells += [f"{s:.1f} s, {mib:,.0f} MiB" for s, mib in (reading, command)]
+        print_row(*cells)
+        times.append(command[0])
     return np.array(times)
 
 
@@ -79,14 +79,15 @@ def main() -> None:
     print(f"The imports alone: {measure('')[1]:.0f} MiB")
     with TemporaryDirectory() as folder:
         narrow_bins(Path(folder))
-        print("| spectra | pixels | files | matrix | read_study | command |")
+        print_head("spectra", "pixels", "files", "features", "read_study", "command")
         for name, simulation in STUDIES.items():
             small, large = (
                 study(name, replace(simulation, radius=each), Path(folder))
                 for each in (radius / 10**0.5, radius)
             )
-            reading, command = large / small
-            print(f"Times grow {reading:.1f}× for read_study, {command:.1f}× in all.")
+            peaks, bins = large / small
+            print(f"Times grow {peaks:.1f}× for peaks, {bins:.1f}× for bins.")
+            print(f"Peaks take {large[0] / large[1]:.2f}× the time of bins.")
 
 
 if __name__ == "__main__":

@@ -35,7 +35,7 @@ def read_study(
     """Read the labelled pixels of one or several imzML files as peaks or as bins.
 
     This is the reading of the command ``skstablefs markers``. No step sees a label.
-    The raw spectra are never held, and the scale is left to the caller.
+    The raw spectra are never held, and each pixel's scale is left to the caller.
 
     With ``features="peaks"``, each file's drift in mass is corrected. The peaks of
     profiles are picked and measured as by ``PeakPicker``, and centroids are clustered

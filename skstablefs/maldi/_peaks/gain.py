@@ -51,7 +51,7 @@ def remove_gain(
 ) -> bool:
     """Divide ``X`` in place if that steadies the peaks, and tell whether it did.
 
-    ``ions`` numbers each peak's isotope group. A core keeps its overall level.
+    ``ions`` numbers each peak's isotope group.
     """
     _, first_rows, cores = np.unique(cores, return_index=True, return_inverse=True)
     if len(first_rows) < _FEWEST_CORES:
@@ -61,7 +61,7 @@ def remove_gain(
     if len(guides := _choose_guides(means, ions)) < _FEWEST_GUIDES:
         return False
     typical = np.median(means[:, guides], axis=0)
-    logs = _log_quotients(means[:, guides], typical)
+    logs = _log_quotients(means[:, guides], typical)[0]
     logs = _without_slide_effects(logs, files[first_rows[np.unique(cores[is_sampled])]])
     positions = (mz - mz[0]) / np.ptp(mz[guides])
     if (process := _fit(logs, positions[guides])) is None:
@@ -71,7 +71,8 @@ def remove_gain(
     means = group_means(X[:, guides], cores, np.ones(len(cores)))
     for rows in gen_batches(len(cores), max(CELLS_PER_CHUNK // len(mz), 1)):
         own, which = np.unique(cores[rows], return_inverse=True)
-        gains = np.exp(_log_quotients(dense(means[own]), typical) @ weights.T)
+        logs, levels = _log_quotients(dense(means[own]), typical)
+        gains = np.exp(levels + logs @ weights.T)
         if isinstance(X, np.ndarray):
             X[rows] /= gains[which]
         else:
@@ -89,10 +90,11 @@ def _choose_guides(means: np.ndarray, ions: np.ndarray) -> np.ndarray:
     return at_most(_MOST_GUIDES, strongest[is_common])
 
 
-def _log_quotients(means: np.ndarray, typical: np.ndarray) -> np.ndarray:
-    """Return the log quotients less each core's median. An absent peak gets 0."""
+def _log_quotients(means: np.ndarray, typical: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Return the log quotients less each core's median, or 0 if absent, and that."""
     logs = np.ma.log(means.astype(float) / typical)
-    return (logs - np.ma.median(logs, axis=1)[:, None]).filled(0)
+    levels = np.ma.median(logs, axis=1)[:, None].filled(0)
+    return (logs - levels).filled(0), levels
 
 
 def _without_slide_effects(logs: np.ndarray, files: np.ndarray) -> np.ndarray:
@@ -146,4 +148,4 @@ def _weights(
     weights[peaks] -= (weights[peaks, own] / precision[own, own])[:, None] * precision[
         own
     ]
-    return weights - 1 / process.noise / np.sum(1 / process.noise)
+    return weights

@@ -38,7 +38,7 @@ def group_isotopes(X: Matrix, mz: np.ndarray, tolerances: np.ndarray) -> np.ndar
             most = means[found[-1]] * max(1.2, mz[first] * charge / 1000)
             strongest = found[means[found].argmax()]
             slope, error = _response(peaks[peak], peaks[strongest])
-            # The faint end of a series is too noisy for proof, and stays unless refuted.
+            # A series' faint end is too noisy for proof, and stays unless refuted.
             is_faint = len(found) > 1 and means[peak] < means[found[-1]] / 2
             least = 0.5 - 2 * error if is_faint else max(0.5, 3 * error)
             if means[peak] > most or not slope > least:

@@ -11,16 +11,19 @@ import numpy as np
 from command_line import make_parser, print_head, print_row
 from exact_laws import Law, auc_law, floored_xi_law, xi_law
 from joblib import Parallel, delayed
+from omnibus_laws import listed_law, walked_law
 from simulation_error import mean_and_error
 
 from skstablefs._engine.kernels import Design
 from skstablefs._engine.mrg32k3a import Stream
 from skstablefs._engine.seeds import draw_seed
 from skstablefs._engine.workers import Workers
-from skstablefs._inference.null import Null, count_exceedances
+from skstablefs._inference.null import PLAIN_DRAWS, Null, count_exceedances
 from skstablefs._inference.settings import SMALLEST_ESTIMATE, Settings
-from skstablefs._inference.tail import PLAIN_DRAWS, Tail
+from skstablefs._inference.tail import Tail
 from skstablefs._statistics.auc import Auc
+from skstablefs._statistics.numeric_xi import NumericXi
+from skstablefs._statistics.omnibus import Omnibus
 from skstablefs._statistics.schemes import choose_scheme
 from skstablefs._statistics.subsamples import draw_subsamples
 from skstablefs._statistics.xi import Xi
@@ -39,9 +42,12 @@ class Case:
     is_drawn: bool = False  # the default subsamples, or else the whole sample
     above_floor: int | None = None
     n_strata: int = 1
+    is_numeric: bool = False  # the classes are the values of a numeric target
 
     def __str__(self) -> str:
         parts = [self.statistic, " + ".join(f"{size:,}" for size in self.sizes)]
+        if self.is_numeric:
+            parts[1] = f"{len(self.sizes)} values in {sum(self.sizes)} rows"
         if self.above_floor:
             parts.append(f"{self.above_floor} above a floor")
         if self.n_strata > 1:
@@ -61,13 +67,26 @@ class Case:
             indices = draw_subsamples(
                 Stream(fixed, 0), n, m, int(Settings.n_subsamples)
             )
-        design = Design.build(labels, indices)
-        scheme = choose_scheme(design, np.arange(n) % self.n_strata, Stream(fixed, 1))
-        statistic = STATISTICS[self.statistic](design, has_law=False)
+        design = Design.build(labels, indices, self.is_numeric)
+        strata, is_omnibus = np.arange(n) % self.n_strata, self.statistic == "omnibus"
+        scheme = choose_scheme(
+            design, strata, Stream(fixed, 1), draws_ranks=not is_omnibus
+        )
+        if is_omnibus:
+            statistic = Omnibus.build(scheme)
+        elif self.is_numeric:
+            statistic = NumericXi(design)
+        else:
+            statistic = STATISTICS[self.statistic](design, has_law=False)
         return Null(statistic, scheme, Stream(draw_seed(seed), 2))
 
     def truth(self, draws: int) -> Law:
-        if not self.is_drawn:
+        if self.statistic == "omnibus":
+            if self in LISTED:
+                return listed_law(self.sizes, self.height)
+            if self in WALKED:
+                return walked_law(self.sizes, self.height)
+        elif not self.is_drawn:
             if self.statistic == "AUC":
                 return auc_law(self.sizes, self.height)
             if self.above_floor:
@@ -114,6 +133,31 @@ DRAWN = [
     ]
     for name in STATISTICS
 ] + [Case("AUC", (2336, 2336), is_drawn=True)]
+# The omnibus, by how its truth is found: every labelling, a long walk, or plain draws.
+LISTED = [
+    Case("omnibus", (15, 15)),
+    Case("omnibus", (196, 4)),
+    Case("omnibus", (100, 100), above_floor=24),
+    Case("omnibus", (160, 40), above_floor=24),
+]
+WALKED = [
+    Case("omnibus", (100, 100)),
+    Case("omnibus", (380, 20)),
+    Case("omnibus", (100, 100), above_floor=60),
+    Case("omnibus", (380, 20), above_floor=100),
+    Case("omnibus", (1980, 20), above_floor=211),
+]
+PLAIN = [
+    Case("omnibus", (20,) * 5),
+    Case("omnibus", (94, 3, 3)),
+    Case("omnibus", (190, 190, 20), above_floor=19),
+    Case("omnibus", (1980, 20), above_floor=19, n_strata=2),
+    Case("omnibus", (50, 50), n_strata=4),
+    Case("omnibus", (20, 20), n_strata=20),
+    Case("omnibus", (1,) * 100, is_numeric=True),
+    Case("omnibus", (70,) + (1,) * 30, above_floor=20, is_numeric=True),
+    Case("ξ", (1,) * 100, is_drawn=True, is_numeric=True),
+]
 
 
 def check(
@@ -132,14 +176,21 @@ def check(
         f"{mean_and_error(true / own, digits=2)}, {np.median(own) / true:.1f}×"
         for true, own in zip(tails[places], reported.T, strict=True)
     ]
+    # A law may end short of a target, and its last value is then not shown again.
+    for i in np.flatnonzero(np.diff(places) == 0):
+        cells[i + 1] = ""
     return [str(case), *cells]
 
 
 def main() -> None:
+    depths = [1e-4, 1e-6, 1e-8, 1e-12, SMALLEST_ESTIMATE]
     tables = {
-        "exact": (EXACT, [1e-4, 1e-6, 1e-8, 1e-12, SMALLEST_ESTIMATE]),
+        "exact": (EXACT, depths),
         "separation": (NEAR_SEPARATION, None),
         "drawn": (DRAWN, [1e-3, 1e-4, 1e-5, 1e-6]),
+        "listed": (LISTED, depths),
+        "walked": (WALKED, depths),
+        "plain": (PLAIN, [1e-3, 1e-4, 1e-5]),
     }
     parser = make_parser(__doc__)
     parser.add_argument("--seeds", type=int, default=100)

@@ -1,8 +1,14 @@
 """Stable feature selection with valid p-values, for scikit-learn."""
 
 from ._effects.table import marker_table
-from ._score_functions import auc_classif, xi_classif
-from ._selectors import SubsampledAUCSelector, SubsampledXiSelector
+from ._score_functions import (
+    auc_classif,
+    omnibus_classif,
+    omnibus_regression,
+    xi_classif,
+    xi_regression,
+)
+from ._selectors import OmnibusSelector, SubsampledAUCSelector, SubsampledXiSelector
 from ._statistics.jump_law import jump_distribution
 from ._utils.public import publish as _publish
 from .stability._cross_val import cross_val_stability
@@ -12,6 +18,7 @@ from .stability._scorer import stability_scorer
 __version__ = "0.3.0"
 
 __all__ = [
+    "OmnibusSelector",
     "StabilityReport",
     "SubsampledAUCSelector",
     "SubsampledXiSelector",
@@ -19,8 +26,11 @@ __all__ = [
     "cross_val_stability",
     "jump_distribution",
     "marker_table",
+    "omnibus_classif",
+    "omnibus_regression",
     "stability_scorer",
     "xi_classif",
+    "xi_regression",
 ]
 
 _publish(globals())

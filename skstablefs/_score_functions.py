@@ -1,4 +1,4 @@
-"""The two statistics as score functions, for ``SelectKBest`` and ``SelectFdr``."""
+"""The statistics as score functions, for ``SelectKBest`` and ``SelectFdr``."""
 
 from dataclasses import fields
 from typing import Any
@@ -24,11 +24,11 @@ def xi_classif(
         As for ``SubsampledXiSelector.fit``.
     **options
         ``groups``, ``strata``, ``coords``, and any parameter of
-        ``SubsampledXiSelector`` but ``min_features`` and ``max_features``, with the
-        same defaults. P-values are then resolved far enough for ``SelectFdr`` at any
-        level from 0.001 up. For ``SelectFwe`` or a table, pass ``min_pvalue``.
-        scikit-learn's own selectors refuse NaN, so ``missing="lowest"`` serves only
-        in a direct call.
+        ``SubsampledXiSelector`` but ``min_features``, ``max_features`` and
+        ``target_type``, with the same defaults. P-values are then resolved far enough
+        for ``SelectFdr`` at any level from 0.001 up. For ``SelectFwe`` or a table, pass
+        ``min_pvalue``. scikit-learn's own selectors refuse NaN, so
+        ``missing="lowest"`` serves only in a direct call.
 
     Returns
     -------
@@ -54,7 +54,7 @@ def xi_classif(
     >>> best.fit(*load_iris(return_X_y=True)).get_support(indices=True)
     array([2, 3])
     """
-    return _score("xi", X, y, **options)
+    return _score("xi", None, X, y, **options)
 
 
 def auc_classif(
@@ -91,11 +91,110 @@ def auc_classif(
     >>> pvalues < 0.001
     array([ True,  True,  True,  True])
     """
-    return _score("auc", X, y, **options)
+    return _score("auc", None, X, y, **options)
+
+
+def omnibus_classif(
+    X: MatrixLike, y: ArrayLike, **options: Any
+) -> tuple[np.ndarray, np.ndarray]:
+    """Score each feature by the omnibus test of any difference between classes.
+
+    Parameters
+    ----------
+    X, y
+        As for ``OmnibusSelector.fit``, with classes.
+    **options
+        As for ``xi_classif``, without ``subsample_size`` and ``n_subsamples``.
+
+    Returns
+    -------
+    scores, pvalues : ndarray of shape (n_features,)
+
+    See Also
+    --------
+    OmnibusSelector : The selector, with the assumptions and references.
+    omnibus_regression : The same for a numeric target.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_iris
+    >>> from skstablefs import omnibus_classif
+    >>> scores, pvalues = omnibus_classif(*load_iris(return_X_y=True), random_state=0)
+    >>> pvalues < 0.001
+    array([ True,  True,  True,  True])
+    """
+    return _score("omnibus", None, X, y, **options)
+
+
+def xi_regression(
+    X: MatrixLike, y: ArrayLike, **options: Any
+) -> tuple[np.ndarray, np.ndarray]:
+    """Score each feature by subsampled ξ against a numeric target, and test it.
+
+    Parameters
+    ----------
+    X, y
+        As for ``SubsampledXiSelector.fit``. y is numeric, even if it is whole.
+    **options
+        As for ``xi_classif``.
+
+    Returns
+    -------
+    scores, pvalues : ndarray of shape (n_features,)
+
+    See Also
+    --------
+    SubsampledXiSelector : The selector, with the assumptions and references.
+    omnibus_regression : More power for trends and simple curves.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_diabetes
+    >>> from skstablefs import xi_regression
+    >>> X, y = load_diabetes(return_X_y=True)
+    >>> scores, pvalues = xi_regression(X, y, random_state=0)
+    >>> (pvalues < 1e-4).nonzero()[0]
+    array([2, 3, 6, 7, 8, 9])
+    """
+    return _score("xi", "continuous", X, y, **options)
+
+
+def omnibus_regression(
+    X: MatrixLike, y: ArrayLike, **options: Any
+) -> tuple[np.ndarray, np.ndarray]:
+    """Score each feature by the omnibus test against a numeric target.
+
+    Parameters
+    ----------
+    X, y
+        As for ``OmnibusSelector.fit``. y is numeric, even if it is whole.
+    **options
+        As for ``omnibus_classif``.
+
+    Returns
+    -------
+    scores, pvalues : ndarray of shape (n_features,)
+
+    See Also
+    --------
+    OmnibusSelector : The selector, with the assumptions and references.
+    xi_regression : More power for curves of many waves.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_diabetes
+    >>> from skstablefs import omnibus_regression
+    >>> X, y = load_diabetes(return_X_y=True)
+    >>> scores, pvalues = omnibus_regression(X, y, random_state=0)
+    >>> (scores > 50).nonzero()[0]
+    array([2, 3, 6, 7, 8, 9])
+    """
+    return _score("omnibus", "continuous", X, y, **options)
 
 
 def _score(
     kind: Kind,
+    target_type: str | None,
     X: MatrixLike,
     y: ArrayLike,
     /,
@@ -106,12 +205,25 @@ def _score(
     **options: Any,
 ) -> tuple[np.ndarray, np.ndarray]:
     names = [field.name for field in fields(Settings)]
+    defaults: dict[str, Any] = {}
+    if kind == "omnibus":
+        names = [name for name in names if "subsample" not in name]
+        defaults["subsample_size"] = None
     if unknown := sorted(options.keys() - set(names)):
+        function = f"{kind}_regression" if target_type else f"{kind}_classif"
         raise TypeError(
-            f"{kind}_classif has no option {unknown[0]!r}. "
+            f"{function} has no option {unknown[0]!r}. "
             f"Choose from groups, strata, coords, random_state, {', '.join(names)}."
         )
-    settings = Settings(**options)
-    sample = check_sample(X, y, groups, strata, coords, allow_nan=settings.allows_nan)
+    settings = Settings(**defaults | options)
+    sample = check_sample(
+        X,
+        y,
+        groups,
+        strata,
+        coords,
+        allow_nan=settings.allows_nan,
+        target_type=target_type,
+    )
     found = screen(kind, sample, settings, draw_seed(random_state))
     return found.scores, found.pvalues

@@ -3,7 +3,7 @@
 from collections import Counter
 from fractions import Fraction
 from itertools import accumulate, combinations, pairwise, permutations
-from math import ceil, comb, log, sqrt
+from math import ceil, comb, isqrt, log, sqrt
 
 import numpy as np
 
@@ -79,9 +79,9 @@ def shuffle_ties(ties, random_state):
     return order, own
 
 
-def rounded_height(n_above, n, only_up=False):
+def rounded_height(n_above, n, only_up=False, exact_up_to=0):
     heights = {ceil(n / 2 ** (step / 4)) for step in range(200)}
-    heights = heights if n > 32 else range(1, n + 1)
+    heights = heights if n > 32 and n_above > exact_up_to else range(1, n + 1)
     heights = [each for each in heights if each >= n_above or not only_up]
     height = min(heights, key=lambda each: abs(log(each / max(n_above, 1))))
     return height if height < n - 1 else n
@@ -103,7 +103,7 @@ def untied_ranks(x, random_state):
     return ranks_of(order, len(x))
 
 
-def floored_ranks(x, random_state):
+def floored_ranks(x, random_state, exact_up_to=0):
     """The ranks that are tested. Random rows of the minimum may fill up the height."""
     n, n_above = len(x), int(np.sum(x > x.min()))
     width, ties = rounded_height(n_above, n, only_up=True), ties_of(x, range(n))
@@ -114,10 +114,10 @@ def floored_ranks(x, random_state):
     while len(order) < width:
         row, tried = below(splitmix(own, tried), n), tried + 1
         order += [row] * (row not in order)
-    return ranks_of(order[: height_of(x)], n)
+    return ranks_of(order[: rounded_height(n_above, n, exact_up_to=exact_up_to)], n)
 
 
-def stratified_ranks(x, strata, random_state):
+def stratified_ranks(x, strata, random_state, exact_up_to=0):
     """Pool the ranks within strata, which are numbered by first appearance."""
     n, members = len(x), [np.flatnonzero(strata == s) for s in np.unique(strata)]
     ties = [tie for rows in members for tie in ties_of(x, rows)]
@@ -133,15 +133,14 @@ def stratified_ranks(x, strata, random_state):
     slots.sort()
     n_above = max((i + 1 for i, slot in enumerate(slots) if slot[3]), default=0)
     has_floor = any(np.sum(x[rows] == x[rows].min()) > 1 for rows in members)
-    height = rounded_height(n_above, n) if has_floor else n
+    height = rounded_height(n_above, n, exact_up_to=exact_up_to) if has_floor else n
     return ranks_of([slot[2] for slot in slots[:height]], n)
 
 
 def signed_ranks(x, pairs):
     """The signed form, for differences of mid-ranks that are untied and not 0."""
-    midranks = np.array([np.sum(x < v) + np.sum(x <= v) for v in x])
     rows = [sorted(np.flatnonzero(pairs == p), key=x.__getitem__) for p in set(pairs)]
-    rows.sort(key=lambda pair: np.ptp(midranks[pair]))
+    rows.sort(key=lambda pair: np.ptp(midranks(x)[pair]))
     ranks = np.empty(len(x), int)
     for j, (low, high) in enumerate(rows):
         ranks[low], ranks[high] = len(rows) - 1 - j, len(rows) + j
@@ -194,6 +193,75 @@ def auc_score(x, y, subsamples):
     excess = [(a - 0.5) / s if s else 0 for a, s in zip(aucs, shares, strict=True)]
     weights = sizes * (len(y) - sizes) ** 2
     return 0.5 + sqrt(np.average(np.square(excess), weights=weights))
+
+
+def numeric_xi(x, y):
+    """Chatterjee's ξ with ties in y, for an x without ties."""
+    m, y = len(y), y[np.argsort(x)]
+    at_most, at_least = [np.sum(y <= v) for v in y], [np.sum(y >= v) for v in y]
+    spread = 2 * sum(k * (m - k) for k in at_least)
+    return 1 - m * np.abs(np.diff(at_most)).sum() / spread if spread else 0.0
+
+
+def midranks(x):
+    return np.array([(np.sum(x < v) + np.sum(x <= v)) / 2 for v in x])
+
+
+def polynomials(x, degree):
+    """Orthonormal polynomials in the mid-rank of x, by exact Gram–Schmidt."""
+    points, basis = np.array([Fraction(r) for r in midranks(x)]), []
+    for k in range(min(degree, len(set(x)) - 1) + 1):
+        basis.append(points**k - sum((points**k @ b) / (b @ b) * b for b in basis))
+    return [b.astype(float) / sqrt(b @ b) for b in basis[1:]]
+
+
+def chi_square(terms, strata):
+    """Of one sum Σ a·b for each (a, b), when the rows of each stratum are permuted."""
+    scores, contrasts = np.transpose(terms, (1, 2, 0))
+    sums, covariance = 0, 0
+    for stratum in set(strata):
+        own = strata == stratum
+        a, b = (each[own] - each[own].mean(axis=0) for each in (scores, contrasts))
+        sums = sums + (a * b).sum(axis=0)
+        covariance = covariance + (a.T @ a) * (b.T @ b) / (len(a) - 1)
+    return sums @ np.linalg.pinv(covariance, 1e-9, hermitian=True) @ sums
+
+
+def omnibus(ranks, y, strata):
+    """The statistic and its degree for classes. Ranks of −1 are the floor."""
+    n, height, classes = len(y), np.sum(ranks >= 0), np.unique(y)
+    scores, tops = polynomials(ranks, 6), {}
+    for c in classes:
+        own = [(y == c)[strata == s] for s in set(strata)]
+        minority = sum(min(sum(each), sum(~each)) for each in own)
+        tops[c] = max(isqrt(height * min(len(classes) * minority, n) // n), 1)
+    values = []
+    for k in range(1, min(max(tops.values()), 6) + 1):
+        terms = [(a, y == c) for c in classes for a in scores[: min(k, tops[c])]]
+        if len(set(strata)) == 1:  # as Kruskal and Wallis add up the classes
+            total = sum((a @ b) ** 2 * (n - 1) / b.sum() for a, b in terms)
+        else:
+            total = chi_square(terms, strata)
+        values.append(total - (k - 1) * (3 + 1.5 * (len(classes) - 1)))
+    return max(values), np.argmax(values) + 1
+
+
+def numeric_omnibus(ranks, y, strata):
+    """The same for a numeric target with a line and a parabola, and few ties."""
+    shares = np.empty(len(y))
+    for stratum in set(strata):
+        shares[strata == stratum] = midranks(y[strata == stratum]) / sum(
+            strata == stratum
+        )
+    scores = polynomials(ranks, min(isqrt(np.sum(ranks >= 0)), 6))
+    terms = [(a, b) for a in scores for b in polynomials(shares, 2)]
+    totals = [chi_square(terms[: i + 1], strata) for i in range(len(terms))]
+    gains = np.diff(totals, prepend=0).reshape(-1, 2)
+    values = [
+        max(gains[:k, 0].sum(), gains[:k].sum() - 4 - 1.8 * k) - 3 * (k - 1)
+        for k in range(1, len(gains) + 1)
+    ]
+    return max(values), np.argmax(values) + 1
 
 
 def all_subsamples(n, m):

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .null import TOLERANCE, Null
+from .._statistics.base import TOLERANCE
+from .null import Null
 
 N_CHAINS = 128
 N_LEADERS = 80  # the states that start the next level
@@ -44,6 +45,8 @@ class Chains:
             self.enough_moves *= max(
                 _MOVES_PER_DECADE * (int(-np.log10(chance)) - 6), 1
             )
+        stiff_moves = round(_USEFUL_MOVES * null.statistic.stiffness)
+        self.enough_moves = max(self.enough_moves, stiff_moves)
         self.stride = stride  # the moves in one proposal, before rounding
         in_turn = np.arange(N_CHAINS) % len(starts[0])
         self.orders, self.values = (each[in_turn] for each in starts)
@@ -59,7 +62,7 @@ class Chains:
         """Make one proposal in each chain, which may complete a step."""
         words = self.generator.random_raw((N_CHAINS, round(self.stride)))
         orders = self.null.scheme.propose(self.orders, self.height, words)
-        values = self.null.statistic.evaluate(orders, np.full(N_CHAINS, self.height))
+        values = self.null.statistic.evaluate(orders, self.height)
         accepted = np.flatnonzero(values > self.level + TOLERANCE)
         orders, values = orders[accepted], values[accepted]
         self._useful_moves += self._count_useful(accepted, orders, values)

@@ -18,6 +18,7 @@ from .._utils.containers import (
 from .._utils.labels import encode_labels
 from .._utils.messages import setting
 from .sample import Coded, Sample
+from .target import read_target
 
 
 def check_sample(
@@ -28,18 +29,21 @@ def check_sample(
     coords: ArrayLike | None = None,
     *,
     allow_nan: bool,
+    target_type: str | None = None,
 ) -> Sample:
-    """Return the data as the statistics take it, or say what is wrong with it."""
+    """Return the data as the statistics take it, or say what is wrong with it.
+
+    Without a ``target_type``, y must look like classes.
+    """
     if y is None:
         raise ValueError(
             "Feature selection requires y to be passed, but the target y is None. "
-            "Pass the class of each row."
+            "Pass the class of each row, or its value of a numeric target."
         )
     with explaining_bad_input(X):
         matrix = _check_matrix(X)
     n = matrix.shape[0]
-    classes = Coded(*encode_labels(y, "y", n))
-    _check_classes(classes.names, n)
+    target, is_numeric = read_target(y, n, target_type)
     coded_groups, coded_strata = (
         None if values is None else Coded(*encode_labels(values, name, n))
         for name, values in (("groups", groups), ("strata", strata))
@@ -47,7 +51,7 @@ def check_sample(
     places = None if coords is None else check_coords(coords, n)
     _check_values(matrix, X, allow_nan)
     warn_of_dropped_labels(X)
-    return Sample(matrix, classes, coded_groups, coded_strata, places)
+    return Sample(matrix, target, coded_groups, coded_strata, places, is_numeric)
 
 
 def check_coords(coords: ArrayLike, n: int) -> np.ndarray:
@@ -93,23 +97,6 @@ def _check_matrix(X: MatrixLike) -> MatrixLike:
             f"X must hold real numbers, got dtype {matrix.dtype}. Convert it to float."
         )
     return matrix
-
-
-def _check_classes(classes: np.ndarray, n: int) -> None:
-    if len(classes) < 2:
-        raise ValueError(
-            f"y must hold at least two classes, but has only one class: "
-            f"{classes.tolist()[0]!r}. In cross-validation, use a stratified splitter."
-        )
-    fractions = [
-        c for c in classes.tolist() if isinstance(c, float | np.floating) and c % 1
-    ]
-    if fractions or (classes.dtype.kind in "iuf" and len(classes) > max(n / 2, 10)):
-        sign = f"the value {fractions[0]}" if fractions else f"{len(classes)} values"
-        raise ValueError(
-            f"Unknown label type: y must hold classes, but looks continuous, with "
-            f"{sign} in {n} rows. Bin it into classes, or pass the labels as strings."
-        )
 
 
 def _check_values(X: MatrixLike, as_passed: MatrixLike, allow_nan: bool) -> None:

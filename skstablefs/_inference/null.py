@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,11 +10,10 @@ from .._engine.blocks import permutation_blocks, whole_vectors
 from .._engine.kernels import get_kernels
 from .._engine.mrg32k3a import Stream
 from .._engine.workers import Workers
-from .._statistics.base import Statistic
+from .._statistics.base import TOLERANCE, Statistic
 from .._statistics.schemes import Scheme
 
-# Equal statistics may differ by rounding, and must still count as exceedances.
-TOLERANCE = 1e-10
+PLAIN_DRAWS = 5120  # in the table that a tail starts from
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,8 @@ class Null:
         return workers.run_blocks(_draw, tasks, blocks, "permutations")
 
     def orders(self, draws: np.ndarray, height: int) -> np.ndarray:
-        """Return the orders behind some entries of a table."""
-        states = self.stream.substreams(0, int(draws.max()) + 1)[:, draws]
+        """Return the orders behind some entries of the first table."""
+        states = _first_states(self.stream)[:, draws]
         return self.scheme.draw_orders(states, height)
 
 
@@ -43,20 +43,18 @@ def count_exceedances(table: np.ndarray, observed: np.ndarray) -> np.ndarray:
     return len(table) - np.searchsorted(table, observed - TOLERANCE)
 
 
+@lru_cache(maxsize=1)
+def _first_states(stream: Stream) -> np.ndarray:
+    return stream.substreams(0, PLAIN_DRAWS)
+
+
 def _draw(null: Null, heights: np.ndarray, draws: range) -> np.ndarray:
     """Return the statistic of permutations ``draws``, at rising ``heights``."""
-    statistic, scheme, n = null.statistic, null.scheme, null.scheme.design.n
-    floored = heights[heights < n]
-    all_states = null.stream.substreams(draws.start, draws.stop)
-    lanes = whole_vectors(get_kernels().BEST_CELLS // n)
-    tables = []
-    for start in range(0, len(draws), lanes):
-        states, sums = all_states[:, start : start + lanes], []
-        if len(floored):
-            orders = scheme.draw_orders(states, int(floored[-1]))
-            steps = np.repeat(floored[:, None], len(orders), axis=1)
-            sums.append(statistic.sum_floored(orders, steps))
-        if heights[-1] == n:
-            sums.append(statistic.sum_ranks(scheme.draw_ranks(states))[None])
-        tables.append(statistic.combine(np.concatenate(sums)))
-    return np.hstack(tables)
+    states = null.stream.substreams(draws.start, draws.stop)
+    lanes = whole_vectors(get_kernels().BEST_CELLS // null.scheme.design.n)
+    return np.hstack(
+        [
+            null.statistic.tabulate(null.scheme, states[:, i : i + lanes], heights)
+            for i in range(0, len(draws), lanes)
+        ]
+    )

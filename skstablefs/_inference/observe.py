@@ -22,7 +22,7 @@ class Observations:
     heights: np.ndarray
     observed: np.ndarray
     scores: np.ndarray
-    aucs: np.ndarray
+    details: np.ndarray
 
 
 def observe(

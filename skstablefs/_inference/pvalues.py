@@ -7,9 +7,9 @@ import numpy as np
 
 from .._engine.progress import progress
 from .fixed_draws import count_in_draws, pvalues_of_counts
-from .null import Null
+from .null import PLAIN_DRAWS, Null
 from .settings import SMALLEST_ESTIMATE, Settings
-from .tail import PLAIN_DRAWS, Tail
+from .tail import Tail
 
 # By default, `qvalues_ <= a` is settled for every a from this up.
 SETTLED_QVALUE = 0.001

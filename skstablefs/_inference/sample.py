@@ -27,6 +27,7 @@ class Sample:
     groups: Coded | None
     strata: Coded | None
     coords: np.ndarray | None  # finite floats, with a row for each of X's
+    is_numeric: bool  # y's names are the values of a numeric target, from the lowest
 
 
 def describe_classes(classes: np.ndarray, sizes: np.ndarray) -> str:

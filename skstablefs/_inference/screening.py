@@ -10,7 +10,10 @@ from .._engine.mrg32k3a import Stream
 from .._statistics.auc import Auc
 from .._statistics.base import Statistic
 from .._statistics.complete_xi import CompleteXi
-from .._statistics.schemes import choose_scheme
+from .._statistics.numeric_xi import NumericXi
+from .._statistics.omnibus import Omnibus
+from .._statistics.schemes import Scheme, choose_scheme
+from .._statistics.subsample_mean import Floorless
 from .._statistics.subsamples import draw_subsamples, share_of_mixed_subsamples
 from .._statistics.xi import Xi
 from .._utils.messages import in_python, setting, term
@@ -25,7 +28,7 @@ from .sample import Sample
 from .settings import Settings
 from .units import Units, find_units, match_sizes, warn_of_cut_rows
 
-Kind = Literal["xi", "auc"]
+Kind = Literal["xi", "auc", "omnibus"]
 
 # Each use of randomness has a stream of its own, so that none shifts another.
 _SUBSAMPLES, _TIES, _PERMUTATIONS, _REPLICATES, _STRATA, _OVERLAP = range(6)
@@ -37,6 +40,7 @@ class Screening:
 
     scores: np.ndarray
     auc: np.ndarray | None
+    degrees: np.ndarray | None  # of the omnibus
     is_tested: np.ndarray  # false for a constant column
     pvalues: np.ndarray
     is_bound: np.ndarray
@@ -60,19 +64,25 @@ def screen(
     warn_of_cut_rows(sample, uncut, units)
     n = len(units.labels)
     settings.warn_of_size(n, units.noun)
+    if units.is_numeric and settings.is_complete:
+        raise ValueError(
+            f"{setting('n_subsamples', 'all')} needs two classes, but y is numeric. "
+            f"Pass a number instead, such as {setting('n_subsamples', 10_000)}."
+        )
     m = settings.resolve_size(n, len(units.classes))
-    if kind == "xi":
+    if kind == "xi" and not units.is_numeric:
         _warn_of_small_class(sample, units, m)
 
     overall, indices = _compare(kind, sample, units, settings, seed)
     found, comparisons = overall.found, [overall]
-    warn_of_depth(sample, units, found.n_above)
+    if not units.is_numeric:
+        warn_of_depth(sample, units, found.n_above)
     is_tested = found.n_above > 0
     pvalues = PValues.filled(len(is_tested), np.nan)
     if settings.n_permutations != 0:
-        if isinstance(overall.null.statistic, CompleteXi):
-            _warn_of_unused_floors(found.n_above[is_tested], n)
-        if has_harmful_overlap(uncut):
+        if isinstance(overall.null.statistic, Floorless):
+            _warn_of_unused_floors(found.n_above[is_tested], units)
+        if not units.is_numeric and has_harmful_overlap(uncut):
             parts = split_overlap(uncut, Stream(seed, _OVERLAP))
             matched = (match_sizes(part, sample.coords, replicates) for part in parts)
             comparisons = [
@@ -83,7 +93,8 @@ def screen(
         indices = np.flatnonzero(units.of_row >= 0)[indices]
     return Screening(
         scores=found.scores,
-        auc=_auc_by_class(found.aucs, sample, units) if kind == "auc" else None,
+        auc=_auc_by_class(found.details, sample, units) if kind == "auc" else None,
+        degrees=found.details if kind == "omnibus" else None,
         is_tested=is_tested,
         pvalues=pvalues.values,
         is_bound=pvalues.is_bound,
@@ -107,9 +118,11 @@ def _compare(
     if settings.is_drawn:
         stream = Stream(seed, _SUBSAMPLES)
         indices = draw_subsamples(stream, n, m, int(settings.n_subsamples))
-    design = Design.build(units.labels, indices)
-    scheme = choose_scheme(design, units.strata, Stream(seed, _STRATA))
-    statistic = _choose_statistic(kind, design, units, m, settings.is_complete)
+    design = Design.build(units.labels, indices, units.is_numeric)
+    scheme = choose_scheme(
+        design, units.strata, Stream(seed, _STRATA), draws_ranks=kind != "omnibus"
+    )
+    statistic = _choose_statistic(kind, scheme, m, settings.is_complete)
     null = Null(statistic, scheme, Stream(seed, _PERMUTATIONS))
 
     tie_seed = Stream(seed, _TIES).word()
@@ -117,10 +130,14 @@ def _compare(
     return Comparison(found, null), indices
 
 
-def _choose_statistic(
-    kind: Kind, design: Design, units: Units, m: int, complete: bool
-) -> Statistic:
-    has_law = not design.is_drawn and len(units.classes) == 2 and not units.strata.any()
+def _choose_statistic(kind: Kind, scheme: Scheme, m: int, complete: bool) -> Statistic:
+    design = scheme.design
+    if kind == "omnibus":
+        return Omnibus.build(scheme)
+    if design.is_numeric:
+        return NumericXi(design)
+    is_plain = not design.is_drawn and not scheme.strata.any()
+    has_law = is_plain and len(design.class_sizes) == 2
     if kind == "xi":
         return CompleteXi(design, m) if complete else Xi(design, has_law)
     if complete:
@@ -150,12 +167,16 @@ def _warn_of_small_class(sample: Sample, units: Units, m: int) -> None:
         )
 
 
-def _warn_of_unused_floors(n_above: np.ndarray, n: int) -> None:
-    if (count := np.count_nonzero(2 * n_above <= n)) > len(n_above) / 10:
-        warn(
-            f"{count:,} of {len(n_above):,} columns are zero-heavy: at least half "
-            "of their values are tied at the minimum. With "
-            f"{setting('n_subsamples', 'all')}, ξ stays valid on them but loses power. "
-            f"A drawn design, such as {setting('n_subsamples', 1000)}, is stronger "
-            "here."
-        )
+def _warn_of_unused_floors(n_above: np.ndarray, units: Units) -> None:
+    count = np.count_nonzero(2 * n_above <= len(units.labels))
+    if count <= len(n_above) / 10:
+        return
+    cause = setting("n_subsamples", "all")
+    remedy = f"A drawn design, such as {setting('n_subsamples', 1000)},"
+    if units.is_numeric:
+        cause, remedy = "a numeric target", "OmnibusSelector"
+    warn(
+        f"{count:,} of {len(n_above):,} columns are zero-heavy: at least half of their "
+        f"values are tied at the minimum. With {cause}, ξ stays valid on them but "
+        f"loses power. {remedy} is stronger here."
+    )

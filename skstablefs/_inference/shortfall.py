@@ -60,8 +60,9 @@ def warn_of_shortfall(
         if hidden.any()
         else _no_signal(found, sample, fdr)
     )
+    model = "regressor" if sample.is_numeric else "classifier"
     advice = in_python(
-        " A classifier after this step will fail; set min_features to keep the "
+        f" A {model} after this step will fail; set min_features to keep the "
         "best-ranked features anyway."
     )
     warn(f"No features were selected: {cause}{advice}")
@@ -117,9 +118,12 @@ def _out_of_reach(found: Screening, sample: Sample, fdr: Fdr) -> str | None:
         )
     within = ""
     if sample.strata is not None:
-        within = f" in the {units.strata.max() + 1:,} strata that hold several classes"
+        several = "values" if units.is_numeric else "classes"
+        within = (
+            f" in the {units.strata.max() + 1:,} strata that hold several {several}"
+        )
     remedy = "More independent samples are needed."
-    if np.bincount(units.labels).min() <= 7:
+    if not units.is_numeric and np.bincount(units.labels).min() <= 7:
         remedy = (
             "With seven samples a class or fewer, a rank test finds next to nothing "
             "among thousands of features. Add independent samples, or use a moderated "

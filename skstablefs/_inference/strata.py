@@ -23,12 +23,13 @@ def rows_in_mixed_strata(sample: Sample, strata: Coded) -> np.ndarray:
         if len(strays := rows[~is_home]):
             _warn_of_strays(strays, len(np.unique(units[~is_home])), sample)
             rows = _in_mixed_strata(rows[is_home], strata.codes, y)
+    one, several = ("value", "values") if sample.is_numeric else ("class", "classes")
     if not len(rows):
         raise ValueError(
-            f"{term('strata')} must include one that holds several classes, but each "
-            f"of the {len(strata.names):,} holds one. No test can tell a class from a "
-            "batch that it coincides with: measure the classes together. If these "
-            "labels mark replicates, such as patients of one class each, pass them as "
+            f"{term('strata')} must include one that holds several {several}, but each "
+            f"of the {len(strata.names):,} holds one. No test can tell a {one} from a "
+            f"batch that it coincides with: measure the {several} together. If these "
+            f"labels mark replicates, such as patients of one {one} each, pass them as "
             f"{term('groups')}."
         )
     unmixed = np.setdiff1d(np.arange(n), np.append(rows, strays), assume_unique=True)
@@ -36,10 +37,10 @@ def rows_in_mixed_strata(sample: Sample, strata: Coded) -> np.ndarray:
         first = strata.name_of(unmixed[0])
         warn(
             f"{len(unmixed):,} of {n:,} rows were left out of the tests, because their "
-            f"strata hold one class each, as does {first}. "
-            "Classes are compared only within strata, so spread them over all strata."
+            f"strata hold one {one} each, as does {first}. {several.capitalize()} are "
+            "compared only within strata, so spread them over all strata."
         )
-    if len(lost := np.setdiff1d(y, y[rows])):
+    if not sample.is_numeric and len(lost := np.setdiff1d(y, y[rows])):
         names = ", ".join(map(repr, sample.y.names[lost].tolist()))
         warn(
             f"These classes share no stratum with another, and were not tested: "
@@ -74,9 +75,10 @@ def _in_mixed_strata(rows: np.ndarray, strata: np.ndarray, y: np.ndarray) -> np.
 
 def _warn_of_strays(strays: np.ndarray, n_units: int, sample: Sample) -> None:
     assert sample.groups is not None
+    kind = "value" if sample.is_numeric else "class"
     warn(
         f"{counted(n_units, 'unit')} had rows in several strata, such as group "
-        f"{sample.groups.name_of(strays[0])}, class {sample.y.name_of(strays[0])}. "
+        f"{sample.groups.name_of(strays[0])}, {kind} {sample.y.name_of(strays[0])}. "
         "Each keeps only the stratum that holds most of its rows, so "
         f"{len(strays):,} of {len(sample.y.codes):,} rows were left out of the tests. "
         "Do not split such groups by stratum, which would count them twice."

@@ -11,10 +11,10 @@ from typing import Self
 
 import numpy as np
 
+from .._statistics.base import TOLERANCE
 from .chains import N_CHAINS, N_LEADERS, Chains
-from .null import TOLERANCE, Null, count_exceedances
+from .null import Null, count_exceedances
 
-PLAIN_DRAWS = 5120
 # A feature with more exceedances than this keeps its exact p-value.
 _PLAIN_LEADERS = 50
 # A level's chance is only as sure as the number of chains, or draws, that reached it.

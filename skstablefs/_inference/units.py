@@ -11,6 +11,7 @@ from .._statistics.sorting import mean_midranks
 from .._utils.labels import number_units
 from .._utils.messages import in_python, term
 from .._utils.rules import warn
+from .numeric_units import check_steady_groups, deciles, rank_within_strata
 from .sample import Sample, describe_classes
 from .strata import rows_in_mixed_strata
 
@@ -27,6 +28,8 @@ class Units:
     labels: np.ndarray  # positions in `classes`
     strata: np.ndarray  # numbered by first appearance; all 0 if there are none
     groups: np.ndarray | None  # None where each unit is a single row
+    # If so, the labels rank the target within strata, and the classes mean nothing.
+    is_numeric: bool = False
 
     @property
     def is_grouped(self) -> bool:
@@ -37,6 +40,8 @@ class Units:
         return "units" if self.is_grouped else "rows"
 
     def describe(self, sample: Sample) -> str:
+        if self.is_numeric:
+            return f"{len(self.labels):,} in all"
         return describe_classes(sample.y.names[self.classes], np.bincount(self.labels))
 
     def values(self, block: Block) -> Block:
@@ -59,7 +64,27 @@ class Units:
 
 
 def find_units(sample: Sample) -> Units:
-    """Leave out the strata of one class, and make a unit of each (group, class)."""
+    """Leave out the strata of one class, and make a unit of each (group, class).
+
+    Each value of a numeric target counts as a class here.
+    """
+    if sample.is_numeric:
+        check_steady_groups(sample)
+    units = _units_by_class(sample)
+    if sample.is_numeric:
+        ranks = rank_within_strata(units.labels, units.strata)
+        return replace(units, labels=ranks, is_numeric=True)
+    if units.is_grouped and np.bincount(units.labels).min() < 2:
+        raise ValueError(
+            "Each class needs at least 2 units, but these groups give "
+            f"{units.describe(sample)}. A unit is one group's rows of one class. "
+            f"Check that {term('groups')} names the replicates, such as patients. If "
+            "it does, drop the class that is too small, or add groups."
+        )
+    return units
+
+
+def _units_by_class(sample: Sample) -> Units:
     n = len(sample.y.codes)
     rows, strata = np.arange(n), np.zeros(n, np.intp)
     if sample.strata is not None:
@@ -74,15 +99,7 @@ def find_units(sample: Sample) -> Units:
     groups = sample.groups.codes[rows]
     of_row[rows] = number_units(groups, labels)[0]
     firsts = np.unique(of_row[rows], return_index=True)[1]
-    units = Units(of_row, classes, labels[firsts], strata[firsts], groups[firsts])
-    if np.bincount(units.labels).min() < 2:
-        raise ValueError(
-            "Each class needs at least 2 units, but these groups give "
-            f"{units.describe(sample)}. A unit is one group's rows of one class. "
-            f"Check that {term('groups')} names the replicates, such as patients. If "
-            "it does, drop the class that is too small, or add groups."
-        )
-    return units
+    return Units(of_row, classes, labels[firsts], strata[firsts], groups[firsts])
 
 
 def match_sizes(units: Units, coords: np.ndarray | None, stream: Stream) -> Units:
@@ -95,7 +112,8 @@ def match_sizes(units: Units, coords: np.ndarray | None, stream: Stream) -> Unit
         return units
     rows = np.flatnonzero(units.of_row >= 0)
     sizes = np.bincount(units.of_row[rows])
-    kept_sizes = _matched_within_strata(sizes, units.labels, units.strata)
+    labels = deciles(units.labels) if units.is_numeric else units.labels
+    kept_sizes = _matched_within_strata(sizes, labels, units.strata)
 
     shuffled = rows[stream.permutation(len(rows))]
     by_unit = shuffled[np.argsort(units.of_row[shuffled], kind="stable")]
@@ -119,8 +137,9 @@ def warn_of_cut_rows(sample: Sample, uncut: Units, units: Units) -> None:
             " If the rows are pixels, pass their coords, or p-values may be far too "
             "small."
         )
+    compared = "deciles of y" if units.is_numeric else "classes"
     warn(
-        f"{n_cut:,} of {n:,} rows were left out of the tests, because the classes "
+        f"{n_cut:,} of {n:,} rows were left out of the tests, because the {compared} "
         "differ in their rows per group, which would pass for a marker. "
         f"{in_python('unit_indices_ is -1 for them. ')}More even groups would give "
         f"more power.{advice}"

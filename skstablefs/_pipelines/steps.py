@@ -7,7 +7,7 @@ from sklearn.base import BaseEstimator, clone
 from sklearn.frozen import FrozenEstimator
 from sklearn.pipeline import Pipeline
 
-from .._selectors import SubsampledSelector
+from .._selectors import Selector
 from .._utils.rules import warn
 
 
@@ -23,8 +23,8 @@ class Step(NamedTuple):
         return hasattr(self.estimator, "get_support")
 
 
-def is_our_selector(estimator: object) -> TypeGuard[SubsampledSelector]:
-    return isinstance(estimator, SubsampledSelector)
+def is_our_selector(estimator: object) -> TypeGuard[Selector]:
+    return isinstance(estimator, Selector)
 
 
 def leaf_steps(

@@ -6,14 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from .._engine.kernels import get_kernels
-from .base import Measures, Statistic, whole_number_scale
+from .base import Measures
 from .floors import exact_heights
 from .mann_whitney import mann_whitney_pvalues
 from .schemes import Ranked
+from .subsample_mean import SubsampleMean, whole_number_scale
 
 
 @dataclass(frozen=True)
-class Auc(Statistic):
+class Auc(SubsampleMean):
     """The distance of the one-vs-rest AUCs from ½. Its sums are the AUCs less ½.
 
     Of two classes, only the second is scored. ``shrinkage`` turns the whole sample's

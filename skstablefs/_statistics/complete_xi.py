@@ -16,7 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._engine.kernels import get_kernels
-from .base import Statistic
+from .subsample_mean import Floorless
 from .subsamples import containment_chances, share_of_mixed_subsamples
 
 # Pairs are dropped once a subsample is this unlikely to miss all rows between them.
@@ -26,37 +26,31 @@ _SCALE = 2.0**57
 
 
 @dataclass(frozen=True)
-class CompleteXi(Statistic):
+class CompleteXi(Floorless):
     """The complete U-statistic. Its design is the whole sample."""
 
     m: int
-
-    def heights(self, n_above: np.ndarray, n: int) -> np.ndarray:
-        return np.full_like(n_above, n)
-
-    def sum_floored(self, orders: np.ndarray, heights: np.ndarray) -> np.ndarray:
-        raise AssertionError("the closed form has no floors")
 
     def sum_ranks(self, ranks: np.ndarray) -> np.ndarray:
         sizes = self.design.class_sizes
         small, large = np.sort(sizes).tolist()
         # For each row of the smaller class, from the lowest up: the others below it.
-        marks = ranks[self.design.labels == sizes.argmin()].T.astype(
+        places = ranks[self.design.labels == sizes.argmin()].T.astype(
             np.int32, order="C"
         )
-        marks.sort(axis=1)
-        marks -= np.arange(small, dtype=np.int32)
+        places.sort(axis=1)
+        places -= np.arange(small, dtype=np.int32)
 
         chances = containment_chances(small + large, self.m)
         reach = int(np.count_nonzero(chances > _NEGLIGIBLE))
         tails = self._tail_sums(chances, reach, 0)
-        total = np.full(len(marks), 2 * small * tails[0])
+        total = np.full(len(places), 2 * small * tails[0])
         for v in range(small):
             if v > 0:
                 previous, tails = tails, self._tail_sums(chances, reach, v)
-                total += 2 * get_kernels().lagged_sums(marks, v, tails - previous)
-            total -= tails[marks[:, v]] + tails[large - marks[:, -1 - v]]
-            if v % 32 == 1 and (marks[:, v:] - marks[:, :-v]).min() + v > reach:
+                total += 2 * get_kernels().lagged_sums(places, v, tails - previous)
+            total -= tails[places[:, v]] + tails[large - places[:, -1 - v]]
+            if v % 32 == 1 and (places[:, v:] - places[:, :-v]).min() + v > reach:
                 break  # all further terms are 0
         return (share_of_mixed_subsamples(sizes, self.m) - total / _SCALE)[None]
 

@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from .._engine.kernels import get_kernels
-from .base import Statistic, whole_number_scale
 from .jump_law import jump_distribution
+from .subsample_mean import SubsampleMean, whole_number_scale
 
 
 @dataclass(frozen=True)
-class Xi(Statistic):
+class Xi(SubsampleMean):
     """ξ = 1 − mτ / (m² − Σk²), for τ label changes and k rows of each class."""
 
     has_law: bool  # the whole sample of two classes, with no strata

@@ -10,7 +10,9 @@ from sklearn.model_selection import StratifiedGroupKFold, StratifiedKFold, check
 from sklearn.utils import indexable
 from sklearn.utils.parallel import Parallel, delayed
 
+from .._inference.sample import Coded
 from .._inference.strata import holds_several
+from .._inference.target import is_numeric_target
 from .._pipelines.steps import (
     check_refittable,
     clone_to_selector,
@@ -26,6 +28,7 @@ from ._metadata import Metadata, drop_later_steps, route, selector_labels, slice
 from ._report import StabilityReport
 
 _DEFAULT_CV = 4
+_MOST_BINS = 10
 
 
 def cross_val_stability(
@@ -49,9 +52,10 @@ def cross_val_stability(
         ``scores_``, or else its ``ranking_``; equal ones take a seeded order. A frozen
         selector is refused.
     X, y : array-like
-        The features, which may be a frame or sparse, and the classes.
+        The features, which may be a frame or sparse, and the target.
     cv : int, splitter or iterable of splits, default=4
-        An int means ``StratifiedKFold``, or ``StratifiedGroupKFold`` with groups.
+        An int means ``StratifiedKFold``, or ``StratifiedGroupKFold`` with groups. A
+        numeric target is stratified by its deciles.
     groups : array-like of shape (n_samples,), default=None
         For the splitter alone. The selector gets its own through ``params``. With
         paired samples, pass the patients here, so that folds keep each pair whole.
@@ -102,10 +106,12 @@ def cross_val_stability(
     check_refittable(estimator)
     up_to_selector = clone_to_selector(estimator)
     n = count_rows(X)
-    labels = encode_labels(y, "y", n)[1]
+    target = Coded(*encode_labels(y, "y", n))
+    labels = target.codes
     X, y = indexable(X, y)
     params = dict(params or {})
     routing = get_config()["enable_metadata_routing"]
+    cv = _DEFAULT_CV if cv is None else cv
     splitter = _splitter(cv, groups is not None or (routing and "groups" in params))
     split_params: Metadata = {} if groups is None else {"groups": groups}
     replicates, strata = (
@@ -119,7 +125,7 @@ def cross_val_stability(
         params = drop_later_steps(estimator, params)
 
     split_params = _with_coded_groups(split_params, n)
-    splits = splitter.split(X, labels, **split_params)
+    splits = splitter.split(X, _to_balance(estimator, target, cv), **split_params)
     folds = [np.arange(n)[split[fit_on == "test"]] for split in splits]
     check_folds(folds, y, fit_on, replicates)
     if strata is not None:
@@ -139,12 +145,23 @@ def cross_val_stability(
     return _report(selections)
 
 
-def _splitter(cv: int | Splitter | Splits | None, has_groups: bool) -> Splitter:
-    cv = _DEFAULT_CV if cv is None else cv
+def _splitter(cv: int | Splitter | Splits, has_groups: bool) -> Splitter:
     if not isinstance(cv, int | np.integer):
         return check_cv(cv)
     require(cv >= 2, "cv", cv, "at least 2 splits", "Stability compares folds.")
     return (StratifiedGroupKFold if has_groups else StratifiedKFold)(int(cv))
+
+
+def _to_balance(estimator: BaseEstimator, target: Coded, cv: object) -> np.ndarray:
+    """Return the labels for the splitter: bins, if a numeric target's are too rare."""
+    labels, n = target.codes, len(target.codes)
+    target_type = getattr(find_selector(estimator), "target_type", "auto")
+    if not isinstance(cv, int | np.integer) or np.bincount(labels).min() >= cv:
+        return labels
+    if not is_numeric_target(target, target_type):
+        return labels
+    ranks = np.argsort(np.argsort(labels, kind="stable"))
+    return ranks * min(max(n // int(cv), 1), _MOST_BINS) // n
 
 
 def _with_coded_groups(split_params: Metadata, n: int) -> Metadata:

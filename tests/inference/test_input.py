@@ -115,7 +115,6 @@ def test_input_is_untouched(selector):
         (X + 1j, y, "Complex"),
         (COUNTS.astype("datetime64[D]"), y, "real numbers"),
         (X, np.ones(40), "only one class: 1.0.*stratified"),
-        (X, y + 0.5, "continuous, with the value 0.5"),
         (X, np.arange(40), "continuous, with 40 values"),
         (X, y[1:], "39 entries and 40 rows"),
         (X, np.eye(40, 2), "1d array"),

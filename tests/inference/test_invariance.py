@@ -11,9 +11,10 @@ from helpers import assert_same_fit, fit, make_data
 from numpy.testing import assert_array_equal
 from scipy import sparse
 
+from skstablefs import OmnibusSelector, SubsampledAUCSelector, SubsampledXiSelector
 from skstablefs._engine import blocks
-from skstablefs._engine.kernels.with_numpy import sums, sweep
-from skstablefs._inference import tail
+from skstablefs._engine.kernels.with_numpy import scores, sums, sweep
+from skstablefs._inference import null, tail
 from skstablefs._statistics import sorting
 
 FIXED = {"n_subsamples": 40, "n_permutations": 300}
@@ -29,29 +30,46 @@ PATHS = {
     "strata": TAIL | {"strata": ROWS % 5},
     "pairs": TAIL | {"strata": ROWS // 2},
 }
+CASES = {
+    f"{name}, {path}": (selector, path, parameters)
+    for name, selector in (("xi", SubsampledXiSelector), ("auc", SubsampledAUCSelector))
+    for path, parameters in PATHS.items()
+}
+CASES["xi, numeric"] = SubsampledXiSelector, "numeric", TAIL
+CASES |= {
+    f"omnibus, {path}": (OmnibusSelector, path, {"min_pvalue": 1} | parameters)
+    for path, parameters in {
+        "tail": {"alpha": 0.01},
+        "three classes": {"strata": ROWS % 2},
+        "numeric": {"strata": ROWS % 2, "alpha": 0.01},
+    }.items()
+}
 pytestmark = pytest.mark.filterwarnings("ignore:.*zero-heavy")
 
 
 @cache
-def make_case(selector, path):
+def make_case(name):
+    selector, path, options = CASES[name]
     X, y = make_data(72, 140, classes=3 if path == "three classes" else 2, zeros=0.95)
     if path == "pairs":
         by_pair = np.argsort(y).reshape(2, -1).T.ravel()
         X, y = X[by_pair], y[by_pair]
     X[y == 1, 100] += 1  # a marker with a floor
+    if path == "numeric":
+        y = y + ROWS % 7 / 7
 
     def refit(X, **parameters):
-        return fit(selector, X, y, **PATHS[path] | parameters)
+        return fit(selector, X, y, **options | parameters)
 
     expected = refit(X)
-    assert "alpha" not in PATHS[path] or expected.n_permutations_ > tail.PLAIN_DRAWS
+    assert "alpha" not in options or expected.n_permutations_ > null.PLAIN_DRAWS
     return X, refit, expected
 
 
-@pytest.fixture(params=PATHS)
-def case(request, selector):
+@pytest.fixture(params=CASES)
+def case(request):
     """Tied, zero-heavy data, a way to fit it, and the fit to compare with."""
-    return make_case(selector, request.param)
+    return make_case(request.param)
 
 
 @pytest.mark.parametrize("backend", ["threading", "loky", "multiprocessing"])
@@ -69,6 +87,7 @@ def test_block_sizes_and_task_times(case, monkeypatch):
     monkeypatch.setattr(blocks, "_FULL_VECTORS", 1)  # the last block has one column
     monkeypatch.setattr(sorting, "_CELLS_PER_CHUNK", 200)
     monkeypatch.setattr(sums, "_KEYS_PER_CHUNK", 20_000)
+    monkeypatch.setattr(scores, "_CELLS_PER_CHUNK", 5000)
     monkeypatch.setattr(sweep, "_CELLS_PER_CHUNK", 5000)
     monkeypatch.setattr(tail, "_TASK_SECONDS", 0)
     assert_same_fit(expected, refit(X))

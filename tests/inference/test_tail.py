@@ -11,8 +11,9 @@ import numpy as np
 import pytest
 from helpers import assert_mean_at_most, fit, make_data, margin
 from numpy.testing import assert_allclose, assert_array_equal
+from omnibus_laws import listed_law
 from scipy import stats
-from tail import Case
+from tail import LISTED, WALKED, Case
 
 from skstablefs import SubsampledAUCSelector, SubsampledXiSelector, jump_distribution
 
@@ -81,6 +82,30 @@ def test_chains_follow_the_classes_shares_above_a_floor():
     place = np.abs(np.log(tails / 1e-18)).argmin()
     shares = [tails[place] / case.reported(values[[place]], s)[0] for s in range(8)]
     assert np.mean(shares) < 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("case", "depth"),
+    [(LISTED[1], 1e-6), (LISTED[3], 1e-8), (WALKED[1], 1e-8)],
+    ids=str,
+)
+def test_the_omnibus_mixes_with_a_small_class(case, depth):
+    """With the moves that equal classes need, the estimates scatter twice as much."""
+    values, tails = case.truth(0)
+    place = np.abs(np.log(tails / depth)).argmin()
+    shares = [tails[place] / case.reported(values[[place]], s)[0] for s in range(30)]
+    assert np.mean(shares) + margin(shares) < 1
+    assert np.median(shares) > 0.25
+
+
+def test_the_tail_of_the_omnibus_matches_its_listed_law():
+    case = Case("omnibus", (60, 60), above_floor=18)
+    values, tails = listed_law(case.sizes, case.height)
+    places = [np.abs(np.log(tails / depth)).argmin() for depth in (1e-3, 1e-5)]
+    shares = [tails[places] / case.reported(values[places], s) for s in range(30)]
+    assert_mean_at_most(shares, 1)
+    assert np.all(np.median(shares, axis=0) > 0.5)
 
 
 def test_a_coarse_tail_is_neither_underrated_nor_given_up():

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from scipy.stats import rankdata
 
 _MAX_FLAGS = 2**24
 
@@ -17,24 +18,23 @@ class Design:
     class_sizes: np.ndarray
     rows: np.ndarray  # those in some subsample; the others need no rank
     subsamples: np.ndarray  # (ℓ, m) positions in `rows`
-    class_counts: np.ndarray  # (classes, ℓ)
     is_drawn: bool  # or else it is the whole sample, once
+    is_numeric: bool  # the labels number a numeric target's values, from the lowest
 
     @classmethod
-    def build(cls, labels: np.ndarray, indices: np.ndarray | None) -> Self:
+    def build(
+        cls, labels: np.ndarray, indices: np.ndarray | None, is_numeric: bool = False
+    ) -> Self:
         """Lay out the subsamples ``indices``, or the whole sample for ``None``."""
-        class_sizes = np.bincount(labels)
         drawn = np.arange(len(labels))[None] if indices is None else indices
         is_used = np.bincount(drawn.ravel(), minlength=len(labels)) > 0
-        cells = labels[drawn] * len(drawn) + np.arange(len(drawn))[:, None]
-        counts = np.bincount(cells.ravel(), minlength=len(drawn) * len(class_sizes))
         return cls(
             labels=labels,
-            class_sizes=class_sizes,
+            class_sizes=np.bincount(labels),
             rows=np.flatnonzero(is_used),
             subsamples=(np.cumsum(is_used) - 1).astype(np.uint32)[drawn],
-            class_counts=counts.reshape(-1, len(drawn)),
             is_drawn=indices is not None,
+            is_numeric=is_numeric,
         )
 
     @property
@@ -44,6 +44,27 @@ class Design:
     @property
     def m(self) -> int:
         return self.subsamples.shape[1]
+
+    @cached_property
+    def class_counts(self) -> np.ndarray:
+        """The rows of each class in each subsample, as (classes, ℓ)."""
+        count = len(self.subsamples)
+        cells = self.labels[self.rows][self.subsamples] * count
+        cells += np.arange(count)[:, None]
+        counts = np.bincount(cells.ravel(), minlength=count * len(self.class_sizes))
+        return counts.reshape(-1, count)
+
+    @cached_property
+    def marks(self) -> np.ndarray:
+        """The low bits of each subsample's keys, as (ℓ, m).
+
+        They are the labels. Of a numeric target, they count the subsample's other
+        rows whose label is no higher.
+        """
+        marks = self.labels[self.rows][self.subsamples]
+        if self.is_numeric:
+            marks = rankdata(marks, method="max", axis=1) - 1
+        return marks.astype(self.key_dtype)
 
     @cached_property
     def places(self) -> np.ndarray:
@@ -73,13 +94,14 @@ class Design:
         return fits and share * self.n <= self.m < 2**7
 
     @property
-    def label_span(self) -> int:
+    def mark_span(self) -> int:
         """The power of two that a key's rank is multiplied by."""
-        return 1 << (len(self.class_sizes) - 1).bit_length()
+        n_marks = self.m if self.is_numeric else len(self.class_sizes)
+        return 1 << (n_marks - 1).bit_length()
 
     @property
     def key_dtype(self) -> np.dtype:
-        return unsigned_dtype(self.n * self.label_span)
+        return unsigned_dtype(self.n * self.mark_span)
 
     @property
     def counter_dtype(self) -> np.dtype:

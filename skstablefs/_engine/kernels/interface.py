@@ -38,6 +38,11 @@ class Kernels(Protocol):
         The slot's own row goes to where the new one was, which may be the floor.
         """
 
+    def place_at_random(
+        self, orders: np.ndarray, words: np.ndarray, rows: np.ndarray, n: int
+    ) -> np.ndarray:
+        """As ``place_rows``. A word's halves pick a slot and one of rising ``rows``."""
+
     def argsort_down(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Order each row of w doubles, blind to their lowest ``w.bit_length()`` bits.
 
@@ -101,6 +106,11 @@ class Kernels(Protocol):
         ``weights`` is (the last few classes, ℓ), and the result (those, lanes).
         """
 
+    def step_sums(
+        self, design: Design, ranks: np.ndarray, weights: np.ndarray
+    ) -> np.ndarray:
+        """As ``jump_sums``, with the distances between neighbours' marks."""
+
     def floored_jump_sums(
         self,
         design: Design,
@@ -127,5 +137,36 @@ class Kernels(Protocol):
         The result is (heights, classes, lanes).
         """
 
-    def lagged_sums(self, marks: np.ndarray, lag: int, table: np.ndarray) -> np.ndarray:
-        """Sum ``table[row[k + lag] - row[k]]`` over k, for each row of ``marks``."""
+    def lagged_sums(
+        self, places: np.ndarray, lag: int, table: np.ndarray
+    ) -> np.ndarray:
+        """Sum ``table[row[k + lag] - row[k]]`` over k, for each row of ``places``."""
+
+    def contrast_sums(
+        self, orders: np.ndarray, scores: np.ndarray, contrasts: np.ndarray
+    ) -> np.ndarray:
+        """Sum each slot's scores times its row's contrasts, for each lane.
+
+        ``scores`` is (height, at most 8 degrees), and ``contrasts`` is (any, n). Both
+        are whole, and their sums less than 2⁵³. The result is (degrees, any, lanes).
+        """
+
+    def class_sums(
+        self, orders: np.ndarray, scores: np.ndarray, labels: np.ndarray, n_classes: int
+    ) -> np.ndarray:
+        """As ``contrast_sums``, with a contrast of zeros and ones for each class."""
+
+    def chi_squares(
+        self,
+        sums: np.ndarray,
+        means: np.ndarray,
+        scales: np.ndarray,
+        factor: np.ndarray,
+        penalties: np.ndarray,
+    ) -> np.ndarray:
+        """Whiten such sums, which may be spoilt, and return (degrees, lanes) of χ².
+
+        Each centred sum is scaled in turn, and its ``factor``'s row times that is taken
+        from the later ones. The squares add up over contrasts, and then over degrees.
+        A degree's result is the best of its contrasts' totals less their ``penalties``.
+        """

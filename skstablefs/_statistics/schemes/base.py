@@ -69,6 +69,8 @@ class Scheme(ABC):
         With a floor, the runs start from the smallest class, and end at ``height``.
         Without one, only the rows in some subsample count, unless told otherwise.
         """
+        if self.design.is_numeric:
+            return self._chance_of_sorting(height, of_all_rows)
         counts, shown = self._runs(height, of_all_rows)
         log_chance = _log_falling(counts, shown) - _log_falling(
             counts.sum(axis=1), shown.sum(axis=1)
@@ -99,6 +101,22 @@ class Scheme(ABC):
             counts, shown = (each[:, :-1] for each in self._runs(height, False))
             chance *= np.exp(_log_falling(shown, shown) - _log_falling(counts, shown))
         return chance
+
+    def _chance_of_sorting(self, height: int, of_all_rows: bool) -> float:
+        """The same for a numeric target, whose runs can only rise or fall."""
+        design, has_floor = self.design, height < self.design.n
+        rows = slice(None) if has_floor or of_all_rows else design.rows
+        strata, labels = self.strata[rows], design.labels[rows]
+        cells, counts = np.unique(strata * design.n + labels, return_counts=True)
+        owners = cells // design.n
+        counts = counts[np.lexsort((counts, owners))]
+        room = sizes = np.bincount(strata)
+        if has_floor:
+            room = np.bincount(self.slot_strata(height), minlength=len(sizes))
+        ends = sizes.cumsum() - sizes + room
+        shown = np.clip(ends[owners] - counts.cumsum() + counts, 0, counts)
+        chance = np.exp(_log_falling(counts, shown) - _log_falling(sizes, room))
+        return float(chance if has_floor else min(2 * chance, 1))
 
     def _runs(self, height: int, of_all_rows: bool) -> tuple[np.ndarray, np.ndarray]:
         """Return the rows of each (stratum, class), and those above the floor."""

@@ -8,14 +8,15 @@ import numpy as np
 from ..._engine.blocks import Block
 from ..._engine.kernels import Design, get_kernels, unsigned_dtype
 from ..sorting import sort_columns
-from .base import HeightRule, Ranked, Scheme, mirror, pick, shuffled_ties
+from .base import HeightRule, Ranked, Scheme, mirror, shuffled_ties
 
 
 class Free(Scheme):
-    """Without a floor, a drawn order lists only the rows that some subsample holds."""
+    """A drawn order is a shuffle of the rows, as far as its height."""
 
     def __init__(self, design: Design) -> None:
         super().__init__(design, np.zeros(design.n, np.intp))
+        self._all_rows = np.arange(design.n)
 
     def rank(self, block: Block, rule: HeightRule, seed: np.uint64) -> Iterator[Ranked]:
         n, kernels = self.design.n, get_kernels()
@@ -41,14 +42,7 @@ class Free(Scheme):
             )
 
     def draw_orders(self, states: np.ndarray, height: int) -> np.ndarray:
-        if height < self.design.n:
-            return np.ascontiguousarray(self._shuffle(states, height).T)
-        ranks = self.draw_ranks(states).T
-        rows = self.design.rows.astype(ranks.dtype)
-        return rows[np.argsort(ranks, axis=1, kind="stable")[:, ::-1]].copy()
-
-    def draw_ranks(self, states: np.ndarray) -> np.ndarray:
-        return self._shuffle(states, len(self.design.rows))
+        return np.ascontiguousarray(self._shuffle(states, height).T)
 
     def _shuffle(self, states: np.ndarray, size: int) -> np.ndarray:
         n = self.design.n
@@ -56,9 +50,23 @@ class Free(Scheme):
         return get_kernels().shuffle(states, items, np.full(size, n))
 
     def propose(self, orders: np.ndarray, height: int, words: np.ndarray) -> np.ndarray:
-        slots, words = pick(words, orders.shape[1])
+        n = self.design.n
+        rows = self._all_rows if height < n else self.design.rows
+        return get_kernels().place_at_random(orders, words, rows, n)
+
+
+class FreeRanks(Free):
+    """Without a floor, it shuffles the ranks instead, which subsamples read faster.
+
+    An order then lists only the rows that some subsample holds.
+    """
+
+    def draw_orders(self, states: np.ndarray, height: int) -> np.ndarray:
         if height < self.design.n:
-            rows = pick(words, self.design.n)[0]
-        else:
-            rows = self.design.rows[pick(words, len(self.design.rows))[0]]
-        return get_kernels().place_rows(orders, slots, rows, self.design.n)
+            return super().draw_orders(states, height)
+        ranks = self.draw_ranks(states).T
+        rows = self.design.rows.astype(ranks.dtype)
+        return rows[np.argsort(ranks, axis=1, kind="stable")[:, ::-1]].copy()
+
+    def draw_ranks(self, states: np.ndarray) -> np.ndarray:
+        return self._shuffle(states, len(self.design.rows))

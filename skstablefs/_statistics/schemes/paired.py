@@ -80,6 +80,11 @@ class Paired(Scheme):
             n,
         )
 
+    def slot_strata(self, height: int) -> np.ndarray:
+        """All pairs are alike, so let the j-th stand for whichever holds its slots."""
+        slots = np.arange(height)
+        return np.minimum(slots, self.design.n - 1 - slots)
+
 
 def _coins(seeds: np.ndarray, count: int) -> np.ndarray:
     """Return ``count`` random bits for each seed."""

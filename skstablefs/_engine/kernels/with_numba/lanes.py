@@ -27,6 +27,8 @@ def _has_wide_registers() -> bool:
 # A merge holds eight keys. Without AVX-512, 64 lanes of them overflow the registers,
 # which doubles the AUC kernel's time. Results do not depend on the width.
 WIDTH = 64 if _has_wide_registers() else 32
+# A short vector holds the degrees of one lane, where a full one holds many lanes.
+SHORT = 8
 # Longer runs cost more on the short lists of many rows than they save on long ones.
 RUN = 16
 _CACHE_LINE = 64
@@ -36,26 +38,33 @@ ROUNDER_BITS = int(np.float64(ROUNDER).view(np.int64))
 
 
 class Lanes(types.Type):
-    def __init__(self, dtype: Any) -> None:
-        self.dtype = dtype
-        super().__init__(name=f"Lanes({dtype})")
+    def __init__(self, dtype: Any, width: int = WIDTH) -> None:
+        self.dtype, self.width = dtype, width
+        super().__init__(name=f"Lanes({dtype}, {width})")
 
 
 @register_model(Lanes)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: Lanes) -> None:
         element = manager.lookup(lanes.dtype).get_value_type()
-        super().__init__(manager, lanes, ir.VectorType(element, WIDTH))
+        super().__init__(manager, lanes, ir.VectorType(element, lanes.width))
 
 
 @intrinsic
 def load(typer: Any, array: Any, row: Any) -> tuple:
     """Read a row of a C-ordered array whose last axis has ``WIDTH`` entries."""
+    return Lanes(array.dtype)(array, types.intp), _emit_load
 
-    def emit(context: Any, builder: Any, signature: Any, values: tuple) -> Any:
-        return builder.load(_address(context, builder, array, *values), align=1)
 
-    return Lanes(array.dtype)(array, types.intp), emit
+@intrinsic
+def load_short(typer: Any, array: Any, row: Any) -> tuple:
+    """Read a row of one whose last axis has ``SHORT`` entries."""
+    return Lanes(array.dtype, SHORT)(array, types.intp), _emit_load
+
+
+def _emit_load(context: Any, builder: Any, signature: Any, values: tuple) -> Any:
+    kinds = signature.args[0], signature.return_type
+    return builder.load(_address(context, builder, *kinds, *values), align=1)
 
 
 @intrinsic
@@ -63,10 +72,10 @@ def store(typer: Any, array: Any, row: Any, lanes: Any) -> tuple:
     """Write a row of such an array."""
 
     def emit(context: Any, builder: Any, signature: Any, values: tuple) -> None:
-        address = _address(context, builder, array, *values[:2])
+        address = _address(context, builder, array, lanes, *values[:2])
         builder.store(values[2], address, align=1)
 
-    return types.void(array, types.intp, Lanes(array.dtype)), emit
+    return types.void(array, types.intp, Lanes(array.dtype, lanes.width)), emit
 
 
 @intrinsic
@@ -91,7 +100,7 @@ def like(typer: Any, model: Any, value: Any) -> tuple:
     """Convert lanes, or spread a number, to lanes of the dtype of ``model``."""
 
     def emit(context: Any, builder: Any, signature: Any, values: tuple) -> Any:
-        return _convert(context, builder, values[1], value, model.dtype)
+        return _convert(context, builder, values[1], value, Lanes(model.dtype))
 
     return Lanes(model.dtype)(model, value), emit
 
@@ -131,18 +140,20 @@ def aligned(shape: tuple[int, int], dtype: np.dtype) -> np.ndarray:
     return memory[start : start + size].view(dtype).reshape(shape)
 
 
-def _address(context: Any, builder: Any, array_type: Any, array: Any, row: Any) -> Any:
+def _address(
+    context: Any, builder: Any, array_type: Any, lanes: Lanes, array: Any, row: Any
+) -> Any:
     data = context.make_array(array_type)(context, builder, array).data
-    vector = context.get_value_type(Lanes(array_type.dtype))
+    vector = context.get_value_type(lanes)
     return builder.gep(builder.bitcast(data, vector.as_pointer()), [row])
 
 
-def _convert(context: Any, builder: Any, value: Any, source: Any, dtype: Any) -> Any:
-    vector = context.get_value_type(Lanes(dtype))
+def _convert(context: Any, builder: Any, value: Any, source: Any, target: Lanes) -> Any:
+    vector, dtype = context.get_value_type(target), target.dtype
     if not isinstance(source, Lanes):
         number = context.cast(builder, value, source, dtype)
         first = builder.insert_element(vector(None), number, ir.IntType(32)(0))
-        zeros = ir.VectorType(ir.IntType(32), WIDTH)(None)
+        zeros = ir.VectorType(ir.IntType(32), target.width)(None)
         return builder.shuffle_vector(first, first, zeros)
     if source.dtype == dtype:
         return value
@@ -159,13 +170,14 @@ def _define(instruction: str, *operators: Callable) -> None:
     @intrinsic
     def apply(typer: Any, left: Any, right: Any) -> tuple:
         def emit(context: Any, builder: Any, signature: Any, values: tuple) -> Any:
-            other = _convert(context, builder, values[1], right, left.dtype)
+            other = _convert(context, builder, values[1], right, left)
             if is_comparison:
                 return builder.icmp_unsigned(instruction, values[0], other)
             prefix = "f" if left.dtype == types.float64 else ""
             return getattr(builder, prefix + instruction)(values[0], other)
 
-        return (Lanes(types.boolean) if is_comparison else left)(left, right), emit
+        result = Lanes(types.boolean, left.width) if is_comparison else left
+        return result(left, right), emit
 
     def implementation(left: Any, right: Any) -> Any:
         return apply(left, right)

@@ -2,13 +2,16 @@
 
 import numpy as np
 
+from ... import splitmix
 from ...mrg32k3a import A12, A13, A21, A23, M1, M2, NORM
-from .compile import compiled
+from .compile import compiled, inlined
 from .lanes import aligned
 
 # A shuffle jumps about in its table, which had better stay in cache.
 _TABLE_BYTES = 2**22
 _TABLE_LANES = 64
+
+_below = inlined(splitmix.below)
 
 
 def shuffle(states: np.ndarray, items: np.ndarray, ends: np.ndarray) -> np.ndarray:
@@ -55,17 +58,45 @@ def _shuffle(
 def place_rows(
     orders: np.ndarray, slots: np.ndarray, rows: np.ndarray, n: int
 ) -> np.ndarray:
-    moved, width = orders.copy(), orders.shape[1]
-    # Earlier lanes leave stale entries, which the order itself then contradicts.
-    slot_of = np.zeros(n, orders.dtype)
+    moved, slot_of = np.empty_like(orders), np.zeros(n, orders.dtype)
     for lane, order in enumerate(moved):
-        for slot in range(np.uint64(width)):
-            slot_of[order[slot]] = slot
+        _copy_and_index(orders[lane], order, slot_of)
         for move in range(slots.shape[1]):
-            place, row = np.uint64(slots[lane, move]), np.uint64(rows[lane, move])
-            ousted, listed = order[place], slot_of[row]
-            # A row from the floor vacates no slot. A branch on that is mispredicted.
-            vacated = place + np.uint64(order[listed] == row) * (listed - place)
-            order[vacated], slot_of[ousted] = ousted, vacated
-            order[place], slot_of[row] = row, place
+            slot, row = np.uint64(slots[lane, move]), np.uint64(rows[lane, move])
+            _place(order, slot_of, slot, row)
     return moved
+
+
+@compiled
+def place_at_random(
+    orders: np.ndarray, words: np.ndarray, rows: np.ndarray, n: int
+) -> np.ndarray:
+    moved, slot_of = np.empty_like(orders), np.zeros(n, orders.dtype)
+    width, count = np.uint64(orders.shape[1]), np.uint64(len(rows))
+    for lane, order in enumerate(moved):
+        _copy_and_index(orders[lane], order, slot_of)
+        for word in words[lane]:
+            row = _below(word << splitmix.HALF, count)
+            row = row if len(rows) == n else np.uint64(rows[row])
+            _place(order, slot_of, _below(word, width), row)
+    return moved
+
+
+@inlined
+def _copy_and_index(source: np.ndarray, order: np.ndarray, slot_of: np.ndarray) -> None:
+    """Earlier lanes leave stale entries, which the order itself then contradicts."""
+    for slot in range(np.uint64(len(order))):
+        order[slot] = source[slot]
+    for slot in range(np.uint64(len(order))):
+        slot_of[source[slot]] = slot
+
+
+@inlined
+def _place(
+    order: np.ndarray, slot_of: np.ndarray, slot: np.uint64, row: np.uint64
+) -> None:
+    ousted, listed = order[slot], slot_of[row]
+    # A row from the floor vacates no slot. A branch on that is mispredicted.
+    vacated = slot + np.uint64(order[listed] == row) * (listed - slot)
+    order[vacated], slot_of[ousted] = ousted, vacated
+    order[slot], slot_of[row] = row, slot

@@ -14,7 +14,7 @@ from .lanes import like, load, store, where
 
 @inlined
 def sort_subsample(ranks: np.ndarray, layout: tuple, j: int) -> int:
-    """Sort subsample j's keys into the layout's quads, and return the labels' mask."""
+    """Sort subsample j's keys into the layout's quads, and return the marks' mask."""
     _, _, span, passes, out = layout
     n_quads = len(out) // 4
     for quad in range(n_quads):
@@ -43,11 +43,10 @@ def _sorted_quad(a: Any, b: Any, c: Any, d: Any) -> tuple:
 
 @inlined
 def _key(ranks: np.ndarray, layout: tuple, j: int, i: int) -> Any:
-    subsamples, labels, span, _, out = layout
+    subsamples, marks, span, _, out = layout
     if i >= subsamples.shape[1]:
         return like(out, -1)  # the largest key fills the last quad
-    row = subsamples[j, i]
-    return like(out, load(ranks, row)) * span + labels[row]
+    return like(out, load(ranks, subsamples[j, i])) * span + marks[j, i]
 
 
 @inlined

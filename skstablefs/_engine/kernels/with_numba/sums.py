@@ -1,7 +1,7 @@
 """Statistics of columns with no floor, by sorting each subsample.
 
 They work on a tile of ``WIDTH`` lanes at a time. A *key* is a rank with its row's
-class in the low bits, so that sorting a subsample's keys also sorts its labels.
+mark in the low bits, so that sorting a subsample's keys also sorts its marks.
 """
 
 from collections.abc import Callable
@@ -19,10 +19,10 @@ from .sort import sort_subsample
 def _by_tile(
     kernel: Callable, design: Design, ranks: np.ndarray, weights: np.ndarray
 ) -> np.ndarray:
-    key, span, m = design.key_dtype, design.label_span, design.m
-    labels = design.labels[design.rows].astype(key)
+    key, span, m = design.key_dtype, design.mark_span, design.m
     quads = aligned((m + -m % 4, WIDTH), key)
-    layout = (design.subsamples, labels, span, sorting_network(len(quads) // 4), quads)
+    network = sorting_network(len(quads) // 4)
+    layout = (design.subsamples, design.marks, span, network, quads)
     ordered = quads[:m]  # where each sort leaves its keys
     counter = np.empty(0, design.counter_dtype)  # only its type counts
     n_classes = len(design.class_sizes)
@@ -72,15 +72,36 @@ def _rank_sums(
     return totals
 
 
+@compiled
+def _step_sums(
+    ranks: np.ndarray,
+    layout: tuple,
+    ordered: np.ndarray,
+    counter: np.ndarray,
+    weights: np.ndarray,
+    n_classes: int,
+) -> np.ndarray:
+    totals = np.zeros(WIDTH)
+    for j in range(len(weights)):
+        # The steps add up to less than m², which fits where a key does.
+        mask, steps = sort_subsample(ranks, layout, j), like(ordered, 0)
+        for i in range(1, len(ordered)):
+            a, b = load(ordered, i) & mask, load(ordered, i - 1) & mask
+            steps += where(a >= b, a - b, b - a)
+        store(totals, 0, load(totals, 0) + like(totals, steps) * weights[j])
+    return totals
+
+
 jump_sums = partial(_by_tile, _jump_sums)
 rank_sums = partial(_by_tile, _rank_sums)
+step_sums = partial(_by_tile, _step_sums)
 
 
 @compiled
-def lagged_sums(marks: np.ndarray, lag: int, table: np.ndarray) -> np.ndarray:
-    totals = np.empty(len(marks), table.dtype)
-    for lane in range(len(marks)):
-        earlier, later = marks[lane], marks[lane, lag:]
+def lagged_sums(places: np.ndarray, lag: int, table: np.ndarray) -> np.ndarray:
+    totals = np.empty(len(places), table.dtype)
+    for lane in range(len(places)):
+        earlier, later = places[lane], places[lane, lag:]
         total = 0
         for k in range(len(later)):
             total += table[np.uint32(later[k] - earlier[k])]

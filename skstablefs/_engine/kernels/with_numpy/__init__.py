@@ -9,12 +9,16 @@ from .orders import (
     shuffle_ties,
     stack_strata,
 )
-from .permute import place_rows, shuffle
-from .sums import jump_sums, lagged_sums, rank_sums
+from .permute import place_at_random, place_rows, shuffle
+from .scores import chi_squares, class_sums, contrast_sums
+from .sums import jump_sums, lagged_sums, rank_sums, step_sums
 from .sweep import floored_jump_sums, floored_rank_sums
 
 __all__ = [
     "argsort_down",
+    "chi_squares",
+    "class_sums",
+    "contrast_sums",
     "draw_from_floor",
     "floored_jump_sums",
     "floored_rank_sums",
@@ -22,12 +26,14 @@ __all__ = [
     "jump_sums",
     "lagged_sums",
     "midrank_sums",
+    "place_at_random",
     "place_rows",
     "rank_sums",
     "reverse_ties",
     "shuffle",
     "shuffle_ties",
     "stack_strata",
+    "step_sums",
 ]
 
 # A shuffle makes several NumPy calls for each row, which only many lanes repay.

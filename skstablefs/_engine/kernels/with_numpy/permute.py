@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...mrg32k3a import A12, A13, A21, A23, M1, M2, NORM
+from ...splitmix import HALF, below
 from ..design import unsigned_dtype
 
 _DRAWS_PER_CHUNK = 2**15
@@ -57,6 +58,14 @@ def _reduce(value: np.ndarray, modulus: float, out: np.ndarray) -> None:
     np.floor(out, out=out)
     out *= modulus
     np.subtract(value, out, out=out)
+
+
+def place_at_random(
+    orders: np.ndarray, words: np.ndarray, rows: np.ndarray, n: int
+) -> np.ndarray:
+    slots = below(words, np.uint64(orders.shape[1])).view(np.int64)
+    picks = below(words << HALF, np.uint64(len(rows))).view(np.int64)
+    return place_rows(orders, slots, rows[picks], n)
 
 
 def place_rows(

@@ -1,7 +1,7 @@
 """Statistics of columns with no floor, by sorting each subsample.
 
-A *key* is a rank with its row's class in the low bits, so that sorting a subsample's
-keys also sorts its labels.
+A *key* is a rank with its row's mark in the low bits, so that sorting a subsample's
+keys also sorts its marks.
 """
 
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ _LARGEST_NETWORK = 100
 def jump_sums(design: Design, ranks: np.ndarray, weights: np.ndarray) -> np.ndarray:
     total = np.zeros(ranks.shape[1])
     for chunk, ordered in _sorted_subsamples(design, ranks):
-        labels = ordered & (design.label_span - 1)
+        labels = ordered & (design.mark_span - 1)
         _add_in_order(total, _count(labels[1:] != labels[:-1]) * weights[chunk, None])
     return total
 
@@ -30,15 +30,24 @@ def rank_sums(design: Design, ranks: np.ndarray, weights: np.ndarray) -> np.ndar
     margins = np.arange(1 - design.m, design.m, 2, dtype=counter)[:, None, None]
     totals = np.zeros((len(weights), ranks.shape[1]))
     for chunk, ordered in _sorted_subsamples(design, ranks):
-        labels = ordered & (design.label_span - 1)
+        labels = ordered & (design.mark_span - 1)
         for c, label in enumerate(range(len(design.class_sizes))[-len(weights) :]):
             net = ((labels == label) * margins).sum(axis=0, dtype=counter)
             _add_in_order(totals[c], net * weights[c, chunk, None])
     return totals
 
 
-def lagged_sums(marks: np.ndarray, lag: int, table: np.ndarray) -> np.ndarray:
-    gaps = np.subtract(marks[:, lag:], marks[:, :-lag], dtype=np.intp)
+def step_sums(design: Design, ranks: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    total = np.zeros(ranks.shape[1])
+    for chunk, ordered in _sorted_subsamples(design, ranks):
+        marks = (ordered & (design.mark_span - 1)).view(f"i{ordered.itemsize}")
+        steps = np.abs(marks[1:] - marks[:-1]).sum(axis=0, dtype=design.counter_dtype)
+        _add_in_order(total, steps * weights[chunk, None])
+    return total
+
+
+def lagged_sums(places: np.ndarray, lag: int, table: np.ndarray) -> np.ndarray:
+    gaps = np.subtract(places[:, lag:], places[:, :-lag], dtype=np.intp)
     return table.take(gaps).sum(axis=1)
 
 
@@ -46,14 +55,17 @@ def _sorted_subsamples(
     design: Design, ranks: np.ndarray
 ) -> Iterator[tuple[slice, np.ndarray]]:
     """Yield a slice of the subsamples and their sorted keys, (m, slice, lanes)."""
-    keys = np.multiply(ranks, design.label_span, dtype=design.key_dtype, order="C")
-    keys |= design.labels[design.rows].astype(keys.dtype)[:, None]
+    keys = np.multiply(ranks, design.mark_span, dtype=design.key_dtype, order="C")
+    if not design.is_numeric:  # a row has the same mark in every subsample
+        keys |= design.labels[design.rows].astype(keys.dtype)[:, None]
     subsamples, m = design.subsamples, design.m
     size = max(_KEYS_PER_CHUNK // (m * keys.shape[1]), 1)
     comparators = _comparators(m) if m <= _LARGEST_NETWORK else None
     for start in range(0, len(subsamples), size):
         chunk = slice(start, start + size)
         ordered = keys.take(subsamples[chunk].T, axis=0)
+        if design.is_numeric:
+            ordered |= design.marks[chunk].T[..., None]
         if comparators is None:
             ordered.sort(axis=0)
             yield chunk, ordered

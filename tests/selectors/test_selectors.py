@@ -11,9 +11,11 @@ from sklearn.feature_selection import SelectFdr, SelectKBest
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from skstablefs import (
+    OmnibusSelector,
     SubsampledAUCSelector,
     SubsampledXiSelector,
     auc_classif,
+    omnibus_classif,
     xi_classif,
 )
 
@@ -26,6 +28,7 @@ SELECTORS = (SubsampledXiSelector, SubsampledAUCSelector)
         for selector in SELECTORS
         for parameters in ({}, {"min_features": 1}, {"subsample_size": None})
     ]
+    + [OmnibusSelector(), OmnibusSelector(min_features=1, target_type="continuous")]
 )
 def test_common_checks(estimator, check):
     with empty_selections_allowed():
@@ -171,7 +174,11 @@ def test_complete_xi_warns_on_zero_heavy_data():
 
 @pytest.mark.parametrize(
     ("score", "twin"),
-    [(xi_classif, SubsampledXiSelector), (auc_classif, SubsampledAUCSelector)],
+    [
+        (xi_classif, SubsampledXiSelector),
+        (auc_classif, SubsampledAUCSelector),
+        (omnibus_classif, OmnibusSelector),
+    ],
 )
 def test_score_functions(score, twin):
     X, y = make_data(shift=4)

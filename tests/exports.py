@@ -91,6 +91,18 @@ def label_below_features(s):
 
 
 @layout
+def titles_last(s):
+    return [[*row[1:], row[0]] for row in metaboanalyst(s)[0]], None, []
+
+
+@layout
+def units_and_totals(s):
+    head = [["Compound", "Formula", *s.samples], ["", "", *["a.u."] * len(s.samples)]]
+    rows = s.down(lambda j, name: [name, f"C{j}"])
+    return [*head, *rows, ["Total", "", *s.X.sum(axis=1).tolist()]], s.sheet(), []
+
+
+@layout
 def msdial(s):
     n = len(s.samples)
     head = [

@@ -6,6 +6,7 @@ A cell that is no number becomes NaN if it is empty, and else one of the infinit
 import re
 from array import array
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
@@ -37,6 +38,7 @@ _FRACTION = {
 }
 _SPACED = _cell(rf"{_LEAD}([ '’]\d{{3}})+([.,]\d*)?")
 _COUNT = _cell(_LEAD)
+_PLAIN = re.compile(r"\d+\.?\d*")
 _NOT_DETECTED = re.compile(
     r"[<≤].*|n[./ ]{0,2}[dfq]\.?|(not |un)(detect|found|quantif|determ)\w*|filtered"
     r"|below .+|b\.?(dl|l?l[o.]?[dq])\.?|l?lo[dq]|[-–—]"
@@ -54,7 +56,7 @@ def _shows(text: str, mark: str) -> bool:
     )
 
 
-def beyond_doubt(cells: list[str]) -> list[str]:
+def beyond_doubt(cells: Sequence[str]) -> list[str]:
     """Give a workbook's numbers a fourth decimal, as 1.2340 is no thousand."""
     return [f"{c}0" if type(c) is Number and _DOUBTFUL.match(c) else c for c in cells]
 
@@ -85,7 +87,7 @@ def parse_numbers(
     cells = text.split("\n")
     if mark and _OTHER[mark] in text:
         return np.array([as_number(cell, mark) for cell in cells])
-    return np.array(_quickly(cells, text))
+    return _quickly(cells, text)
 
 
 class NumberReader:
@@ -99,10 +101,10 @@ class NumberReader:
         self.marks = set(hints().decimal or ())
         self._usual, self._doubtful, self._has_count = usual_mark, set[str](), False
 
-    def add(self, cells: list[str], labels: Sequence[int] = ()) -> None:
+    def add(self, cells: Sequence[str], labels: Sequence[int] = ()) -> None:
         """The cells at ``labels`` may be such as the core 1.2, and show no mark."""
         text = "\n".join(cells)
-        self.values.extend(_quickly(cells, text))
+        self.values.frombytes(_quickly(cells, text).tobytes())
         if labels:
             skipped = set(labels)
             text = "\n".join(c for at, c in enumerate(cells) if at not in skipped)
@@ -128,22 +130,26 @@ _COMMON = dict.fromkeys(["", "NA", "N/A", "#N/A", "null"], np.nan) | dict.fromke
 )
 
 
-def _quickly(cells: list[str], text: str) -> array:
+def _quickly(cells: Sequence[str], text: str) -> np.ndarray:
     """Let ``float`` read what it can, and ``as_number`` the rest."""
     plain = cells
     if "," in text or "_" in text:  # float reads 1_000, which no table means
         plain = text.replace(",", ".").replace("_", "!").split("\n")
+    with suppress(ValueError):
+        return np.fromiter(map(float, plain), float, len(cells))
     values, rest = array("d"), map(_COMMON.get, plain, plain)
     while len(values) < len(cells):
         try:
             values.extend(map(float, rest))
         except ValueError:
             values.append(as_number(cells[len(values)]))
-    return values
+    return np.frombuffer(values)
 
 
 @lru_cache(maxsize=1024)
 def as_number(cell: str, mark: str | None = None) -> float:
+    if _PLAIN.fullmatch(cell) and mark != ",":  # the same, but faster
+        return float(cell)
     text = fold(cell).replace("−", "-").replace("．", ".")
     if text in MISSING:
         return np.nan

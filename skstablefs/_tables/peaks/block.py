@@ -1,8 +1,9 @@
 """Read the samples' numbers for everything that could be a feature, in one pass."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from operator import itemgetter
 from typing import Self
 
 import numpy as np
@@ -42,7 +43,13 @@ class Block:
             X = values.reshape(len(places), n_samples).T
         else:
             X = values.reshape(n_samples, len(places))
-        title, names = choose_names(descriptions, query.name_by, samples.in_columns)
+        # A row of units, or a column of notes, says nothing of how features are named.
+        measured = np.flatnonzero(np.isfinite(X).any(axis=0)).tolist()
+        judged = [(t, [cells[at] for at in measured]) for t, cells in descriptions]
+        title, names = "", list[str]()
+        if descriptions or query.name_by:
+            chosen = choose_names(judged, query.name_by, samples.in_columns)
+            title, names = descriptions[chosen]
         return cls(
             samples, X, np.array(places, int), descriptions, title, names, reader
         )
@@ -87,6 +94,14 @@ def _rows(samples: Samples, lines: np.ndarray | None = None) -> Iterator[Row]:
             yield line, beyond_doubt(cells) if is_workbook else cells
 
 
+def _picker(columns: list[int]) -> Callable[[list[str]], Sequence[str]]:
+    """Return the fastest way to take these ascending columns from a row."""
+    first = columns[0] if columns else 0
+    if columns == list(range(first, first + len(columns))):
+        return itemgetter(slice(first, first + len(columns)))
+    return itemgetter(*columns)
+
+
 def _feature_rows(
     samples: Samples, query: Query, reader: NumberReader
 ) -> tuple[list[int], Descriptions]:
@@ -97,12 +112,12 @@ def _feature_rows(
         if _may_describe(layout, at, query)
     ]
     lines, described = [], [list[str]() for _ in others]
-    is_workbook = layout.grid.worksheet is not None
+    is_workbook, pick = layout.grid.worksheet is not None, _picker(own)
     for line, cells in layout.body():
         # GEO and Perseus mark their rows of facts so.
         if line in samples.taken or cells[0].startswith(("!", "#!")):
             continue
-        numbers = [cells[at] for at in own]
+        numbers = pick(cells)
         reader.add(beyond_doubt(numbers) if is_workbook else numbers)
         lines.append(line)
         for column, at in zip(described, others, strict=True):
@@ -128,6 +143,7 @@ def _feature_columns(
     ]
     descriptions = [(title, [cells[at] for at in own]) for title, cells in described]
     ids = [at for at, name in enumerate(descriptions[0][1]) if has_id_name(name)]
+    pick = _picker(own)
     for _, cells in _rows(samples, samples.places):
-        reader.add([cells[at] for at in own], ids)
+        reader.add(pick(cells), ids)
     return own, descriptions

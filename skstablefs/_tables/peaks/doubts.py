@@ -40,7 +40,8 @@ def is_bare(name: str) -> bool:
 
 def has_metadata_name(name: str) -> bool:
     own = words(name)
-    return len(own) <= _MOST_WORDS and not _METADATA_WORDS.isdisjoint(own)
+    is_sum = own in (["total"], ["sum"])
+    return is_sum or (len(own) <= _MOST_WORDS and not _METADATA_WORDS.isdisjoint(own))
 
 
 def looks_like_ids(values: np.ndarray, among_fractions: bool) -> bool:
@@ -62,6 +63,14 @@ def is_row_number(
     is_rising = is_long and bool((np.diff(values) > 0).all())
     is_dense = values[-1] - values[0] < 2 * len(values)
     return _is_count_off(values) or (is_rising and (among_fractions or is_dense))
+
+
+def is_total(name: str, feature: int, X: np.ndarray) -> bool:
+    """Tell whether a feature is named as a sum, and is that of the others."""
+    if fold(name).rstrip(":") not in ("total", "sum", "grand total"):
+        return False
+    sums = np.sum(X, axis=1, where=np.isfinite(X))
+    return np.allclose(2 * X[:, feature], sums, rtol=1e-3)
 
 
 def _is_count_off(values: np.ndarray) -> bool:

@@ -96,6 +96,8 @@ def _reasons_to_leave_out(
             # A row keeps its place in the results, as does a peak below its limit.
             if not (query.allows_gaps and (in_columns or is_undetected[at])):
                 reasons[at] = "never detected" if is_undetected[at] else "empty"
+        elif doubts.is_total(name, at, X) and len(block.names) > 2:
+            reasons[at] = "the sum of the others"
         elif is_whole[at] and not is_picking:
             values = X[:, at]
             if doubts.has_id_name(name) and (

@@ -16,7 +16,7 @@ from ..workbook import Row
 class LabelRow:
     lines: set[int]
     title: int  # the column of its name, or else the one before its first value
-    cells: list[str]  # empty up to the title
+    cells: list[str]  # empty where they hold no value, as at the title
 
     def values(self, columns: Iterable[int]) -> np.ndarray:
         cells = self.cells
@@ -59,8 +59,12 @@ def _title(cell: str) -> str:
 def _titled(rows: list[Row], key: str) -> LabelRow | None:
     for line, cells in rows:
         at = next((at for at, cell in enumerate(cells) if _title(cell) == key), None)
-        if at is not None and len(_given(cells[at + 1 :])) > 1:
+        if at is None:
+            continue
+        if len(_given(cells[at + 1 :])) > 1:
             return LabelRow({line}, at, [""] * (at + 1) + cells[at + 1 :])
+        if not _given(cells[at + 1 :]) and len(_given(cells[:at])) > 1:
+            return LabelRow({line}, at, cells[:at])  # the titles are the last column
     return None
 
 

@@ -44,29 +44,26 @@ def _holds_words(layout: Layout, column: int) -> bool:
 
 def choose_names(
     descriptions: Descriptions, name_by: str | None, in_columns: bool
-) -> tuple[str, list[str]]:
+) -> int:
     """Return the description that the user named, or else the first of names."""
+    titles, cells = [t for t, _ in descriptions], [c for _, c in descriptions]
     if name_by is not None:
-        for title, cells in descriptions:
-            if fold(title) == fold(name_by):
-                return title, cells
-        noun = "column that describes the features" if in_columns else "row"
-        raise unknown_column(name_by, (title for title, _ in descriptions), noun)
-    if not descriptions:
-        return "", []
-    header = descriptions[0][1]
-    if not in_columns and _share(header, _is_name_or_number) >= _MOST:
-        return descriptions[0]
-    full = [each for each in descriptions if _share(each[1], _is_filled) >= _MOST]
-    distinct = [each for each in full if len(set(each[1])) >= _MOST * len(each[1])]
-    first = [each for each in full[:1] if 3 * len(set(each[1])) > len(each[1])]
+        if fold(name_by) not in (folded := list(map(fold, titles))):
+            noun = "column that describes the features" if in_columns else "row"
+            raise unknown_column(name_by, titles, noun)
+        return folded.index(fold(name_by))
+    if not in_columns and _share(cells[0], _is_name_or_number) >= _MOST:
+        return 0
+    full = [at for at, own in enumerate(cells) if _share(own, _is_filled) >= _MOST]
+    distinct = [at for at in full if len(set(cells[at])) >= _MOST * len(cells[at])]
+    first = [at for at in full[:1] if 3 * len(set(cells[at])) > len(cells[at])]
     of_names = (
-        each
-        for each in full
-        if _share(each[1], _is_name) >= _MOST
-        and (each in first + distinct or "name" in words(each[0]))
+        at
+        for at in full
+        if _share(cells[at], _is_name) >= _MOST
+        and (at in first + distinct or "name" in words(titles[at]))
     )
-    return next(of_names, (distinct or full or descriptions)[0])
+    return next(of_names, (distinct or full or [0])[0])
 
 
 def masses(title: str, names: list[str], in_columns: bool) -> np.ndarray | None:

@@ -2,26 +2,19 @@
 
 import numpy as np
 import pytest
+from effect_sizes import with_aucs
 from helpers import assert_mean_at_most, errors_and_power, fit, make_data
 from numpy.testing import assert_array_equal
-from scipy import stats
 from scipy.sparse import csr_array
 
 from skstablefs import SubsampledAUCSelector
-
-
-def with_aucs(aucs, n, seed=0):
-    y, shifts = np.arange(n) % 2, np.sqrt(2) * stats.norm.ppf(aucs)
-    return np.random.default_rng(seed).normal(size=(n, len(aucs))) + np.outer(
-        y, shifts
-    ), y
 
 
 def test_the_rate_holds_where_a_filter_would_fail():
     aucs = np.repeat([0.76, 0.24, 0.7, 0.3, 0.6], [5, 5, 30, 30, 30])
     results, filtered = [], []
     for seed in range(8):
-        X, y = with_aucs(aucs, 4000, seed)
+        X, y = with_aucs(aucs, (2000, 2000), seed)
         fitted = fit(SubsampledAUCSelector, X, y, min_auc=0.7, subsample_size=None)
         results.append(errors_and_power(fitted.get_support(), 10))
         filtered.append(errors_and_power(fitted.scores_ > 0.7, 10)[0])
@@ -33,17 +26,17 @@ def test_the_rate_holds_where_a_filter_would_fail():
 
 @pytest.mark.parametrize("min_pvalue", [None, 1])
 def test_a_lone_marker_is_found_among_many_small_differences(min_pvalue):
-    X, y = with_aucs([0.9] + [0.6] * 900, 1000)
+    X, y = with_aucs([0.9] + [0.6] * 900, (500, 500), 0)
     options = {"n_subsamples": 200, "min_pvalue": min_pvalue}
     fitted = fit(SubsampledAUCSelector, X, y, min_auc=0.7, **options)
     assert fitted.get_support(indices=True).tolist() == [0]
     assert fitted.pvalue_is_bound_.nonzero()[0].tolist() == [0]
 
 
-@pytest.mark.parametrize("groups", [None, np.arange(200) % 100])
+@pytest.mark.parametrize("groups", [None, np.arange(200) // 2])
 @pytest.mark.parametrize("strata", [None, np.arange(200) // 2 % 5])
 def test_pvalues_only_rise_and_scores_stay(groups, strata):
-    X, y = with_aucs([0.99, 0.01, 0.6, 0.5], 200)
+    X, y = with_aucs([0.99, 0.01, 0.6, 0.5], (100, 100), 0)
     X = np.column_stack([X, np.zeros(200)])
     plain = fit(SubsampledAUCSelector, X, y, groups, strata, n_permutations=999)
     options = {"n_permutations": 999, "min_auc": 0.7}
@@ -56,7 +49,9 @@ def test_pvalues_only_rise_and_scores_stay(groups, strata):
 
 def test_an_empty_selection_names_min_auc():
     with pytest.warns(UserWarning, match=r"beyond min_auc=0\.9.*Lower min_auc"):
-        SubsampledAUCSelector(min_auc=0.9, random_state=0).fit(*with_aucs([0.8], 200))
+        SubsampledAUCSelector(min_auc=0.9, random_state=0).fit(
+            *with_aucs([0.8], (100, 100), 0)
+        )
 
 
 @pytest.mark.parametrize("min_auc", [0.5, 1, 0.3, 70, np.nan, "0.7", True])

@@ -97,18 +97,16 @@ def test_scores_and_units_are_those_of_all_units(selector):
     assert_array_equal(fitted.unit_indices_, np.arange(len(y)))
 
 
-@pytest.mark.parametrize("min_pvalue", [None, 1e-5, 1e-6, 1e-7])
-def test_doubled_bounds_are_still_low_enough(min_pvalue):
+def test_doubled_bounds_are_still_low_enough():
     X, y, _, groups, *_ = visits(np.random.default_rng(0), TISSUES, p=30)
     X[y == 2, 0] += 100
-    options = {"n_subsamples": 50, "min_pvalue": min_pvalue}
-    for seed in range(4):
-        fitted = fit(SubsampledAUCSelector, X, y, groups, random_state=seed, **options)
+    # These steps are under twofold, and span more than one level of the tail.
+    for limit in np.geomspace(1e-5, 3e-7, 7):
+        fitted = fit(
+            SubsampledAUCSelector, X, y, groups, n_subsamples=50, min_pvalue=limit
+        )
         assert fitted.pvalue_is_bound_[0]
-        if min_pvalue:
-            assert fitted.pvalues_[0] <= min_pvalue
-        else:
-            assert fitted.qvalues_[0] <= 0.001
+        assert fitted.pvalues_[0] <= limit
 
 
 def test_a_study_with_nothing_to_compare_says_so():

@@ -8,7 +8,7 @@ from skstablefs._cli.analysis import analyse
 from skstablefs._cli.journal import Journal
 from skstablefs._cli.options import parse
 
-QUICK = ["--jobs", 1, "--subsamples", 20, "--permutations", 2000]
+QUICK = ["--jobs", 1, "--folds", 0, "--subsamples", 20, "--permutations", 2000]
 
 
 def command(*arguments):

@@ -301,9 +301,13 @@ def test_a_flag_and_its_abbreviations(flag):
 @pytest.mark.parametrize("label", ["two", "three"])
 def test_markers_csv_keeps_its_columns_and_values(label, tmp_path):
     flags = ["--label", label, "--group", "patient", "-l", 20, "--permutations", 2000]
-    assert command(SECOND / "peaks.csv", *flags, "--output", tmp_path) == 0
+    assert (
+        command(SECOND / "peaks.csv", *flags, "--output", tmp_path, "--folds", 0) == 0
+    )
     released = csv.DictReader(lines_of(SECOND / f"markers_{label}.csv"))
     for old, new in zip(released, results(tmp_path)[0], strict=True):
         assert list(new)[: len(old)] == list(old)
         for name, was in old.items():
-            assert new[name] == was or float(new[name]) == pytest.approx(float(was))
+            # The AUC has been corrected: it takes mean ranks, as the test does.
+            error = 0.05 if name.startswith("auc") else 1e-12
+            assert new[name] == was or abs(float(new[name]) - float(was)) < error

@@ -1,4 +1,4 @@
-"""From the files to the tested features: read, scale and select."""
+"""From the files to the table of markers: read, scale, select and tabulate."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,71 +6,84 @@ from functools import cached_property
 import numpy as np
 from sklearn.base import clone
 
-from .._inference.settings import Settings
-from .._selectors import SubsampledAUCSelector, SubsampledSelector, SubsampledXiSelector
+from .. import marker_table
+from .._effects.amounts import mean_rows
+from .._selectors import Selector
 from .._tables.hints import Hints, reading_with
+from .._utils.matrices import Matrix
 from .._utils.messages import counted, listing
 from .._utils.rules import warn
 from .cohort import Cohort
-from .effects import Effects
 from .imaging import read_imaging
 from .journal import Journal
 from .measurements import Measurements
 from .options import Options
 from .peak_table import read_peak_table
 from .scaling import scale
-
-MIN_PVALUE = 1e-12
-_SELECTORS = {"auc": SubsampledAUCSelector, "xi": SubsampledXiSelector}
+from .selector import make_selector
 
 
 @dataclass
 class Analysis:
     data: Measurements
-    selector: SubsampledSelector
-    effects: Effects
+    selector: Selector
+    table: dict[str, np.ndarray]  # from marker_table
+
+    @cached_property
+    def n_markers(self) -> int:
+        return int(self.table["selected"].sum())
+
+    @cached_property
+    def leading(self) -> np.ndarray:
+        """For each feature, the class that stands out most, or else the later one."""
+        if len(names := self.data.cohort.class_names) == 2:
+            return np.ones(self.data.X.shape[1], int)
+        aucs = np.array([self.table[f"auc_{name}"] for name in names])
+        return np.nan_to_num(np.abs(aucs - 0.5), nan=-1).argmax(axis=0)
+
+    def effect(self, name: str) -> np.ndarray:
+        """Return a column of the table, such as "auc", for each one's leading class."""
+        if len(names := self.data.cohort.class_names) == 2:
+            return self.table[name]
+        by_class = np.array([self.table[f"{name}_{each}"] for each in names])
+        return by_class[self.leading, np.arange(by_class.shape[1])]
 
     @cached_property
     def ranked(self) -> np.ndarray:
-        """The tested columns, best first."""
-        return np.argsort(self.selector.ranking_)[: np.sum(~self.selector.is_constant_)]
+        """The tested columns by p-value, and equal ones by the size of the effect."""
+        table = self.table
+        sizes = (
+            -np.nan_to_num(np.abs(values)).round(12)
+            for values in (self.effect("log2_fold_change"), self.effect("auc") - 0.5)
+        )
+        order = np.lexsort((table["rank"], *sizes, table["p"], ~table["selected"]))
+        return order[~self.selector.is_constant_[order]]
 
-    @property
-    def n_markers(self) -> int:
-        return int(self.selector.get_support().sum())
+    @cached_property
+    def ions(self) -> list[list[int]]:
+        """The markers of each isotope group, by mass. The best group comes first."""
+        groups, found = self.data.isotope_group, dict[float, list[int]]()
+        for column in self.ranked[: self.n_markers].tolist():
+            ion = column if groups is None else groups[column]
+            found.setdefault(ion, []).append(column)
+        return list(map(sorted, found.values()))
 
-    @property
-    def higher_in(self) -> np.ndarray | None:
-        """For the AUC of two classes, the one with the higher values in the test."""
-        if (auc := getattr(self.selector, "auc_", np.empty(()))).ndim != 1:
-            return None
-        higher = self.selector.classes_[(auc > 0.5).astype(int)]
-        return np.where(auc == 0.5, "", higher)
-
-
-def check_settings(options: Options) -> None:
-    Settings(
-        alpha=options.alpha, n_jobs=options.jobs, n_permutations=options.permutations
-    )
+    @cached_property
+    def unit_means(self) -> Matrix:
+        cohort, X = self.data.cohort, self.data.X
+        return X if cohort.groups is None else mean_rows(X, cohort.units[0])
 
 
 def analyse(options: Options, journal: Journal) -> Analysis:
-    selector = _SELECTORS[options.statistic](
-        subsample_size=options.subsample_size,
-        n_subsamples=options.subsamples,
-        alpha=options.alpha,
-        n_permutations=options.permutations,
-        random_state=options.seed,
-        n_jobs=options.jobs,
-        verbose=int(journal.has_bars),
-        min_pvalue=MIN_PVALUE if options.permutations == "auto" else None,
-        missing=options.missing,
-    )
+    selector = make_selector(options, verbose=journal.has_bars)
 
     def check(cohort: Cohort) -> None:
         """Let the selector refuse the design now, on one made-up column."""
         trial = clone(selector).set_params(n_permutations=0, min_pvalue=None, verbose=0)
-        trial.fit(np.arange(len(cohort.classes.codes))[:, None], *cohort.fit_arguments)
+        column = np.arange(len(cohort.classes.codes))[:, None]
+        # The rows that it would cut are told of later, when their places are known.
+        with journal.muted():
+            trial.fit(column, *cohort.fit_arguments)
         cohort.warn_of_gaps()
 
     with reading_with(Hints(options.encoding, options.decimal, options.worksheet)):
@@ -82,9 +95,11 @@ def analyse(options: Options, journal: Journal) -> Analysis:
     if not isinstance(data.X, np.ndarray):
         data.X = data.X.tocsc()
     journal.step(f"Testing {counted(data.X.shape[1], data.feature_noun)}")
-    selector.fit(data.X, *data.cohort.fit_arguments)
+    y, groups, strata = data.cohort.fit_arguments
+    selector.fit(data.X, y, groups, strata, data.places)
     _warn_of_decoys(data, selector.get_support())
-    return Analysis(data, selector, Effects.of(data.X, data.cohort))
+    table = marker_table(selector, data.X, y, groups=groups, strata=strata)
+    return Analysis(data, selector, table)
 
 
 def _warn_of_decoys(data: Measurements, is_selected: np.ndarray) -> None:

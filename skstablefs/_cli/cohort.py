@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from .._inference.sample import Coded
+from .._inference.strata import holds_several
 from .._tables.cells import fold
 from .._utils.labels import encode_labels, number_units
 from .._utils.messages import listing
@@ -87,6 +88,11 @@ class Cohort:
         counts = self.counts(files, of_units=True)
         shares = counts / counts.sum(axis=1, keepdims=True)
         gaps = np.abs(shares - counts.sum(axis=0) / counts.sum())
+        if (
+            self.groups is not None
+            and not holds_several(files.codes, self.groups.codes).any()
+        ):
+            return  # each file is one sample
         if (shares.max(axis=1) == 1).all():
             warn(
                 "Each file holds one class, so whatever differs between slides will "

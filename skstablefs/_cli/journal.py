@@ -6,7 +6,8 @@ import os
 import re
 import sys
 import warnings
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Self, TextIO
 
 from .._utils.messages import LOGGER, speaking_of
@@ -29,6 +30,7 @@ FLAGS = {
     "n_jobs": "--jobs",
     "strata=groups": "that column as --batch",
     "SubsampledAUCSelector": "--statistic auc",
+    "OmnibusSelector": "--statistic omnibus",
 }
 
 
@@ -86,6 +88,15 @@ class Journal(logging.Handler):
         is_for_users = issubclass(category, UserWarning | RuntimeWarning)
         if is_for_users and text not in self.warnings:
             self.warnings.append(text)
+
+    @contextmanager
+    def muted(self) -> Iterator[None]:
+        """Drop the warnings that come meanwhile, as in the fits of the folds."""
+        n_before = len(self.warnings)
+        try:
+            yield
+        finally:
+            del self.warnings[n_before:]
 
     @property
     def has_bars(self) -> bool:

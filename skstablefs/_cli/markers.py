@@ -1,20 +1,24 @@
 """One run of ``skstablefs markers``, from its options to its summary."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from .._utils.messages import counted, note
-from .analysis import Analysis, analyse, check_settings
+from .analysis import Analysis, analyse
 from .journal import Journal, say
-from .marker_table import marker_table
+from .markers_csv import markers_csv
 from .options import Options
 from .output import REPORT, TABLE, check_output, write_together
+from .selector import check_settings
 from .simulation import DEMO
+from .validation import Validation, validate
 
-_MOST_SHOWN = 10
+_MOST_SHOWN, _WIDEST_NAME = 10, 30
 
 
 def run(options: Options, journal: Journal) -> None:
-    from .report import render, wording  # these need the extra
+    from .report import render  # this needs the extra
 
     check_settings(options)
     inputs = [*options.files, *(options.labels or ()), options.sheet]
@@ -22,23 +26,36 @@ def run(options: Options, journal: Journal) -> None:
     if options.demo:
         _simulate(options, journal)
     analysis = analyse(options, journal)
+    validation = validate(analysis, options, journal)
     journal.step("Writing the report")
-    page = render(analysis, options, journal).encode(errors="replace")
-    write_together(options.output, {TABLE: marker_table(analysis), REPORT: page})
+    page = render(analysis, validation, options, journal).encode(errors="replace")
+    table = markers_csv(analysis, validation)
+    write_together(options.output, {TABLE: table, REPORT: page})
 
     journal.show_warnings()
-    for line in [
-        *journal.notes,
-        _classes(analysis, options),
-        wording.headline(analysis),
-    ]:
+    for line in [*journal.notes, *_summary(analysis, validation, options)]:
         say(line)
-    for column in analysis.ranked[: min(analysis.n_markers, _MOST_SHOWN)]:
-        q, side = wording.qvalue(analysis, column), wording.direction(analysis, column)
-        say(f"  {analysis.data.name(column):<14} q {q:<11} {side}".rstrip())
-    if analysis.n_markers > _MOST_SHOWN:
-        say(f"  and {analysis.n_markers - _MOST_SHOWN:,} more")
     say(f"Wrote {options.output / TABLE} and {options.output / REPORT}")
+
+
+def _summary(
+    analysis: Analysis, validation: Validation, options: Options
+) -> Iterator[str]:
+    from .report import wording
+
+    yield _classes(analysis, options)
+    yield wording.headline(analysis)
+    rows, ions = wording.Rows(analysis), analysis.ions
+    shown = [(rows[lightest], others) for lightest, *others in ions[:_MOST_SHOWN]]
+    width = min(max((len(row.name) for row, _ in shown), default=0), _WIDEST_NAME)
+    for row, others in shown:
+        q = f"{'<=' if row.is_bound else '='} {row.q_text}"
+        effect = f"AUC {row.auc:.2f}, {row.direction}"
+        isotopes = f" (and {counted(len(others), 'isotope')})" if others else ""
+        yield f"  {row.name:<{width}}  q {q:<11} {effect}{isotopes}"
+    if len(ions) > _MOST_SHOWN:
+        yield f"  and {len(ions) - _MOST_SHOWN:,} more"
+    yield from wording.stability(analysis, validation)
 
 
 def _simulate(options: Options, journal: Journal) -> None:

@@ -32,6 +32,14 @@ class Measurements:
         return f"m/z {round(self.positions[column], 4):.12g}"
 
     @property
+    def places(self) -> np.ndarray | None:
+        """The selector's ``coords``, with a last axis that keeps the files apart."""
+        if self.coords is None or self.cohort.files is None:
+            return None
+        apart = 10.0 * (np.ptp(self.coords, axis=0).max() + 1)
+        return np.column_stack([self.coords, apart * self.cohort.files.codes])
+
+    @property
     def positions(self) -> np.ndarray:
         """Each column's m/z, or else its number from 1."""
         return np.arange(1, self.X.shape[1] + 1) if self.mz is None else self.mz

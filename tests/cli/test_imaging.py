@@ -13,10 +13,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from pyimzml.ImzMLParser import ImzMLParser
 from running import QUICK, analysed, command, error_line, results, study_arguments
 from scipy.sparse import issparse
-from sklearn.metrics import roc_auc_score
 from sklearn.preprocessing import normalize
 
-from skstablefs import SubsampledAUCSelector
+from skstablefs import SubsampledAUCSelector, marker_table
 from skstablefs._cli.simulation import Simulation
 from skstablefs.maldi import (
     MzBinner,
@@ -50,7 +49,7 @@ def test_the_demo_finds_its_planted_markers(capsys):
     assert min(float(row["p"]) for row in rows) <= 1e-12
     assert "Warning" not in printed.err
     addresses = re.findall(r'(?:src|href)="(.)', page)
-    assert addresses.count("d") == 8  # as data: six markers, and two overviews
+    assert addresses.count("d") == 10  # as data: six markers, and four overviews
     assert set(addresses) == {"d", "#"}
 
 
@@ -69,20 +68,24 @@ def test_the_command_equals_the_public_steps(jitter, features):
         subsample_size=8, n_subsamples=20, n_permutations=2000, random_state=0
     )
     with empty_selections_allowed():
-        selector.fit(X, data.tissue, data.patient, data.slide)
+        selector.fit(X, data.tissue, data.patient, data.slide, data.coords)
     assert_array_equal(found.selector.pvalues_, selector.pvalues_)
 
     patients, first = np.unique(data.patient, return_index=True)
     units = np.array([X[data.patient == each].mean(axis=0) for each in patients])
     is_tumour = data.tissue[first] == "tumour"
     medians = [np.median(units[own], axis=0) for own in (~is_tumour, is_tumour)]
-    assert_allclose(found.effects.medians, medians, rtol=1e-5)
+    assert_allclose(
+        [found.table[f"median_{c}"] for c in selector.classes_], medians, rtol=1e-5
+    )
     best = found.ranked[0]
     assert abs(found.data.mz[best] - study.markers[0]) < 0.03
     fold = np.log2(medians[1][best] / medians[0][best])
-    assert found.effects.log2_fold_change[0, best] == pytest.approx(fold, rel=1e-5)
-    auc = [roc_auc_score(is_tumour, column) for column in units.T[:40]]
-    assert_allclose(found.effects.auc[0, :40], auc)
+    assert found.table["log2_fold_change"][best] == pytest.approx(fold, rel=1e-5)
+    table = marker_table(
+        selector, X, data.tissue, groups=data.patient, strata=data.slide
+    )
+    assert_allclose(found.table["auc"], table["auc"])
 
 
 def test_flags_give_the_papers_recipe(study):

@@ -97,9 +97,9 @@ def test_gaps_are_lowest_only_if_asked(capsys):
     text = CLEAN.replace(",0\n", ",\n").replace(",7\n", ",NA\n").replace("2500", "-9")
     assert command(save(text), "--label", "class") == 1
     assert re.search("line 2 has no value .* --missing lowest", error_line(capsys))
-    effects = read(text, "--missing", "lowest")[0].effects
-    assert effects.auc[0, 1] == 1
-    assert_array_equal(effects.medians[:, 1], [np.nan, 1.5])
+    table = read(text, "--missing", "lowest")[0].table
+    assert table["auc"][1] == 1
+    assert_array_equal([table["median_a"][1], table["median_b"][1]], [np.nan, 1.5])
 
 
 @pytest.mark.parametrize(

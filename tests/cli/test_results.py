@@ -1,5 +1,6 @@
 """What the command writes: the table, the page and the terminal."""
 
+import json
 import os
 import re
 import subprocess
@@ -13,6 +14,8 @@ import pytest
 from numpy.testing import assert_allclose
 from running import QUICK, analysed, command, error_line, results, save
 from scipy.stats import false_discovery_control
+
+from skstablefs._cli.report import wording
 
 CLEAN = "class,p1,p2\na,1.5,0\na,1.25,7\nb,0.25,2500\nb,-3,12\n"
 
@@ -98,7 +101,10 @@ def test_three_classes_and_text_that_stays_text():
         keys = (f"{key}_{name}" for key in ("auc", "median", "log2_fold_change"))
         expected = 1, np.median(own), np.log2(np.median(own) / np.median(rest))
         assert_allclose([float(rows[at][key]) for key in keys], expected)
-    assert not re.search("<script|<b>Gef|<i>", page)
+    assert not re.search("<script>x|<b>Gef|<i>", page)
+    assert page.count("</script>") == 2
+    data = json.loads(re.search('id="details">(.*?)</script>', page)[1])
+    assert data["classes"] == sorted(classes)
     assert "higher in &lt;b&gt;Gefäß" in page
     picture = b64decode(re.search('base64,([^"]*)', page)[1])
     assert set(classes) <= set(ElementTree.fromstring(picture).itertext())
@@ -127,3 +133,51 @@ def test_a_failed_run_leaves_earlier_results_whole(fault, monkeypatch):
 def test_the_input_is_never_replaced(capsys):
     assert command(save(CLEAN, "markers.csv"), "--label", "class", "--output", ".") == 1
     assert "would replace markers.csv" in error_line(capsys)
+
+
+def test_equal_pvalues_are_ordered_by_their_effects(capsys):
+    y = np.tile(["a", "b"], 30)
+    X = np.random.default_rng(0).uniform(1, 2, (60, 4))
+    X[y == "b"] *= [1.7, 3, 1 / 9, 5]  # all but the first are perfect
+    assert command(table_of(X, y), "--label", "class", *QUICK) == 0
+    rows, page = results()
+    assert len({row["p"] for row in rows}) == 1
+    printed = capsys.readouterr().out
+    assert re.findall(r"(?m)^  (f\d)", printed) == ["f2", "f3", "f1", "f0"]
+    assert re.findall(r"<td><button>(f\d)", page) == ["f2", "f3", "f1", "f0"]
+    assert re.search("f2 .* AUC 1.00, higher in a", printed)
+    assert "AUC 1.00, higher in a" in page
+
+
+def test_the_omnibus_says_how_markers_differ():
+    rng, y = np.random.default_rng(0), np.tile(["a", "b"], 200)
+    X = rng.normal(size=(400, 2))
+    X[y == "b"] = X[y == "b"] * [1, 3] + [3, 0]
+    found, journal = analysed(
+        table_of(X, y), "--label", "class", "--statistic", "omnibus"
+    )
+    words = [wording.Rows(found)[column].direction for column in (0, 1)]
+    assert words == ["higher in b", "differs in spread"]
+    assert any("have no effect with --statistic omnibus" in w for w in journal.warnings)
+
+
+def test_min_auc_reaches_the_selector():
+    rng, y = np.random.default_rng(0), np.tile(["a", "b"], 300)
+    X = rng.normal(size=(600, 2)) + np.outer(y == "b", [0.5, 2])
+    for flags, expected in [([], [True, True]), (["--min-auc", 0.7], [False, True])]:
+        found, _ = analysed(table_of(X, y), "--label", "class", *flags)
+        assert found.table["selected"].tolist() == expected
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--min-auc", 0.4], "--min-auc must be a number between 0.5 and 1"),
+        (["--min-auc", 0.7, "--statistic", "xi"], "--min-auc needs --statistic auc"),
+        (["--min-auc", 0.7], "--min-auc 0.7 needs two classes"),
+        (["--folds", 1], "--folds must be at least 2"),
+    ],
+)
+def test_bad_flags_for_the_results(flags, cause, capsys):
+    assert command(save(CLEAN + "c,1,2\nc,3,4"), "--label", "class", *flags) != 0
+    assert cause in error_line(capsys)

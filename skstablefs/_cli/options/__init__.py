@@ -95,6 +95,14 @@ def _first_given(options: Options, names: Sequence[str]) -> str | None:
 
 
 def _fault(options: Options) -> str | None:
+    if options.folds == 1:
+        return "--folds must be at least 2, or 0 for none"
+    if options.min_auc is not None and options.statistic != "auc":
+        return f"--min-auc needs --statistic auc, not {options.statistic}. Drop either"
+    return _fault_of_files(options)
+
+
+def _fault_of_files(options: Options) -> str | None:
     if options.is_imaging and (flag := _first_given(options, _PEAK_TABLE_FLAGS)):
         return f"{flag} is for a peak table. For imzML files, pass --mz-range"
     if options.demo:

@@ -95,9 +95,9 @@ def add_tests(add: Callable[..., object]) -> None:
     add(
         "--statistic",
         type=str.lower,
-        choices=["auc", "xi"],
+        choices=["auc", "xi", "omnibus"],
         default="auc",
-        help="auc sees shifts, and xi any difference (default: auc)",
+        help="auc sees shifts; xi and omnibus see any difference (default: auc)",
     )
     add(
         "--alpha", type=float, default=0.05, help="false discovery rate (default: 0.05)"
@@ -106,7 +106,6 @@ def add_tests(add: Callable[..., object]) -> None:
         "-m",
         "--subsample-size",
         type=_at_least(2, "auto"),
-        default="auto",
         metavar="M",
         help="the samples in a subsample (default: auto)",
     )
@@ -115,7 +114,6 @@ def add_tests(add: Callable[..., object]) -> None:
         "--subsamples",
         "--n-subsamples",
         type=_at_least(1, "all"),
-        default=1000,
         metavar="L",
         help="their number, or all (default: 1000)",
     )
@@ -131,6 +129,19 @@ def add_tests(add: Callable[..., object]) -> None:
         choices=["raise", "lowest"],
         default="raise",
         help="lowest reads an empty cell as not detected (default: raise)",
+    )
+    add(
+        "--min-auc",
+        type=float,
+        metavar="AUC",
+        help="test for an AUC above this, such as 0.7, in either direction",
+    )
+    add(
+        "--folds",
+        type=_at_least(0),
+        default=5,
+        metavar="K",
+        help="for stability and accuracy (default: 5; 0 for none)",
     )
     add("--seed", type=_at_least(0), default=0, help="(default: 0)")
     add("--jobs", type=int, default=-1, help="the cores to use (default: -1, for all)")

@@ -1,72 +1,93 @@
-"""report.html: one page that holds its pictures, and works offline."""
+"""report.html: one page that holds its pictures and its script, and works offline."""
 
-from importlib.metadata import version
+from base64 import b64encode
+from hashlib import sha256
 from importlib.resources import files
 
 import numpy as np
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, FunctionLoader, StrictUndefined
 
 from ... import __version__
-from ..analysis import MIN_PVALUE, Analysis
+from .. import accuracy
+from ..analysis import Analysis
 from ..journal import Journal
 from ..options import Options
-from . import pictures, wording
+from ..validation import Validation
+from . import drawing, methods, overviews, quality, wording
+from .cards import card
+from .details import details
 from .tissue import Tissue
 
-_MOST_ROWS, _MOST_PICTURED = 20, 6
+_MOST_PICTURED = 6
 _FEWEST_ROWS, _FEWEST_PICTURED = 5, 2  # of the best features, if none is a marker
 _MOST_PLACES = 24
 
 
-def render(analysis: Analysis, options: Options, journal: Journal) -> str:
-    source = files(__name__).joinpath("page.html").read_text(encoding="utf-8")
-    environment = Environment(autoescape=True, undefined=StrictUndefined)
-    environment.filters["count"] = "{:,}".format
-    data, n = analysis.data, analysis.n_markers
-    listed = analysis.ranked[: min(n, _MOST_ROWS) or _FEWEST_ROWS]
-    pictured = listed[: min(n, _MOST_PICTURED) or _FEWEST_PICTURED]
-    classes = data.cohort.class_names
-    with pictures.style():
+def render(
+    analysis: Analysis, validation: Validation, options: Options, journal: Journal
+) -> str:
+    data, classes = analysis.data, analysis.data.cohort.class_names
+    listed = analysis.ranked[: analysis.n_markers or _FEWEST_ROWS]
+    ions = analysis.ions[:_MOST_PICTURED] or [[j] for j in listed[:_FEWEST_PICTURED]]
+    rows, script = wording.Rows(analysis), _source("page.js")
+    paragraph = methods.paragraph(analysis, validation, options)
+    with drawing.style():
         tissue = None if data.coords is None else Tissue(data.cohort, data.coords)
         drawn = {
-            "selection": pictures.selection(analysis),
-            "spectra": pictures.mean_spectra(analysis),
+            "selection": overviews.selection(analysis),
+            "spectra": overviews.mean_spectra(analysis),
+            "curves": overviews.stability(analysis, validation),
+            "components": quality.components(analysis, options.batch),
             "cards": [
-                _row(analysis, j) | {"picture": pictures.marker(analysis, j, tissue)}
-                for j in pictured
+                (rows[lightest], len(others), card(analysis, lightest, tissue))
+                for lightest, *others in ions
             ],
+            "details": details(analysis, listed),
         }
-    return environment.from_string(source).render(
-        drawn,
-        options=options,
-        version=__version__,
-        headline=wording.headline(analysis),
-        n_markers=n,
-        n_tested=len(analysis.ranked),
-        n_constant=data.X.shape[1] - len(analysis.ranked),
-        noun=data.feature_noun,
-        row_noun=data.cohort.row_noun,
-        classes=list(zip(classes, pictures.colours(len(classes)), strict=True)),
-        rows=[_row(analysis, column) for column in listed],
-        design=_design(analysis, options),
-        tissue=tissue,
-        settings=_settings(analysis, options),
-        warnings=journal.warnings,
-        notes=journal.notes,
+    return (
+        _environment()
+        .get_template("page.html")
+        .render(
+            drawn,
+            options=options,
+            version=__version__,
+            headline=wording.headline(analysis),
+            n_markers=analysis.n_markers,
+            n_constant=data.X.shape[1] - len(analysis.ranked),
+            data=data,
+            classes=list(zip(classes, drawing.colours(len(classes)), strict=True)),
+            rows=[rows[column] for column in listed],
+            validation=validation,
+            stability=wording.stability(analysis, validation),
+            forest=accuracy,
+            design=_design(analysis, options),
+            files=quality.files(data),
+            tissue=tissue,
+            methods=paragraph,
+            references=methods.references(paragraph),
+            settings=methods.settings(analysis, options),
+            warnings=journal.warnings,
+            notes=journal.notes,
+            style=_source("page.css"),
+            script=script,
+            script_hash=b64encode(sha256(script.encode()).digest()).decode(),
+        )
     )
 
 
-def _row(analysis: Analysis, column: int) -> dict[str, object]:
-    effects = analysis.effects
-    leading = wording.leading_comparison(analysis, column)
-    return {
-        "name": analysis.data.name(column),
-        "direction": wording.direction(analysis, column),
-        "auc": f"{effects.auc[leading, column]:.2f}",
-        "fold": wording.signed(effects.log2_fold_change[leading, column]),
-        "p": wording.pvalue(analysis, column),
-        "q": wording.qvalue(analysis, column),
-    }
+def _source(name: str) -> str:
+    return files(__name__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FunctionLoader(_source),
+        autoescape=True,
+        undefined=StrictUndefined,
+    )
+    environment.filters["count"] = "{:,}".format
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return environment
 
 
 def _design(analysis: Analysis, options: Options) -> dict[str, object]:
@@ -89,32 +110,3 @@ def _design(analysis: Analysis, options: Options) -> dict[str, object]:
         "n_compared": analysis.selector.n_strata_,
         "n_unused": 0 if used is None else np.count_nonzero(used < 0),
     }
-
-
-def _settings(analysis: Analysis, options: Options) -> dict[str, object]:
-    selector = analysis.selector
-    depth = f"resolved down to {MIN_PVALUE:g}"
-    if options.permutations != "auto":
-        depth = f"{options.permutations:,} permutations asked for"
-    libraries = (
-        f"{name} {version(name)}" for name in ("numpy", "scipy", "scikit-learn")
-    )
-    settings = {
-        "Files": ", ".join(map(str, options.files)),
-        "Labels": ", ".join(map(str, options.labels or ())),
-        "Sheet": options.sheet,
-        "Class": options.label,
-        "Group": options.group or "none",
-        "Batch": options.batch or "none",
-        "Excluded": ", ".join(options.exclude),
-        **analysis.data.steps,
-        "Missing values": "lowest" if options.missing == "lowest" else "refused",
-        "Statistic": "AUC" if options.statistic == "auc" else "Chatterjee's ξ",
-        "Subsamples": f"m = {selector.subsample_size_}, ℓ = {options.subsamples}",
-        "False discovery rate": f"α = {options.alpha:g}, by Benjamini–Yekutieli",
-        "P-values": f"{depth}; {selector.n_permutations_:,} permutations scored",
-        "Seed": str(options.seed),
-        "Jobs": str(options.jobs),
-        "Version": f"skstablefs {__version__}, with {', '.join(libraries)}",
-    }
-    return {name: value for name, value in settings.items() if value}

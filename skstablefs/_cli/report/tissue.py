@@ -7,14 +7,20 @@ import numpy as np
 from ..cohort import Cohort
 
 _MOST_PANELS = 12
-_MOST_CELLS = 240  # along a panel's side; larger slides are thinned
 _ASPECT = 1.25  # of the whole
+
+
+def image_limits(values: np.ndarray) -> tuple[float, float]:
+    """Cut at the 1st and 99th percentiles, so that no hot pixel darkens the rest."""
+    low, high = np.quantile(values, [0.01, 0.99])
+    return (low, high) if low < high else (values.min(), values.max())
 
 
 class Tissue:
     """A panel for each slice of each file, cropped to its labelled pixels."""
 
-    def __init__(self, cohort: Cohort, coords: np.ndarray) -> None:
+    def __init__(self, cohort: Cohort, coords: np.ndarray, most: int = 240) -> None:
+        """Larger slides are thinned to ``most`` cells along a panel's side."""
         assert cohort.files is not None
         keys = np.column_stack([cohort.files.codes, coords[:, 2]])
         panels, of_pixel = np.unique(keys, axis=0, return_inverse=True)
@@ -23,7 +29,7 @@ class Tissue:
         members = [np.flatnonzero(of_pixel.ravel() == at) for at in range(len(panels))]
         places = [coords[rows, :2] - coords[rows, :2].min(axis=0) for rows in members]
         extent = np.max([each.max(axis=0) for each in places], axis=0)
-        step = int(extent.max()) // _MOST_CELLS + 1
+        step = int(extent.max()) // most + 1
         size = extent // step + 1
         across = np.sqrt(len(panels) * _ASPECT * size[1] / size[0])
         n_columns = int(np.clip(round(across), 1, len(panels)))
@@ -34,7 +40,7 @@ class Tissue:
             for at in range(len(panels))
         ]
         width, height = (size + gap) * (n_columns, n_rows) - (gap, 0)
-        self._shape = height, width
+        self.shape = height, width
         self._pixels = np.concatenate(members)
         self._cells = np.vstack(
             [
@@ -50,6 +56,6 @@ class Tissue:
 
     def image(self, values: np.ndarray) -> np.ndarray:
         """Return each cell's value, or NaN. One pixel stands for those in its cell."""
-        image = np.full(self._shape, np.nan)
+        image = np.full(self.shape, np.nan)
         image[self._cells[:, 1], self._cells[:, 0]] = values[self._pixels]
         return image

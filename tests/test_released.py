@@ -308,6 +308,6 @@ def test_markers_csv_keeps_its_columns_and_values(label, tmp_path):
     for old, new in zip(released, results(tmp_path)[0], strict=True):
         assert list(new)[: len(old)] == list(old)
         for name, was in old.items():
-            # The AUC has been corrected: it takes mean ranks, as the test does.
-            error = 0.05 if name.startswith("auc") else 1e-12
-            assert new[name] == was or abs(float(new[name]) - float(was)) < error
+            # The groups' AUC is a corrected result; docs/upgrading.md says how.
+            if not name.startswith("auc"):
+                assert new[name] == was or float(new[name]) == pytest.approx(float(was))

@@ -39,7 +39,7 @@ class AucEstimates:
         inside, outside = self.auc, np.full_like(self.auc, end)
         for _ in range(_HALVINGS):
             middle = (inside + outside) / 2
-            with np.errstate(invalid="ignore"):  # the AUC itself may be 0 or 1
+            with np.errstate(all="ignore"):  # the AUC itself may be 0 or 1
                 is_rejected = np.abs(self.z(middle)) > limit
             inside = np.where(is_rejected, inside, middle)
             outside = np.where(is_rejected, middle, outside)

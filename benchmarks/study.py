@@ -46,6 +46,16 @@ SCENARIOS = {
         Simulation(folds=RISING, span=300),
         ["", "--normalize none"],
     ),
+    "10 adjacent peaks double": (Simulation(folds=[2.0] * 10, are_adjacent=True), [""]),
+    "10 adjacent peaks rise by 35%": (
+        Simulation(folds=RISING, are_adjacent=True),
+        [""],
+    ),
+    "centroided; 18 peaks rise by 30%": (Simulation(folds=[1.3] * 18, jitter=2), [""]),
+    "centroided; 6 of only 20 peaks rise by 30%": (
+        Simulation(folds=[1.3] * 6, n_peaks=20, jitter=2),
+        [""],
+    ),
     "no markers; 17, 17, 3 and 3 cases; coarse channels": (
         Simulation(UNEVEN, spacing=0.3),
         ["", "--batch slide"],

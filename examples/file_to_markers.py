@@ -1,7 +1,8 @@
 """From an imzML file and a table of labels to a list of m/z values with evidence.
 
-These are the steps of `skstablefs markers`, in Python. The table has the columns x and
-y, perhaps z, and those that you name. With no files, this runs on a simulated pair.
+These are the steps of `skstablefs markers`, in Python, with the paper's bins or with
+--features peaks. The table has the columns x and y, perhaps z, and those that you name.
+With no files, this runs on a simulated pair.
 """
 
 import argparse
@@ -35,6 +36,7 @@ def parse_options() -> argparse.Namespace:
     add("--label", help="column of the classes")
     add("--group", help="column of the independent samples, such as patients")
     add("--core", help="column of the cores, for the trend (default: each spectrum)")
+    add("--features", choices=["bins", "peaks"], default="bins", help="(default: bins)")
     add("--window", type=int, help="channels in the trend (default: 301 for profiles)")
     add("--bin-width", type=float, help="in m/z (default: 1 for profiles)")
     add("--bin-offset", type=float, help="moves the edges of the bins")
@@ -74,6 +76,8 @@ def read(options: argparse.Namespace) -> Bunch:
         options.imzml,
         options.table,
         core=options.core,
+        features=options.features,
+        group=options.group if options.features == "peaks" else None,
         window=options.window,
         bin_width=options.bin_width,
         spectra=options.spectra,
@@ -114,7 +118,7 @@ def write_table(selector: Selector, mz: np.ndarray, path: Path) -> None:
 
 
 def draw_ion_images(selector: Selector, data: Bunch, path: Path) -> None:
-    """Draw the four best-ranked bins, in the first slice."""
+    """Draw the four best-ranked features, in the first slice."""
     figure, axes = plt.subplots(2, 2, figsize=(11, 7), layout="constrained")
     for ax, j in zip(axes.flat, np.argsort(selector.ranking_), strict=False):
         IonImageDisplay.from_spectra(
@@ -136,7 +140,8 @@ def run(options: argparse.Namespace) -> None:
             "No --group: pixels of one patient would make the p-values far too small."
         )
 
-    data.X = QuotientNormalizer().fit_transform(data.X)
+    normalizer = QuotientNormalizer(1 / 3 if options.features == "peaks" else 1)
+    data.X = normalizer.fit_transform(data.X, groups=data.groups)
     selector = SELECTORS[options.statistic](
         alpha=options.alpha,
         n_permutations=options.permutations or "auto",

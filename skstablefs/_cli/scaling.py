@@ -30,6 +30,8 @@ def scale(data: Measurements, options: Options) -> None:
     elif method == "quotient":
         _in_place(data.X, QuotientNormalizer().fit(data.X).transform)
     elif method == "tic":
+        if has_peaks:
+            data.steps["Scale"] += ", as the sum of the peaks"
         _in_place(data.X, _per_ion_count)
 
 

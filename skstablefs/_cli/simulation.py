@@ -43,6 +43,7 @@ class Simulation:
     radius: float = 2.0  # of a core, in pixels
     is_centred: bool = False  # peaks lie in the middle of 1 Da bins
     is_lifelike: bool = False  # profiles have isotopes, and a hump in their baseline
+    are_adjacent: bool = False  # the markers are neighbours, in the middle of the axis
 
     def write(self, folder: Path, seed: int) -> SimulatedFiles:
         folder.mkdir(parents=True, exist_ok=True)
@@ -50,7 +51,8 @@ class Simulation:
         room = self.span // n  # for each peak, which keeps clear of the others
         last = room - _ISOTOPES if self.is_lifelike else room - 1
         peaks = _LOWEST_MZ + room * np.arange(n) + rng.integers(2, last, n)
-        peaks = rng.permutation(peaks + (0.5 if self.is_centred else rng.random(n)))
+        peaks = peaks + (0.5 if self.is_centred else rng.random(n))
+        peaks = np.roll(peaks, n // 2) if self.are_adjacent else rng.permutation(peaks)
         typical = rng.normal(2.0, 0.5, n)
         shifts = np.pad(np.log(self.folds), (0, n - len(self.folds)))
         files, labels, sheet = [], [], list[tuple[str, str]]()

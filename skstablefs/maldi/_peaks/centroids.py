@@ -13,7 +13,8 @@ from .pools import at_most, split_into_pools
 from .scan import Scan
 
 _FOR_LANDMARKS = 64  # spectra
-_MOST_MASSES = 10**6  # that are clustered
+# About so many masses are clustered, and more if that is few spectra.
+_MASSES, _MOST_MASSES, _FEW_SPECTRA = 10**6, 4 * 10**6, 1000
 _LEAST_TOLERANCE = 10  # ppm
 _DENSE_SHARE = 0.25  # a matrix with fewer of its cells filled is sparse
 
@@ -32,7 +33,8 @@ class CentroidFinder(Finder):
         members = split_into_pools(groups)
         lengths = [s.slide.header.mz["length"][s.pixels] for s in self.scans]
         length = np.concatenate(lengths).mean()
-        most = max(int(_MOST_MASSES / length / len(members)), 2)
+        n_masses = np.clip(_FEW_SPECTRA * length, _MASSES, _MOST_MASSES)
+        most = max(int(n_masses / length / len(members)), 2)
         axes, weights = [], []
         for rows in members:
             sample = at_most(most, rows)

@@ -68,10 +68,10 @@ def remove_gain(
         return False
 
     weights = _weights(process, positions, ions, guides)
-    means = group_means(X[:, guides], cores, np.ones(len(cores)))
+    means = group_means(X, cores, np.ones(len(cores)))
     for rows in gen_batches(len(cores), max(CELLS_PER_CHUNK // len(mz), 1)):
         own, which = np.unique(cores[rows], return_inverse=True)
-        logs, levels = _log_quotients(dense(means[own]), typical)
+        logs, levels = _log_quotients(dense(means[own])[:, guides], typical)
         gains = np.exp(levels + logs @ weights.T)
         if isinstance(X, np.ndarray):
             X[rows] /= gains[which]

@@ -11,7 +11,7 @@ from .pools import at_most
 NEUTRON = 1.00335  # Da, from carbon 12 to carbon 13
 _CHARGES = (1, 2, 3)
 _OTHER_ELEMENTS = 0.002  # Da; nitrogen and sulphur move the step by about so much
-_MOST_CELLS = 2**21
+_MOST_CELLS = 2**20
 _FEWEST_TO_SCALE = 12  # peaks; with fewer, one ion's isotopes could be the median
 
 

@@ -1,0 +1,163 @@
+"""The command with peaks, its default for imzML files."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import assert_mean_at_most
+from numpy.testing import assert_allclose
+from running import analysed, command, study_arguments
+from scipy.ndimage import grey_opening, uniform_filter1d
+from scipy.signal import find_peaks
+from spectra import bells, centroids, heights, on_axis, spread_peaks, write_study
+
+from skstablefs._cli.imzml_writer import write_imzml
+from skstablefs._cli.report.tissue import Tissue
+from skstablefs._cli.simulation import Simulation
+
+MZ = np.arange(1000, 1060, 0.05)
+PEAKS = spread_peaks(np.random.default_rng(1), 1000, 1060, 15)
+IS_B = np.arange(48) // 2 % 2 == 1
+RESOLVED = ["-l", 200, "--permutations", "auto"]
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+def arguments(*files, **options):
+    paths, labels = write_study(Path(), *files, **options)
+    return [*paths, "--labels", labels, "--label", "tissue", "--group", "patient"]
+
+
+def selected(analysis):
+    return analysis.data.mz[analysis.selector.get_support()]
+
+
+def test_a_hump_is_no_marker_and_the_report_gets_its_data(rng):
+    amounts = heights(rng, 15)
+    amounts[IS_B, 3] *= 3
+    hump = np.outer(IS_B, 300 * bells(MZ, 1035, 10))
+    X = rng.poisson(amounts @ bells(MZ, PEAKS, 0.1) + 50 + hump)
+    X[0] = 0
+    found, journal = analysed(*arguments(on_axis(MZ, X), corner=10_000))
+    assert_allclose(selected(found), PEAKS[[3]], atol=0.01)
+    assert "Left out 1 empty pixel." in journal.notes
+    data, X, is_b = found.data, X[1:], IS_B[1:]
+    assert_allclose(data.profiles[0], MZ)
+    assert_allclose(data.profiles[1], [X[~is_b].mean(0), X[is_b].mean(0)], rtol=1e-5)
+    assert_allclose(data.ion_count, X.sum(axis=1))
+    assert max(Tissue(data.cohort, data.coords).image(data.X[:, 0]).shape) < 10
+
+
+@pytest.mark.parametrize(
+    ("flags", "noun", "warns"),
+    [
+        ([], "peak", False),
+        (["--mz-range", 1000, 1050, "--spectra", "profile"], "peak", False),
+        (["--features", "bins"], "bin", False),
+        (["--window", 0], "bin", False),
+        (["--no-split"], "bin", False),
+        (["--bin-offset", 0], "bin", False),
+        (["--features", "peaks", "--bin-width", 2], "peak", True),
+    ],
+)
+def test_the_flags_of_bins_ask_for_bins(rng, flags, noun, warns):
+    X = rng.poisson(heights(rng, 15, 8) @ bells(MZ, PEAKS, 0.1) + 50)
+    found, journal = analysed(*arguments(on_axis(MZ, X)), *flags)
+    assert found.data.feature_noun == noun
+    assert any("no effect: --bin-width" in each for each in journal.warnings) == warns
+
+
+def test_no_peaks_names_the_flag(rng, capsys):
+    assert command(*arguments(on_axis(MZ, rng.poisson(9, (48, len(MZ)))))) == 1
+    assert "pass --features bins." in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("is_uneven", [True, False])
+def test_a_drift_between_the_classes_gets_a_warning(rng, is_uneven):
+    on_b = (IS_B if is_uneven else np.arange(48) >= 24) ^ (np.arange(48) < 4)
+    spectra = centroids(rng, PEAKS, heights(rng, 15), 1, shift=30 * on_b[:, None])
+    files = ([spectra[at] for at in np.flatnonzero(own)] for own in (~on_b, on_b))
+    words = arguments(*files, is_centroid=True)
+    relabel(np.argsort(on_b, kind="stable"), np.arange(48) // 2, IS_B)
+    found, journal = analysed(*words)
+    assert not len(selected(found))
+    assert any("drift in mass differs" in w for w in journal.warnings) == is_uneven
+
+
+def relabel(rows, patients, is_b, batches=None):
+    """Give the pixels of the written study the labels of these rows."""
+    lines = Path("pixels.csv").read_text().splitlines()
+    batches = patients if batches is None else batches
+    tissues = np.where(is_b, "b", "a")
+    labelled = [
+        f"{line.rsplit(',', 2)[0]},{patients[row]},{tissues[row]},{batches[row]}"
+        for line, row in zip(lines[1:], rows, strict=True)
+    ]
+    Path("pixels.csv").write_text("\n".join([f"{lines[0]},batch", *labelled]))
+
+
+def test_a_file_for_each_sample(rng):
+    amounts = heights(rng, 15)
+    amounts[IS_B, 3] *= 3
+    files = [Path(f"mouse{at}.imzML") for at in range(24)]
+    for path, rows in zip(files, np.split(amounts, 24), strict=True):
+        write_imzml(
+            path, [(1, 1, PEAKS, rows[0]), (2, 1, PEAKS, rows[1])], is_centroid=True
+        )
+    rows = (f"{path},{'ab'[at % 2]},{at // 4}" for at, path in enumerate(files))
+    Path("mice.csv").write_text("\n".join(["File,genotype,litter", *rows]))
+    words = [*files, "--sheet", "mice.csv", "--label", "genotype"]
+    found, journal = analysed(*words)
+    assert_allclose(selected(found), PEAKS[[3]])
+    assert len(found.data.cohort.groups.names) == 24
+    assert not any("no --group" in each for each in journal.warnings)
+    assert len(analysed(*words, "--group", "litter")[0].data.cohort.groups.names) == 6
+
+
+def test_real_peaks_that_were_doubled(rng, real_data):
+    data = real_data("species_maldi")
+    mz, X, species = data["mz"], data["X"], data["y"]
+    groups = np.unique(data["groups"], return_inverse=True)[1]
+    chosen = [
+        rng.permutation(np.unique(groups[species == s]))[:4] for s in np.unique(species)
+    ]
+    is_b = np.isin(groups, chosen)
+    signal = X - grey_opening(uniform_filter1d(X, 11), (1, 101))
+    tops, found = find_peaks(signal.mean(axis=0), prominence=0)
+    peaks = mz[rng.choice(tops[np.argsort(-found["prominences"])[:30]], 8, False)]
+    is_raised = (np.abs(mz[:, None] / peaks - 1) < 0.002).any(axis=1)
+    words = arguments(on_axis(mz, X + np.outer(is_b, is_raised) * signal))
+    relabel(range(len(X)), groups, is_b, species)
+    markers = selected(analysed(*words, "--batch", "batch", *RESOLVED)[0])
+    is_near = np.abs(markers[:, None] / peaks - 1) < 0.002
+    assert is_near.any(axis=0).sum() >= 7
+    assert np.sum(~is_near.any(axis=1)) <= 2
+
+
+def test_real_spectra_on_slides_that_drifted(rng, real_data):
+    data = real_data("maldirppa_isolates")
+    mz, X = data["mz"], data["X"]
+    groups = np.unique(data["groups"], return_inverse=True)[1]
+    is_b = (rng.permutation(100) % 2 == 1)[groups]
+    on_b = is_b ^ (rng.random(100) < 0.15)[groups]
+    words = arguments(on_axis(mz, X[~on_b]), on_axis(mz * 1.0005, X[on_b]))
+    relabel(np.argsort(on_b, kind="stable"), groups, is_b)
+    found, _ = analysed(*words, *RESOLVED)
+    assert len(selected(found)) <= 2
+    assert found.data.drift_ppm[1] == pytest.approx(500, abs=75)
+
+
+@pytest.mark.slow
+def test_rising_peaks_under_a_gain():
+    errors, powers = [], []
+    for seed in range(8):
+        study = Simulation(folds=[1.35] * 10, spacing=0.2).write(Path(), seed)
+        found, _ = analysed(*study_arguments(study), "--group", "patient", *RESOLVED)
+        is_near = np.abs(selected(found)[:, None] - study.markers) < 0.1
+        errors.append(np.mean(~is_near.any(axis=1)))
+        powers.append(is_near.any(axis=0).mean())
+    assert_mean_at_most(errors, 0.05)
+    assert_mean_at_most(1 - np.array(powers), 0.05)

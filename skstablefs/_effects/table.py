@@ -19,12 +19,13 @@ from .._utils.containers import MatrixLike
 from .._utils.messages import listing
 from .._utils.rules import warn
 from .amounts import measure_amounts
+from .correlations import spearman_rhos
 
 Table = dict[str, np.ndarray]
 
 _WITHOUT = {
     "groups": "counts replicates as independent, and its intervals are too narrow",
-    "strata": "takes batch effects for those of the classes",
+    "strata": "counts batch effects into the effect sizes",
 }
 
 
@@ -68,6 +69,8 @@ def marker_table(
 
         With more than two classes, each is set against the rest, in ``auc_<class>``,
         ``ci_low_<class>``, ``ci_high_<class>`` and ``log2_fold_change_<class>``.
+        With a numeric target, the only effect is ``rho``, Spearman's correlation over
+        the units, ranked within strata. It is NaN for a constant column.
 
     See Also
     --------
@@ -100,9 +103,17 @@ def marker_table(
     0.91 0.94 0.96
     """
     selector, names, X = _selector_and_input(estimator, X)
-    sample = check_sample(X, y, groups, strata, allow_nan=selector.missing == "lowest")
+    sample = check_sample(
+        X,
+        y,
+        groups,
+        strata,
+        allow_nan=selector.missing == "lowest",
+        target_type="continuous" if selector.classes_ is None else "classes",
+    )
     validate_data(selector, X, reset=False, skip_check_array=True)
-    _check_classes(selector, sample)
+    if not sample.is_numeric:
+        _check_classes(selector, sample)
     _warn_of_lost_metadata(selector, sample)
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         units = find_units(sample)  # the fit has told of the rows that this leaves out
@@ -115,7 +126,10 @@ def marker_table(
         "selected": selector.get_support(),
         "rank": selector.ranking_.copy(),
     }
-    return tests | _effects_of_classes(selector, sample, units)
+    workers = Workers(selector.n_jobs, verbose=0)
+    if sample.is_numeric:
+        return tests | {"rho": spearman_rhos(sample.X, units, workers)}
+    return tests | _effects_of_classes(selector, sample, units, workers)
 
 
 def _selector_and_input(
@@ -166,14 +180,15 @@ def _warn_of_lost_metadata(selector: BaseEstimator, sample: Sample) -> None:
             )
 
 
-def _effects_of_classes(selector: BaseEstimator, sample: Sample, units: Units) -> Table:
+def _effects_of_classes(
+    selector: BaseEstimator, sample: Sample, units: Units, workers: Workers
+) -> Table:
     classes = [str(name) for name in sample.y.names.tolist()]
     by_class = [f"_{name}" for name in classes]
     compared, by_contrast = list(range(len(classes))), by_class
     if len(classes) == 2:
         compared, by_contrast = [1], [""]
 
-    workers = Workers(selector.n_jobs, verbose=0)
     aucs, lows, highs = np.full((3, len(compared), sample.X.shape[1]), np.nan)
     n_selected = max(selector.get_support().sum(), 1)
     miss = selector.alpha * n_selected / max(np.sum(~selector.is_constant_), 1)

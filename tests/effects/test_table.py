@@ -14,10 +14,15 @@ from sklearn.metrics import roc_auc_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from skstablefs import SubsampledAUCSelector, SubsampledXiSelector, marker_table
+from skstablefs import (
+    OmnibusSelector,
+    SubsampledAUCSelector,
+    SubsampledXiSelector,
+    marker_table,
+)
 from skstablefs._effects.amounts import mean_rows
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*because the classes differ")
+pytestmark = pytest.mark.filterwarnings("ignore:.*differ in their rows per group")
 
 QUICK = {"n_subsamples": 30, "n_permutations": 999}
 TESTS = ["feature", "score", "p", "q", "p_is_bound", "selected", "rank"]
@@ -146,6 +151,41 @@ def test_a_class_that_meets_no_other_has_no_auc():
     assert np.isnan([table["auc_0"], table["ci_low_0"], table["ci_high_0"]]).all()
     assert_allclose(table["auc_1"], 1 - table["auc_2"])
     assert_allclose(table["median_0"], np.median(X[y == 0], axis=0))
+
+
+def test_the_omnibus_has_the_same_effects_as_xi():
+    X, y = make_data(zeros=0.9)
+    fitted = fit(OmnibusSelector, X, y)
+    table, of_xi = (
+        marker_table(fitted, X, y),
+        tabulate(X, y, selector=SubsampledXiSelector),
+    )
+    assert list(table) == list(of_xi)
+    assert_array_equal(table["p"], fitted.pvalues_)
+    assert_array_equal(table["higher_in"], of_xi["higher_in"])
+
+
+@pytest.mark.parametrize("selector", [OmnibusSelector, SubsampledXiSelector])
+@pytest.mark.parametrize("store", [np.asarray, csr_matrix])
+def test_a_numeric_target_gets_spearmans_rho(selector, store):
+    X = make_data(zeros=1, p=12)[0]
+    y = np.rint(X[:, 0] - X[:, 6])  # whole numbers, with ties
+    fitted = fit(selector, X, y, target_type="continuous", n_permutations=0)
+    table = marker_table(fitted, store(X), y)
+    assert list(table) == [*TESTS, "rho"]
+    expected = [stats.spearmanr(x, y).statistic for x in X.T[:-1]]
+    assert_allclose(table["rho"], [*expected, np.nan], atol=1e-14)
+
+
+def test_rho_is_over_units_and_within_strata():
+    X, strata = make_data(90, 8, zeros=0.8)[0], GROUPS % 4
+    y = np.random.default_rng(0).normal(size=15).round(1)[GROUPS] + 9 * strata
+    fitted = fit(OmnibusSelector, X, y, GROUPS, strata, n_permutations=0)
+    units = pd.DataFrame(stats.rankdata(X, axis=0)).assign(y=y, stratum=strata)
+    by_stratum = units.groupby(GROUPS).mean().round(9).groupby("stratum")
+    shares = (by_stratum.rank() - 0.5) / by_stratum.transform("count")
+    table = marker_table(fitted, X, y, groups=GROUPS, strata=strata)
+    assert_allclose(table["rho"], shares.corr()["y"].iloc[:-1], atol=1e-14)
 
 
 def test_a_pipeline_gives_the_selectors_own_columns():

@@ -6,7 +6,7 @@ from hard_studies import COHORTS, TISSUES, visits
 from helpers import assert_mean_at_most, fit, margin
 from numpy.testing import assert_allclose, assert_array_equal
 
-from skstablefs import SubsampledAUCSelector, auc_classif
+from skstablefs import OmnibusSelector, SubsampledAUCSelector, auc_classif
 from skstablefs._engine.mrg32k3a import Stream
 from skstablefs._inference import overlap
 from skstablefs._inference.inputs import check_sample
@@ -36,7 +36,8 @@ def rates(selector, runs, **scenario):
     results = []
     for seed in range(runs):
         X, y, kinds, groups, *_ = visits(np.random.default_rng(seed), **scenario)
-        fitted = fit(selector, X, y, groups, n_subsamples=200, random_state=seed)
+        options = {} if selector is OmnibusSelector else {"n_subsamples": 200}
+        fitted = fit(selector, X, y, groups, random_state=seed, **options)
         powers = [fitted.get_support()[kinds == kind].mean() for kind in (1, 2)]
         results.append([np.mean(fitted.pvalues_[kinds == 0] <= 0.001), *powers])
     return np.transpose(results)
@@ -52,6 +53,12 @@ def test_the_level_holds_and_both_kinds_of_marker_are_found(selector, scenario):
     assert_mean_at_most(rejected, 0.001)
     assert within.mean() > 0.25
     assert between.mean() > 0.25
+
+
+def test_the_omnibus_is_split_alike():
+    rejected, within, between = rates(OmnibusSelector, 5, kinds=TISSUES, p=3000)
+    assert_mean_at_most(rejected, 0.001)
+    assert min(within.mean(), between.mean()) > 0.25
 
 
 def test_one_test_would_not_hold_the_level(monkeypatch):

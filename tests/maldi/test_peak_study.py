@@ -162,6 +162,13 @@ def test_a_gain_goes_and_the_markers_stay(rng, tmp_path, markers):
     assert np.abs(errors[is_case].mean(0) - errors[~is_case].mean(0)).max() < 0.15
 
 
+def test_a_long_run_of_markers_is_no_gain(rng, tmp_path):
+    amounts = heights(rng, 60, 80)
+    amounts[np.arange(160) // 2 % 2 == 1, :25] *= 2
+    study = read_peaks(tmp_path, on_axis(MASSES, amounts), is_centroid=True)
+    assert_allclose(study.X, amounts, 1e-6)
+
+
 def test_empty_pixels_and_nan(rng, tmp_path, caplog):
     X = profiles(rng, heights(rng, 10))
     X[3], X[7], X[9, 100:110] = 0, np.nan, np.nan

@@ -4,6 +4,7 @@ A Gaussian process predicts each peak's log quotient from those of the other ion
 Peaks that it predicts badly, as markers are, lose their say.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -120,8 +121,22 @@ def _fit(logs: np.ndarray, positions: np.ndarray) -> _Process | None:
     if total < 1e-8:
         return None
     usual = float(np.clip(_roughness(logs), 1e-3 * total, 0.9 * total))
-    process = _Process(positions, total - usual, np.inf, np.full(len(positions), usual))
-    for lengths in _LENGTHS:
+    start = _Process(positions, total - usual, np.inf, np.full(len(positions), usual))
+    curved = _refine(start, logs, _LENGTHS)
+    flat = _refine(start, logs, [(np.inf,)] * len(_LENGTHS))
+    # A gain also unsettles the steadiest peaks, which a run of markers doesn't.
+    own, other = (
+        np.quantile(each.errors(logs), _STEADY_SHARE) for each in (curved, flat)
+    )
+    return curved if np.sqrt(own / other) < _WORTHWHILE else None
+
+
+def _refine(
+    process: _Process, logs: np.ndarray, rounds: Sequence[Sequence[float]]
+) -> _Process:
+    """In each round, take the best length, and then weigh the guides anew."""
+    usual = process.noise[0]
+    for lengths in rounds:
         process = min(
             (replace(process, length=length) for length in lengths),
             key=lambda each: np.log(each.errors(logs)).sum(),
@@ -129,13 +144,9 @@ def _fit(logs: np.ndarray, positions: np.ndarray) -> _Process | None:
         # A guide far from all others is hard to predict, and no less steady for that.
         uncertainty = 1 / np.diag(process.precision()) - process.noise
         variances = process.errors(logs) / (1 + uncertainty / usual)
-        steady = max(np.quantile(variances, _STEADY_SHARE), 1e-3 * total)
+        steady = max(np.quantile(variances, _STEADY_SHARE), 1e-3 * process.variance)
         process.noise = steady * np.clip(variances / steady, 1, 3) ** _STEEPNESS
-    curved, flat = (
-        np.median(np.sqrt(each.errors(logs)))
-        for each in (process, replace(process, length=np.inf))
-    )
-    return process if curved < _WORTHWHILE * flat else None
+    return process
 
 
 def _weights(

@@ -9,9 +9,9 @@ from command_line import make_parser, print_head, print_row
 from joblib import Parallel, delayed
 from scipy import stats
 from simulation_error import mean_and_error, selection_errors
-from sklearn.feature_selection import SelectFdr, f_classif
+from sklearn.feature_selection import SelectFdr
 
-from skstablefs import SubsampledAUCSelector, SubsampledXiSelector
+from skstablefs import OmnibusSelector, SubsampledAUCSelector, SubsampledXiSelector
 
 ALPHA, P, MARKERS = 0.05, 1000, 50
 IS_MARKER = np.arange(P) < MARKERS
@@ -20,6 +20,7 @@ PLANTED = np.outer(Y, IS_MARKER)
 
 Rng = np.random.Generator
 Data = tuple[np.ndarray, np.ndarray, np.ndarray | None]
+Method = Callable[[Data, int], np.ndarray]  # from the data and a seed to a mask
 
 
 def shift(rng: Rng) -> Data:
@@ -51,6 +52,12 @@ def zeros(rng: Rng) -> Data:
     return np.maximum(rng.normal(size=PLANTED.shape) + 0.8 * PLANTED - 0.84, 0), Y, None
 
 
+def counts(rng: Rng) -> Data:
+    """Negative binomial, with means from 0.3 to 30 that double in the markers."""
+    means = rng.permutation(np.geomspace(0.3, 30, P)) * (1 + PLANTED)
+    return rng.negative_binomial(2, 2 / (2 + means)).astype(float), Y, None
+
+
 def rare_events(rng: Rng) -> Data:
     """Counts with rates from 0.002 to 0.7, and a class of 20 rows in 400."""
     y = np.repeat([0, 1], [380, 20])
@@ -65,16 +72,20 @@ def replicates(rng: Rng) -> Data:
     return X + np.outer(groups >= 30, IS_MARKER), groups >= 30, groups
 
 
-SCENARIOS = [
-    shift,
-    spread,
-    subpopulation,
-    correlated,
-    heavy_tails,
-    zeros,
-    rare_events,
-    replicates,
-]
+SCENARIOS = {
+    scenario.__name__.replace("_", " "): scenario
+    for scenario in (
+        shift,
+        spread,
+        subpopulation,
+        correlated,
+        heavy_tails,
+        zeros,
+        counts,
+        rare_events,
+        replicates,
+    )
+}
 
 
 def with_by(pvalues: np.ndarray) -> np.ndarray:
@@ -82,39 +93,67 @@ def with_by(pvalues: np.ndarray) -> np.ndarray:
     return stats.false_discovery_control(pvalues, method="by") <= ALPHA
 
 
-def run(scenario: Callable[[Rng], Data], seed: int) -> dict[str, tuple[float, float]]:
+def anderson_darling(X: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Return p-values from SciPy's statistic. Its own stop at 0.001, short of BY.
+
+    For two samples, A² tends to Σ χ² / (j (j + 1)) over j ≥ 1, with a mean of 1 and a
+    variance of 2 (π² − 9) / 3. Its far tail is √3 times that of its first term.
+    """
+    standardised = np.array(
+        [
+            stats.anderson_ksamp([x[y == 0], x[y == 1]]).statistic if np.ptp(x) else -1
+            for x in X.T
+        ]
+    )
+    squares = 1 + standardised * np.sqrt(2 * (np.pi**2 - 9) / 3)
+    return np.minimum(np.sqrt(3) * stats.chi2.sf(2 * squares, 1), 1)
+
+
+def ours(selector: type, **parameters: object) -> Method:
+    make = partial(selector, alpha=ALPHA, min_pvalue=1, **parameters)
+    return lambda data, seed: make(random_state=seed).fit(*data).get_support()
+
+
+def peer(test: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> Method:
+    return lambda data, seed: with_by(test(*data[:2]))
+
+
+METHODS: dict[str, Method] = {
+    "omnibus": ours(OmnibusSelector),
+    "ξ": ours(SubsampledXiSelector),
+    "plain ξ": ours(SubsampledXiSelector, subsample_size=None),
+    "AUC": ours(SubsampledAUCSelector),
+    "AUC, BH": ours(SubsampledAUCSelector, fdr_method="bh"),
+    "F, BH": lambda data, _: SelectFdr(alpha=ALPHA).fit(*data[:2]).get_support(),
+    "Mann–Whitney": peer(lambda X, y: stats.mannwhitneyu(X[y == 0], X[y == 1]).pvalue),
+    "Anderson–Darling": peer(anderson_darling),
+    "SciPy's ξ": peer(lambda X, y: stats.chatterjeexi(X, y[:, None] * 1.0).pvalue),
+}
+
+
+def run(scenario: str, methods: list[str], seed: int) -> list[tuple[float, float]]:
     warnings.simplefilter("ignore")  # empty selections, and peers on constant columns
-    X, y, groups = scenario(np.random.default_rng(seed))
-    xi = partial(SubsampledXiSelector, alpha=ALPHA, random_state=seed, min_pvalue=1)
-    auc = partial(SubsampledAUCSelector, alpha=ALPHA, random_state=seed, min_pvalue=1)
-    masks = {
-        "ξ": xi().fit(X, y, groups).get_support(),
-        "plain ξ": xi(subsample_size=None).fit(X, y, groups).get_support(),
-        "AUC": auc().fit(X, y, groups).get_support(),
-        "AUC, BH": auc(fdr_method="bh").fit(X, y, groups).get_support(),
-        "F, BH": SelectFdr(f_classif, alpha=ALPHA).fit(X, y).get_support(),
-        "Mann–Whitney, BY": with_by(stats.mannwhitneyu(X[y == 0], X[y == 1]).pvalue),
-        "SciPy's ξ, BY": with_by(stats.chatterjeexi(X, y[:, None] * 1.0).pvalue),
-    }
-    return {name: selection_errors(mask, IS_MARKER) for name, mask in masks.items()}
+    data = SCENARIOS[scenario](np.random.default_rng(seed))
+    return [selection_errors(METHODS[name](data, seed), IS_MARKER) for name in methods]
 
 
 def main() -> None:
     parser = make_parser(__doc__)
     parser.add_argument("--runs", type=int, default=100)
-    runs = parser.parse_args().runs
+    parser.add_argument("--jobs", type=int, default=-1)
+    parser.add_argument("--only", nargs="+", choices=SCENARIOS, default=list(SCENARIOS))
+    parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS))
+    options = parser.parse_args()
     results = {
-        scenario.__name__.replace("_", " "): Parallel(n_jobs=-1)(
-            delayed(run)(scenario, seed) for seed in range(runs)
+        name: Parallel(n_jobs=options.jobs)(
+            delayed(run)(name, options.methods, seed) for seed in range(options.runs)
         )
-        for scenario in SCENARIOS
+        for name in options.only
     }
-    methods = list(results["shift"][0])
     for index, measure in enumerate(["FDR", "power"]):
-        print_head(measure, *methods)
+        print_head(measure, *options.methods)
         for name, fits in results.items():
-            cells = [mean_and_error([fit[m][index] for fit in fits]) for m in methods]
-            print_row(name, *cells)
+            print_row(name, *map(mean_and_error, np.array(fits)[..., index].T))
 
 
 if __name__ == "__main__":

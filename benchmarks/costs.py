@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 import matrices
 import numpy as np
 from command_line import make_parser
-from fits import AUC, KERNELS, SELECTORS, XI, Fit, with_all_kernels
+from fits import AUC, KERNELS, SUBSAMPLED, XI, Fit, with_all_kernels
 from timing import peak_mib, run_parts, show, timed
 
 FIRST_FIT = """
@@ -41,7 +41,7 @@ def paths(options: argparse.Namespace) -> None:
             "groups of 8": {"groups": np.argsort(np.argsort(y, kind="stable")) // 8},
         }
         for design, parameters in designs.items():
-            jobs = {name: Fit(s, X, y, **parameters) for name, s in SELECTORS.items()}
+            jobs = {name: Fit(s, X, y, **parameters) for name, s in SUBSAMPLED.items()}
             repeats = 1 if design == '"all"' and n > 200 else options.repeats
             for name, time in timed(jobs, repeats).items():
                 show(f"{name}, {n:,} rows, {design}", time)
@@ -57,7 +57,7 @@ def strata(options: argparse.Namespace) -> None:
         "2,000 strata": in_turn % 2000,
         "2,336 pairs": in_turn % 2336,
     }
-    for name, selector in SELECTORS.items():
+    for name, selector in SUBSAMPLED.items():
         jobs = {key: Fit(selector, X, y, strata=own) for key, own in designs.items()}
         show_growth(name, jobs, options.repeats)
 
@@ -90,7 +90,7 @@ def memory(options: argparse.Namespace) -> None:
     with TemporaryDirectory() as folder:
         np.save(Path(folder, "X.npy"), X)
         X = np.load(Path(folder, "X.npy"), mmap_mode="r")
-        for name, selector in SELECTORS.items():
+        for name, selector in SUBSAMPLED.items():
             peak, size = peak_mib(Fit(selector, X, y)), X.nbytes / 2**20
             print(f"  {name} peaks at {peak:.0f} MiB beside a map of {size:.0f} MiB")
 

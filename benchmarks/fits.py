@@ -12,10 +12,13 @@ import numpy as np
 from sklearn.base import clone
 from threadpoolctl import threadpool_limits
 
-from skstablefs import SubsampledAUCSelector, SubsampledXiSelector
+import skstablefs
 
-XI, AUC = SubsampledXiSelector, SubsampledAUCSelector
-SELECTORS = {"ξ": XI, "AUC": AUC}
+XI, AUC = skstablefs.SubsampledXiSelector, skstablefs.SubsampledAUCSelector
+SUBSAMPLED = {"ξ": XI, "AUC": AUC}
+# This file also runs beside older releases, which lack it.
+OMNIBUS = getattr(skstablefs, "OmnibusSelector", None)
+SELECTORS = SUBSAMPLED | {"omnibus": OMNIBUS}
 KERNELS = ["numba", "numpy"] if find_spec("numba") else ["numpy"]
 
 

@@ -29,6 +29,13 @@ def arcene(folder: Path | None) -> tuple[str, Any, np.ndarray]:
     return "simulated stand-in for arcene", np.maximum(X - cuts, 0), y
 
 
+def spectra(folder: Path) -> list[tuple[str, Any, np.ndarray]]:
+    """Return the two sets of MALDI spectra, which have no stand-ins."""
+    names = ["driams_penicillin", "ecoli_outbreak"]
+    files = [np.load(folder / f"{name}.npz") for name in names]
+    return [(name, f["X"], f["y"]) for name, f in zip(names, files, strict=True)]
+
+
 def basehock(folder: Path | None) -> tuple[str, Any, np.ndarray]:
     if folder:
         data = np.load(folder / "basehock.npz")

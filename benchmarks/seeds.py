@@ -7,10 +7,11 @@ import matrices
 import numpy as np
 from calibration import with_by
 from command_line import make_parser, print_head, print_row
-from fits import AUC, XI
+from fits import AUC, OMNIBUS, XI
 from scipy import sparse, stats
 
 METHODS = {
+    "omnibus": OMNIBUS(),
     "ξ": XI(),
     "ξ, ℓ = 5,000": XI(n_subsamples=5000),
     "AUC": AUC(),
@@ -21,11 +22,14 @@ METHODS = {
 
 def main() -> None:
     parser = make_parser(__doc__)
-    parser.add_argument("--data", type=Path, help="folder of arcene and basehock")
-    folder = parser.parse_args().data
-    for name, X, y in (matrices.basehock(folder), matrices.arcene(folder)):
+    parser.add_argument("--data", type=Path, help="folder of the public data sets")
+    parser.add_argument("--only", nargs="+", choices=METHODS, default=list(METHODS))
+    options = parser.parse_args()
+    sets = [matrices.basehock(options.data), matrices.arcene(options.data)]
+    for name, X, y in sets + (matrices.spectra(options.data) if options.data else []):
         print_head(name, "keeps", "mean Jaccard index")
-        for method, selector in METHODS.items():
+        for method in options.only:
+            selector = METHODS[method]
             masks = [
                 selector.set_params(random_state=seed, min_pvalue=1)
                 .fit(X, y)

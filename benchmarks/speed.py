@@ -9,7 +9,16 @@ from typing import Any
 import matrices
 import numpy as np
 from command_line import make_parser
-from fits import AUC, SELECTORS, XI, Fit, FitElsewhere, with_all_kernels
+from fits import (
+    AUC,
+    OMNIBUS,
+    SELECTORS,
+    SUBSAMPLED,
+    XI,
+    Fit,
+    FitElsewhere,
+    with_all_kernels,
+)
 from scipy import sparse, stats
 from sklearn.feature_selection import f_classif, mutual_info_classif
 from timing import Job, Part, peak_mib, run_parts, show, timed
@@ -100,6 +109,22 @@ def markers(options: argparse.Namespace) -> None:
             )
 
 
+def omnibus(options: argparse.Namespace) -> None:
+    print("\nThe omnibus beside the default AUC")
+    counted, y = matrices.counts()
+    for name, *data in (
+        ("simulated, dense", *matrices.shifted()),
+        matrices.basehock(options.data),
+        ("simulated counts, CSC", counted, y),
+    ):
+        jobs = {"AUC": Fit(AUC, *data), "omnibus": Fit(OMNIBUS, *data)}
+        auc, own = timed(jobs, options.repeats).values()
+        peaks = "peak {:.1f} MiB against {:.1f}".format(
+            peak_mib(jobs["omnibus"]), peak_mib(jobs["AUC"])
+        )
+        show(name, own, f"{own / auc:.2f}× its {auc.seconds:.2f} s, {peaks}")
+
+
 def counts(options: argparse.Namespace) -> None:
     columns, y = matrices.counts()
     for X in (columns, columns.tocsr()):
@@ -118,6 +143,15 @@ def counts(options: argparse.Namespace) -> None:
                 notes += [f"peak {peak_mib(jobs[name]):.0f} MiB"]
             show(name, time, ", ".join(notes))
         print(f"  X takes {size / 2**20:.0f} MiB")
+
+
+def cores(options: argparse.Namespace) -> None:
+    print("\nTwo cores beside one, on the dense matrix")
+    X, y = matrices.shifted()
+    for name, selector in SELECTORS.items():
+        jobs = {str(k): Fit(selector, X, y, n_jobs=k) for k in (1, 2)}
+        one, two = timed(jobs, options.repeats).values()
+        show(name, two, f"{one / two:.2f}× faster than n_jobs=1")
 
 
 def illico_test(X: Any, y: np.ndarray) -> Job:
@@ -141,7 +175,7 @@ def release(options: argparse.Namespace) -> None:
     cases = [
         (f"{name}, {data_name}", (selector, *data), options.repeats)
         for data_name, *data in real
-        for name, selector in SELECTORS.items()
+        for name, selector in SUBSAMPLED.items()
     ] + [
         ("ξ, simulated counts", (XI, counted.tocsr(), y), 1),
         ("ξ without Numba, one marker of 20,000", (XI, *lone, "numpy"), 1),
@@ -159,7 +193,7 @@ def main() -> None:
     parser = make_parser(__doc__)
     parser.add_argument("--data", type=Path, help="folder of arcene and basehock")
     parser.add_argument("--release", help="a Python with another release installed")
-    run_parts(parser, [peers, paper, markers, counts, release])
+    run_parts(parser, [peers, omnibus, paper, markers, counts, cores, release])
 
 
 if __name__ == "__main__":

@@ -89,13 +89,15 @@ SCENARIOS = {
 }
 
 
-def run(simulate: Callable[..., Study], seed: int) -> dict[str, list[float]]:
+def run(
+    simulate: Callable[..., Study], names: list[str], seed: int
+) -> dict[str, list[float]]:
     """Return each method's FDR and power, and with strata its rates on noise."""
     warnings.simplefilter("ignore")  # empty selections, and rows left out
     X, y, groups, strata = simulate(np.random.default_rng(seed))
     results = {}
-    for name, selector in SELECTORS.items():
-        make = partial(selector, alpha=ALPHA, random_state=seed)
+    for name in names:
+        make = partial(SELECTORS[name], alpha=ALPHA, random_state=seed)
         fitted = make(min_pvalue=min(LEVELS)).fit(X, y, groups, strata)
         noise = fitted.pvalues_[~IS_MARKER & ~fitted.is_constant_]
         rates = [np.mean(noise <= level) / level for level in LEVELS]
@@ -111,11 +113,15 @@ def run(simulate: Callable[..., Study], seed: int) -> dict[str, list[float]]:
 def main() -> None:
     parser = make_parser(__doc__)
     parser.add_argument("--runs", type=int, default=50)
-    runs = parser.parse_args().runs
+    parser.add_argument("--jobs", type=int, default=-1)
+    parser.add_argument("--only", nargs="+", choices=SELECTORS, default=list(SELECTORS))
+    options = parser.parse_args()
     rates = [f"noise at {level}, over {level}" for level in LEVELS]
     print_head("scenario", "method", "FDR", "power", *rates)
     for name, simulate in SCENARIOS.items():
-        fits = Parallel(n_jobs=-1)(delayed(run)(simulate, seed) for seed in range(runs))
+        fits = Parallel(n_jobs=options.jobs)(
+            delayed(run)(simulate, options.only, seed) for seed in range(options.runs)
+        )
         for method in fits[0]:
             columns = zip(*(fit[method] for fit in fits), strict=True)
             print_row(name, method, *map(mean_and_error, columns))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._engine.kernels import get_kernels
 from .._statistics.base import TOLERANCE
 from .null import Null
 
@@ -16,7 +17,6 @@ _MAX_REPEATS = 30
 # Above a floor, the classes' shares must shift as the tail deepens, and a move shifts
 # them by one row. So each decade past the sixth asks for this many times the moves.
 _MOVES_PER_DECADE = 4
-_FIRST_SLOTS = 256
 
 
 class Chains:
@@ -63,10 +63,11 @@ class Chains:
         words = self.generator.random_raw((N_CHAINS, round(self.stride)))
         orders = self.null.scheme.propose(self.orders, self.height, words)
         values = self.null.statistic.evaluate(orders, self.height)
-        accepted = np.flatnonzero(values > self.level + TOLERANCE)
-        orders, values = orders[accepted], values[accepted]
-        self._useful_moves += self._count_useful(accepted, orders, values)
-        self.orders[accepted], self.values[accepted] = orders, values
+        is_accepted = values > self.level + TOLERANCE
+        self._useful_moves += self._count_useful(is_accepted, orders, values)
+        accepted = is_accepted.nonzero()[0]
+        self.orders[accepted] = orders.take(accepted, axis=0)
+        np.copyto(self.values, values, where=is_accepted)
 
         change = 1 + 2 * (len(accepted) / N_CHAINS - _ACCEPTANCE)
         self.stride = min(max(self.stride * change, 1.0), self.orders.shape[1])
@@ -77,29 +78,25 @@ class Chains:
             self._end_step()
 
     def _count_useful(
-        self, chains: np.ndarray, orders: np.ndarray, values: np.ndarray
+        self, is_accepted: np.ndarray, orders: np.ndarray, values: np.ndarray
     ) -> int:
         """Count the moves that change the statistic, and if need be a slot's label."""
-        changed = np.flatnonzero(np.abs(values - self.values[chains]) > TOLERANCE)
+        changed = (is_accepted & (abs(values - self.values) > TOLERANCE)).nonzero()[0]
         if self.is_separated:
             return len(changed)
-        labels, count = self.null.scheme.design.labels, 0
+        labels = self.null.scheme.design.narrow_labels
         some = changed[: 2 * self.enough_moves]
-        # A long stride shows in the first few slots, which spares a look at the rest.
-        for slots in (slice(_FIRST_SLOTS), slice(_FIRST_SLOTS, None)):
-            before, after = self.orders[chains[some], slots], orders[some, slots]
-            differs = (labels.take(before) != labels.take(after)).any(axis=1)
-            count, some = count + int(differs.sum()), some[~differs]
-            if count >= self.enough_moves:
-                break
-        return count
+        return get_kernels().count_relabelled(self.orders, orders, some, labels)
 
     def _end_step(self) -> None:
         self.visited.append(self.values.copy())
         orders, values = self.leaders
         is_best = np.zeros(N_CHAINS + N_LEADERS, bool)
-        by_value = np.argsort(-np.append(self.values, values), kind="stable")
+        by_value = (-np.concatenate([self.values, values])).argsort(kind="stable")
         is_best[by_value[:N_LEADERS]] = True
-        new, ousted = is_best[:N_CHAINS], ~is_best[N_CHAINS:]
-        orders[ousted], values[ousted] = self.orders[new], self.values[new]
+        new, ousted = (
+            is_best[:N_CHAINS].nonzero()[0],
+            (~is_best[N_CHAINS:]).nonzero()[0],
+        )
+        orders[ousted], values[ousted] = self.orders.take(new, axis=0), self.values[new]
         self._repeats = self._useful_moves = 0

@@ -32,8 +32,16 @@ class Null:
         tasks = ((self, heights, block) for block in blocks)
         return workers.run_blocks(_draw, tasks, blocks, "permutations")
 
+    def plain_tables(self, heights: np.ndarray, workers: Workers) -> np.ndarray:
+        """Return the draws that the tails start from, as (heights, draws)."""
+        tables, start = np.empty((len(heights), PLAIN_DRAWS)), 0
+        for block in self.tables(heights, PLAIN_DRAWS, workers):
+            tables[:, start : start + block.shape[1]] = block
+            start += block.shape[1]
+        return tables
+
     def orders(self, draws: np.ndarray, height: int) -> np.ndarray:
-        """Return the orders behind some entries of the first table."""
+        """Return the orders behind some of the plain draws."""
         states = _first_states(self.stream)[:, draws]
         return self.scheme.draw_orders(states, height)
 

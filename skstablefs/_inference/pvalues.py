@@ -50,7 +50,7 @@ def compute_pvalues(
     workers, draws = settings.workers, settings.n_permutations
     if isinstance(draws, str):
         distinct = np.unique(heights[pending])
-        tables = np.hstack(list(null.tables(distinct, PLAIN_DRAWS, workers)))
+        tables = null.plain_tables(distinct, workers)
         tails = [
             Tail(null, int(h), table) for h, table in zip(distinct, tables, strict=True)
         ]

@@ -63,7 +63,8 @@ class _Level:
 class Tail:
     """The upper tail of the null's law at one height, as deep as it has been taken.
 
-    The levels depend on the seed and the height alone, never on the features.
+    The levels depend on the seed and the height alone, never on the features. The
+    tail takes over ``plain``, the statistics of the plain draws.
     """
 
     def __init__(self, null: Null, height: int, plain: np.ndarray) -> None:
@@ -72,7 +73,7 @@ class Tail:
         everything = _Level(-np.inf, -np.inf, 1.0, len(plain))
         first = everything.of_leaders(plain[None], _PLAIN_LEADERS)
         # Each level but the last has a sorted sample of its statistics.
-        self._levels, self._samples = [everything, first], [np.sort(plain)]
+        self._levels, self._samples = [everything, first], [plain]
         self._draws = np.flatnonzero(first.holds(plain))[:N_CHAINS]
         self._plain_leaders = plain[self._draws]
         self._chains: Chains | None = None
@@ -82,6 +83,7 @@ class Tail:
             null.scheme.chance_of_best_order(height),
             everything.next(plain[None], first.value, first.value).chance,
         )
+        plain.sort()
 
     @property
     def can_deepen(self) -> bool:

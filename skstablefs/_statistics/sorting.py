@@ -99,18 +99,20 @@ class _Listing:
         self, columns: np.ndarray, widths: np.ndarray, minima: np.ndarray, n: int
     ) -> Iterator[SortedColumns]:
         """Sort the columns of each width together, and skip those of width 0."""
+        if not widths.any():
+            return
         # A column's window runs on into the next, and the last needs room for that.
         values = np.pad(self.values, (0, widths.max()))
-        rows = np.pad(self.rows.astype(unsigned_dtype(n)), (0, widths.max()))
-        for width in np.unique(widths[widths > 0]):
+        rows = self.rows.astype(unsigned_dtype(n))
+        windows = sliding_window_view(values, widths.max())
+        for width in np.unique(widths[widths > 0]).tolist():
             own = np.flatnonzero(widths == width)
             starts, counts = self.starts[own], self.counts[own]
-            is_past = np.arange(width) >= counts[:, None]
-            padded = sliding_window_view(values, width)[starts]
-            np.copyto(padded, minima[own, None], where=is_past)
+            padded, shortest = windows[starts, :width], counts.min()
+            is_past = np.arange(shortest, width) >= counts[:, None]
+            np.copyto(padded[:, shortest:], minima[own, None], where=is_past)
             positions, falls = _sort(padded, n)
-            orders = rows.take(positions + starts[:, None])
-            orders[is_past] = 0
+            orders = get_kernels().look_up_rows(positions, rows, starts, counts)
             yield SortedColumns(columns[own], orders, falls, counts)
 
 
@@ -123,7 +125,7 @@ def _sort(values: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray]:
     for start in range(0, count, step):
         own = slice(start, start + step)
         with np.errstate(over="ignore"):  # long doubles beyond the range of a double
-            doubles = values[own].astype(np.float64)
+            doubles = values[own].astype(np.float64, order="C")
         is_exact = _fits_the_kernels(values[own], doubles)
         orders[own], falls[own] = get_kernels().argsort_down(doubles)
         if not is_exact and not falls[own].all():

@@ -1,4 +1,4 @@
-"""Sorted columns, on both sides of the length at which the sort changes."""
+"""Sorted columns, by each of the sorts."""
 
 import numpy as np
 import pytest
@@ -24,12 +24,15 @@ def awkward_columns(n, dtype, rng):
     return np.column_stack([column.astype(dtype) for column in columns])
 
 
-@pytest.mark.parametrize("kernels", ["numpy", "numba"])
-@pytest.mark.parametrize("n", [599, 600, 4096])
+@pytest.mark.parametrize("kernels", ["numpy", "numba", "radix"])
+@pytest.mark.parametrize("n", [599, 4096])
 @pytest.mark.parametrize("dtype", [np.float32, np.float64, np.int8, np.int64])
 @pytest.mark.parametrize("held", [np.asarray, sparse.csc_array])
 def test_orders_and_midranks_match_scipy(kernels, n, dtype, held, monkeypatch):
-    monkeypatch.setenv("SKSTABLEFS_KERNELS", kernels)
+    monkeypatch.setenv("SKSTABLEFS_KERNELS", kernels.replace("radix", "numba"))
+    if kernels != "numpy":  # the choice between its sorts depends on the processor
+        name = "skstablefs._engine.kernels.with_numba.argsort._SHORTEST_RADIX_SORT"
+        monkeypatch.setattr(name, 0 if kernels == "radix" else np.inf)
     X = awkward_columns(n, dtype, np.random.default_rng(n))
     # Dense ranks, as SciPy's own sort would round the largest integers to doubles.
     codes = np.column_stack([np.unique(x, return_inverse=True)[1] for x in X.T])

@@ -46,6 +46,11 @@ class Design:
         return self.subsamples.shape[1]
 
     @cached_property
+    def narrow_labels(self) -> np.ndarray:
+        """The labels in the fewest bytes, so that random reads stay in cache."""
+        return self.labels.astype(np.min_scalar_type(len(self.class_sizes)))
+
+    @cached_property
     def class_counts(self) -> np.ndarray:
         """The rows of each class in each subsample, as (classes, ℓ)."""
         count = len(self.subsamples)

@@ -43,12 +43,30 @@ class Kernels(Protocol):
     ) -> np.ndarray:
         """As ``place_rows``. A word's halves pick a slot and one of rising ``rows``."""
 
+    def count_relabelled(
+        self,
+        before: np.ndarray,
+        after: np.ndarray,
+        lanes: np.ndarray,
+        labels: np.ndarray,
+    ) -> int:
+        """Count the ``lanes`` whose two orders differ in the label of some slot."""
+
     def argsort_down(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Order each row of w doubles, blind to their lowest ``w.bit_length()`` bits.
 
         Returns the positions from the top value down, rising within a tie, and their
         ``falls``. ``values`` may be spoilt.
         """
+
+    def look_up_rows(
+        self,
+        positions: np.ndarray,
+        rows: np.ndarray,
+        starts: np.ndarray,
+        counts: np.ndarray,
+    ) -> np.ndarray:
+        """Return ``rows[start + position]`` up to a lane's ``count``, then zeros."""
 
     def stack_strata(
         self,

@@ -79,7 +79,7 @@ def choose_contrasts(design: Design) -> Contrasts:
         by_label = rank_polynomials(sizes, 2, bits).T.astype(float)
         values = by_label.take(design.labels, axis=1)
     else:
-        return Indicators(bits, sizes, design.labels)
+        return Indicators(bits, sizes, design.narrow_labels)
     return Values(bits, design.n * values.var(axis=1), values)
 
 

@@ -122,8 +122,9 @@ class Scheme(ABC):
         """Return the rows of each (stratum, class), and those above the floor."""
         design, has_floor = self.design, height < self.design.n
         rows = slice(None) if has_floor or of_all_rows else design.rows
-        counts = np.zeros((self.strata.max() + 1, len(design.class_sizes)), np.int64)
-        np.add.at(counts, (self.strata[rows], design.labels[rows]), 1)
+        shape = self.strata.max() + 1, len(design.class_sizes)
+        cells = self.strata[rows] * shape[1] + design.labels[rows]
+        counts = np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
         counts = counts[:, np.argsort(design.class_sizes, kind="stable")]
         if not has_floor:
             return counts, counts
@@ -148,6 +149,8 @@ def shuffled_ties(orders: np.ndarray, falls: np.ndarray, seed: np.uint64) -> np.
 
 def mirror(orders: np.ndarray, falls: np.ndarray, is_tied: np.ndarray) -> np.ndarray:
     """Return the tied orders, with each tie reversed."""
+    if is_tied.all():
+        return get_kernels().reverse_ties(orders, falls)
     return get_kernels().reverse_ties(orders[is_tied], falls[is_tied])
 
 

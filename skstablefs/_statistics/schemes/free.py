@@ -30,7 +30,8 @@ class Free(Scheme):
                 seeds = kernels.shuffle_ties(orders, falls, seed)
                 if (heights > n_above).any():
                     kernels.draw_from_floor(orders, n_above, seeds, n)
-                is_tied = falls.sum(axis=1) - (n_above < orders.shape[1]) <= n_above
+                n_falls = falls.view(np.uint8).sum(axis=1, dtype=np.uint32)
+                is_tied = n_falls - (n_above < orders.shape[1]) <= n_above
             yield Ranked(
                 columns=group.columns,
                 orders=orders,

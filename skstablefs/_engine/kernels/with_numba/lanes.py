@@ -24,9 +24,10 @@ def _has_wide_registers() -> bool:
         return False
 
 
+HAS_WIDE_REGISTERS = _has_wide_registers()
 # A merge holds eight keys. Without AVX-512, 64 lanes of them overflow the registers,
 # which doubles the AUC kernel's time. Results do not depend on the width.
-WIDTH = 64 if _has_wide_registers() else 32
+WIDTH = 64 if HAS_WIDE_REGISTERS else 32
 # A short vector holds the degrees of one lane, where a full one holds many lanes.
 SHORT = 8
 # Longer runs cost more on the short lists of many rows than they save on long ones.

@@ -1,68 +1,25 @@
-"""Sort columns, and order their ties."""
+"""Regroup sorted columns, and order their ties."""
 
 import numpy as np
 
 from ... import splitmix
-from .. import with_numpy
 from ..design import Design
 from .compile import compiled, inlined
 from .lanes import aligned
 
-_SHORTEST_RADIX_SORT = 600
-_DIGIT_BITS = 9
-_SIGN_BIT = -(2**63)
-
 _word_at, _below = inlined(splitmix.word_at), inlined(splitmix.below)
 
 
-def argsort_down(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    if values.shape[1] < _SHORTEST_RADIX_SORT:
-        return with_numpy.argsort_down(values)
-    return _radix_sort(values.view(np.int64), (1 << values.shape[1].bit_length()) - 1)
-
-
 @compiled
-def _radix_sort(bits: np.ndarray, low_bits: int) -> tuple[np.ndarray, np.ndarray]:
-    """Sort by each digit that varies, from the lowest."""
-    n = bits.shape[1]
-    order, falls = np.empty_like(bits), np.ones((len(bits), n + 1), np.bool_)
-    source, target = np.empty_like(bits[0]), np.empty_like(bits[0])
-    places = np.empty(1 << _DIGIT_BITS, np.uint32)
-    for row in range(len(bits)):
-        least, varying = -_SIGN_BIT - 1, 0
-        for i in range(n):
-            # These keys sort as the negated double does, and -0.0 is 0.
-            size = bits[row, i] & ~_SIGN_BIT & ~low_bits
-            source[i] = size if bits[row, i] < 0 else -size
-            least = min(least, source[i])
-        for i in range(n):
-            varying |= source[i] - least
-            source[i] += i - least
-        shift = 0
-        while shift < 64:
-            if not varying >> shift & 1:
-                shift += 1
-                continue
-            places[:] = 0
-            for value in source:
-                places[_digit(value, shift)] += 1
-            total = 0
-            for digit in range(len(places)):
-                places[digit], total = total, total + places[digit]
-            for value in source:
-                place = places[_digit(value, shift)]
-                target[place], places[_digit(value, shift)] = value, place + 1
-            source, target, shift = target, source, shift + _DIGIT_BITS
-        for i in range(n):
-            order[row, i] = source[i] & low_bits
-        for i in range(n - 1):
-            falls[row, i + 1] = (source[i] ^ source[i + 1]) & ~low_bits != 0
-    return order, falls
-
-
-@inlined
-def _digit(value: int, shift: int) -> np.uint64:
-    return np.uint64(value) >> np.uint64(shift) & np.uint64(2**_DIGIT_BITS - 1)
+def look_up_rows(
+    positions: np.ndarray, rows: np.ndarray, starts: np.ndarray, counts: np.ndarray
+) -> np.ndarray:
+    orders = np.zeros(positions.shape, rows.dtype)
+    for lane, order in enumerate(orders):
+        own, listed = positions[lane], rows[starts[lane] :]
+        for slot in range(np.uint64(counts[lane])):
+            order[slot] = listed[own[slot]]
+    return orders
 
 
 @compiled
@@ -97,20 +54,25 @@ def stack_strata(
 
 @compiled
 def shuffle_ties(orders: np.ndarray, falls: np.ndarray, seed: np.uint64) -> np.ndarray:
-    seeds = np.empty(len(orders), np.uint64)
+    seeds, width = np.empty(len(orders), np.uint64), np.uint64(orders.shape[1])
+    others = np.empty(width, np.uint32)
+    # The two loops that hash stand alone, so that they run in vectors.
     for lane, order in enumerate(orders):
         own = first = np.uint64(0)
-        for slot in range(len(order)):
-            at = np.uint64(slot)
-            first = at if falls[lane, at] else first
-            own += _word_at(seed, first << splitmix.HALF | order[at])
-        for slot in range(len(order)):
-            at = np.uint64(slot)
-            if falls[lane, at]:
-                first = at
-            else:
-                other = first + _below(_word_at(own, at), at - first + np.uint64(1))
-                order[at], order[other] = order[other], order[at]
+        for slot in range(width):
+            first = np.uint64(slot) if falls[lane, slot] else first
+            others[slot] = first
+        for slot in range(width):
+            own += _word_at(
+                seed, np.uint64(others[slot]) << splitmix.HALF | order[slot]
+            )
+        for slot in range(width):
+            others[slot] += _below(
+                _word_at(own, slot), slot - others[slot] + np.uint64(1)
+            )
+        for slot in range(width):
+            other = others[slot]
+            order[slot], order[other] = order[other], order[slot]
         seeds[lane] = own
     return seeds
 

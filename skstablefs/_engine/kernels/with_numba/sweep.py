@@ -76,6 +76,6 @@ def floored_rank_sums(
         sweeps = sweep_tiles.sweep_ranks, sweep_lists.sweep_ranks
         return _sweep(*sweeps, design, orders, heights, weights)
     nets = sweep_whole.sweep_ranks(
-        orders, heights, design.labels, design.class_sizes[1]
+        orders, heights, design.narrow_labels, design.class_sizes[1]
     )
     return np.rint(nets[:, None] * weights).astype(np.int64)

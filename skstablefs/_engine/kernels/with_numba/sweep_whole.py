@@ -16,7 +16,7 @@ def sweep_ranks(
         for step in range(len(heights)):
             height = heights[step, lane]
             for slot in range(done, height):
-                label = labels[order[np.uint64(slot)]]
+                label = int(labels[order[np.uint64(slot)]])
                 count, depths = count + label, depths + label * slot
             done = max(done, height)
             net_above = count * (len(labels) - 1) - 2 * depths

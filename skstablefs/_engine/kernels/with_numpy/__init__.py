@@ -4,12 +4,13 @@ from .orders import (
     argsort_down,
     draw_from_floor,
     invert,
+    look_up_rows,
     midrank_sums,
     reverse_ties,
     shuffle_ties,
     stack_strata,
 )
-from .permute import place_at_random, place_rows, shuffle
+from .permute import count_relabelled, place_at_random, place_rows, shuffle
 from .scores import chi_squares, class_sums, contrast_sums
 from .sums import jump_sums, lagged_sums, rank_sums, step_sums
 from .sweep import floored_jump_sums, floored_rank_sums
@@ -19,12 +20,14 @@ __all__ = [
     "chi_squares",
     "class_sums",
     "contrast_sums",
+    "count_relabelled",
     "draw_from_floor",
     "floored_jump_sums",
     "floored_rank_sums",
     "invert",
     "jump_sums",
     "lagged_sums",
+    "look_up_rows",
     "midrank_sums",
     "place_at_random",
     "place_rows",

@@ -26,6 +26,15 @@ def argsort_down(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return order, falls
 
 
+def look_up_rows(
+    positions: np.ndarray, rows: np.ndarray, starts: np.ndarray, counts: np.ndarray
+) -> np.ndarray:
+    is_listed = np.arange(positions.shape[1]) < counts[:, None]
+    orders = np.zeros(positions.shape, rows.dtype)
+    orders[is_listed] = rows[(positions + starts[:, None])[is_listed]]
+    return orders
+
+
 def stack_strata(
     orders: np.ndarray,
     falls: np.ndarray,

@@ -26,7 +26,7 @@ def class_sums(
     for lanes in _chunks(len(orders), height):
         classes = labels.take(orders[lanes, :height].T)
         count = classes.shape[1]
-        cells = (classes * count + np.arange(count)).ravel()
+        cells = (classes.astype(np.intp) * count + np.arange(count)).ravel()
         # A row for each class and lane, with ones in the slots that the class holds.
         holds = csc_array(
             (np.ones(len(cells)), cells, count * np.arange(height + 1)),

@@ -8,7 +8,8 @@ from pathlib import Path
 
 project = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))["project"]
 extras = project["optional-dependencies"]
-del extras["lint"]  # tools that only run in their newest versions
+for tools in ("lint", "docs", "browser"):  # which run only in their newest versions
+    del extras[tools]
 
 for requirement in sorted({*project["dependencies"], *chain(*extras.values())}):
     if bound := re.match(r"([\w.-]+)[^;]*?>=\s*([\w.]+)[^;]*(;.*)?", requirement):

@@ -10,6 +10,9 @@ import sklearn
 from helpers import ROOT
 
 MODULES = ["skstablefs", "skstablefs.datasets", "skstablefs.maldi", "skstablefs.plot"]
+PUBLIC = [
+    (module, name) for module in MODULES for name in import_module(module).__all__
+]
 PAGES = {
     path.name: path.read_text(encoding="utf-8")
     for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -25,12 +28,20 @@ def assert_runs(text, name):
     assert not failed
 
 
-@pytest.mark.parametrize(
-    ("module", "name"),
-    [(module, name) for module in MODULES for name in import_module(module).__all__],
-)
+@pytest.mark.parametrize(("module", "name"), PUBLIC)
 def test_docstring(module, name):
     assert_runs(getattr(import_module(module), name).__doc__, name)
+
+
+def test_the_site_has_every_public_name_and_page():
+    listed = re.findall(r"(?m)^   ~?(skstablefs\S+)$", PAGES["api.md"])
+    assert sorted(listed) == sorted(f"{module}.{name}" for module, name in PUBLIC)
+    in_contents = {f"{line}.md" for line in PAGES["index.md"].splitlines()}
+    assert PAGES.keys() - in_contents == {"README.md", "index.md"}
+
+
+def test_the_manual_stays_short():
+    assert sum(len(text.split()) for text in PAGES.values()) <= 15_000
 
 
 @pytest.mark.parametrize("name", PAGES)

@@ -27,10 +27,15 @@ class Cohort:
     groups: Coded | None
     batches: Coded | None
     files: Coded | None  # None for a peak table
+    row_noun: str = "pixel"  # what the user calls a row of X
 
     @classmethod
     def of(
-        cls, columns: Mapping[str, np.ndarray], options: Options, files: Coded | None
+        cls,
+        columns: Mapping[str, np.ndarray],
+        options: Options,
+        files: Coded | None,
+        row_noun: str = "pixel",
     ) -> Self:
         def coded(name: str) -> Coded:
             values = columns[fold(name)]
@@ -39,17 +44,15 @@ class Cohort:
         groups, batches = (
             name and coded(name) for name in (options.group, options.batch)
         )
-        cohort = cls(coded(options.label), groups or None, batches or None, files)
+        cohort = cls(
+            coded(options.label), groups or None, batches or None, files, row_noun
+        )
         cohort._check_classes(options.label)
         return cohort
 
     @property
     def class_names(self) -> list[str]:
         return self.classes.names.tolist()
-
-    @property
-    def row_noun(self) -> str:
-        return "row" if self.files is None else "pixel"
 
     @cached_property
     def units(self) -> tuple[np.ndarray, ...]:

@@ -21,7 +21,8 @@ def read_peak_table(options: Options, check: Callable[[Cohort], None]) -> Measur
     )
     samples = find_samples(options.files[0], options.sheet, query)
     samples = samples.take(choose_classes(samples.facts, options))
-    cohort = Cohort.of(samples.facts, options, None)
+    noun = "sample" if samples.in_columns else "row"
+    cohort = Cohort.of(samples.facts, options, None, noun)
     check(cohort)
     found = read_features(samples, query)
     return Measurements(

@@ -126,6 +126,13 @@ def errors_beyond(
     ]
 
 
+def size_at_the_limit(seed: int) -> float:
+    """Return the share with p ≤ 0.001, over 0.001, for a small class that is wide."""
+    X, y = with_aucs(np.full(2000, 0.7), (10, 100), seed, spread=3)
+    fitted = AUC(min_auc=0.7, subsample_size=None, random_state=seed).fit(X, y)
+    return np.mean(fitted.pvalues_ <= 0.001) / 0.001
+
+
 def main() -> None:
     parser = make_parser(__doc__)
     parser.add_argument("--runs", type=int, default=100)
@@ -145,6 +152,9 @@ def main() -> None:
     for name, case in LIMITS.items():
         results = np.transpose([errors_beyond(*case, seed) for seed in seeds])
         print_row(name, *map(mean_and_error, results))
+    print_head("min_auc=0.7, with every AUC at 0.7", "size at 0.001")
+    sizes = [size_at_the_limit(seed) for seed in seeds]
+    print_row("10 wide rows against 100", mean_and_error(sizes, 2))
 
 
 if __name__ == "__main__":

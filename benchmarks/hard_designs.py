@@ -18,16 +18,18 @@ from fits import SELECTORS
 from hard_studies import (
     COHORTS,
     REMEDIES,
+    SHAPES,
     TISSUES,
     Study,
     cells,
     regions,
+    shaped_regions,
     uneven_strata,
     visits,
 )
 from simulation_error import mean_and_error, selection_errors
 
-from skstablefs._inference import overlap, units
+from skstablefs._inference import matching, overlap
 
 LEVELS = [0.01, 0.001]
 SIZES = [f"size at {level}" for level in LEVELS]
@@ -35,7 +37,7 @@ Simulate = Callable[[np.random.Generator], Study]
 Guard = Callable[[], AbstractContextManager]
 
 AS_ONE_TEST = partial(patch.object, overlap, "_TOLERATED_INFLATION", np.inf)
-CUT_TO_SMALLEST = partial(patch.object, units, "_ENOUGH_FOR_QUANTILES", 10)
+CUT_TO_SMALLEST = partial(patch.object, matching, "_ENOUGH_FOR_QUANTILES", 10)
 
 
 def fit(selector: type, study: Study, seed: int) -> tuple[Any, bool]:
@@ -85,6 +87,11 @@ def report_pixels(runs: int) -> None:
             partial(smooth, has_coords=False),
             max(runs // 10, 2),
         )
+    for name in SHAPES:
+        simulate = partial(shaped_regions, shape=name)
+        report(f"400 against {name}", simulate, runs // 2)
+        without = partial(simulate, has_coords=False)
+        report(f"400 against {name}, no coords", without, max(runs // 10, 2))
 
 
 def report_overlap(runs: int) -> None:

@@ -33,11 +33,9 @@ def regions(
     """Noise in regions of 11 × 16 and 4 × 4 pixels. Half its variance is smooth."""
     parts, places = [], []
     for shape in ((11, 16), (4, 4)):
-        pixels = np.argwhere(np.ones(shape))
-        squares = np.square(pixels[:, None] - pixels).sum(axis=2)
-        covariance = 0.04 + (np.exp(-squares / 8) + (squares == 0)) / 2
+        pixels = _block(*shape)
         white = rng.standard_normal((n_pairs, len(pixels), p), np.float32)
-        parts += [*(np.linalg.cholesky(covariance).astype(np.float32) @ white)]
+        parts += [*(_smoother(pixels) @ white)]
         places += [pixels] * n_pairs
     groups = np.repeat(np.arange(2 * n_pairs), [*map(len, places)])
     X, coords = with_zeros(np.vstack(parts), zeros), np.vstack(places)
@@ -45,6 +43,47 @@ def regions(
     return Study(
         X, groups < n_pairs, kinds, groups, coords=coords if has_coords else None
     )
+
+
+def _block(height: int, width: int) -> np.ndarray:
+    return np.argwhere(np.ones((height, width)))
+
+
+SHAPES: dict[str, Callable[[np.random.Generator], np.ndarray]] = {
+    "20 scattered": lambda rng: rng.permutation(_block(20, 20))[:20],
+    "20 scattered widely": lambda rng: rng.permutation(_block(60, 60))[:20],
+    "a band of 20": lambda _: _block(1, 20),
+    "a band of 20, in any direction": lambda rng: _ray(20, rng.uniform(0, np.pi)),
+    "a band of 60": lambda _: _block(1, 60),
+    "two patches of 9": lambda _: np.vstack([_block(3, 3), _block(3, 3) + 50]),
+}
+
+
+def _ray(length: int, angle: float) -> np.ndarray:
+    step = np.array([np.cos(angle), np.sin(angle)])
+    return np.rint(np.outer(np.arange(length), step / np.abs(step).max()))
+
+
+def shaped_regions(
+    rng: np.random.Generator, shape: str, has_coords: bool = True, p: int = 1000
+) -> Study:
+    """Smooth noise with 80% zeros, in 20 squares of 400 pixels and 20 of a shape."""
+    square = _block(20, 20)
+    places = [square] * 20 + [SHAPES[shape](rng) for _ in range(20)]
+    roots = [_smoother(square)] * 20 + [*map(_smoother, places[20:])]
+    X = np.vstack([x @ rng.standard_normal((len(x), p), np.float32) for x in roots])
+    groups = np.repeat(np.arange(40), [*map(len, places)])
+    coords = np.vstack(places) if has_coords else None
+    return Study(
+        with_zeros(X, 0.8), groups < 20, np.zeros(p, int), groups, None, coords
+    )
+
+
+def _smoother(pixels: np.ndarray) -> np.ndarray:
+    """Return the matrix that turns white noise into that of these pixels."""
+    squares = np.square(pixels[:, None] - pixels).sum(axis=2)
+    covariance = 0.04 + (np.exp(-squares / 8) + (squares == 0)) / 2
+    return np.linalg.cholesky(covariance).astype(np.float32)
 
 
 def visits(

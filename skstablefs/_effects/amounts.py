@@ -25,7 +25,7 @@ def measure_amounts(sample: Sample, compared: list[int], workers: Workers) -> Am
     y, of_row, labels = sample.y.codes, None, sample.y.codes
     if sample.groups is not None:
         of_row, labels = number_units(sample.groups.codes, y)
-    X, blocks = _by_columns(sample.X)
+    X, blocks = by_columns(sample.X)
     tasks = ((take_columns(X, block), y, of_row, labels, compared) for block in blocks)
     parts = workers.run_blocks(_measure_block, tasks, blocks, "amounts")
     return Amounts(*map(np.hstack, zip(*parts, strict=True)))
@@ -56,7 +56,7 @@ def mean_rows(X: MatrixLike, of_row: np.ndarray) -> Block:
 
     The numbers start from 0 and have no gaps. A sparse ``X`` gives a CSC array.
     """
-    X, blocks = _by_columns(X)
+    X, blocks = by_columns(X)
     if issparse(X):
         parts = [_block_means(take_columns(X, block), of_row) for block in blocks]
         return csc_array(hstack(parts, "csc"))
@@ -98,7 +98,7 @@ def _medians(units: Block, is_member: np.ndarray) -> np.ndarray:
     return np.where(np.isfinite(medians), medians, np.nan)
 
 
-def _by_columns(X: MatrixLike) -> tuple[Block, list[range]]:
+def by_columns(X: MatrixLike) -> tuple[Block, list[range]]:
     if not issparse(X):
         return X, dense_blocks(X.shape[1], X.shape[0])
     X = csc_array(X)

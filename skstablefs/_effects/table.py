@@ -20,6 +20,7 @@ from .._utils.messages import listing
 from .._utils.rules import warn
 from .amounts import measure_amounts
 from .correlations import spearman_rhos
+from .unit_sizes import fair_units
 
 Table = dict[str, np.ndarray]
 
@@ -45,8 +46,9 @@ def marker_table(
         A fitted selector of this package, or a fitted pipeline whose last selector is
         one. The steps before it transform ``X``.
     X, y, groups, strata
-        As they were passed to ``fit``. No rows are cut to match the units' sizes, so
-        there are no ``coords``.
+        As they were passed to ``fit``. Units keep all their rows, so there are no
+        ``coords``. But if the fit cut over a quarter of a class's rows, columns with
+        over a quarter at their minimum take ``auc`` or ``rho`` from the rows it kept.
 
     Returns
     -------
@@ -128,7 +130,7 @@ def marker_table(
     }
     workers = Workers(selector.n_jobs, verbose=0)
     if sample.is_numeric:
-        return tests | {"rho": spearman_rhos(sample.X, units, workers)}
+        return tests | {"rho": _rhos(selector, sample, units, workers)}
     return tests | _effects_of_classes(selector, sample, units, workers)
 
 
@@ -180,6 +182,33 @@ def _warn_of_lost_metadata(selector: BaseEstimator, sample: Sample) -> None:
             )
 
 
+def _rhos(
+    selector: BaseEstimator, sample: Sample, units: Units, workers: Workers
+) -> np.ndarray:
+    rhos = np.empty(sample.X.shape[1])
+    for each, columns in fair_units(sample.X, units, selector.unit_indices_):
+        rhos[columns] = spearman_rhos(sample.X, each, workers)[columns]
+    return rhos
+
+
+def _aucs_and_intervals(
+    selector: BaseEstimator,
+    sample: Sample,
+    units: Units,
+    compared: list[int],
+    workers: Workers,
+) -> np.ndarray:
+    """Return the AUCs and both ends, as (3, compared classes, features)."""
+    n_selected = max(selector.get_support().sum(), 1)
+    miss = selector.alpha * n_selected / max(np.sum(~selector.is_constant_), 1)
+    results = np.full((3, len(compared), sample.X.shape[1]), np.nan)
+    for each, columns in fair_units(sample.X, units, selector.unit_indices_):
+        for code, estimates in estimate_aucs(sample.X, each, compared, workers).items():
+            values = np.array([estimates.auc, *estimates.interval(miss)])
+            results[:, compared.index(code), columns] = values[:, columns]
+    return results
+
+
 def _effects_of_classes(
     selector: BaseEstimator, sample: Sample, units: Units, workers: Workers
 ) -> Table:
@@ -189,12 +218,7 @@ def _effects_of_classes(
     if len(classes) == 2:
         compared, by_contrast = [1], [""]
 
-    aucs, lows, highs = np.full((3, len(compared), sample.X.shape[1]), np.nan)
-    n_selected = max(selector.get_support().sum(), 1)
-    miss = selector.alpha * n_selected / max(np.sum(~selector.is_constant_), 1)
-    for code, estimates in estimate_aucs(sample.X, units, compared, workers).items():
-        row = compared.index(code)
-        aucs[row], (lows[row], highs[row]) = estimates.auc, estimates.interval(miss)
+    aucs, lows, highs = _aucs_and_intervals(selector, sample, units, compared, workers)
     amounts = measure_amounts(sample, compared, workers)
 
     # Programs read the command's file by position, so later columns come after the

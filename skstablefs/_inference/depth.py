@@ -73,19 +73,19 @@ def _detections(
     X: MatrixLike, rows: np.ndarray, columns: np.ndarray
 ) -> Iterator[Block]:
     """Yield blocks that tell which values lie above their floor, where there is one."""
-    if issparse(X):
-        blocks: Iterator[Block] = iter([csc_array(X[:, columns]) > 0])
-    else:
-        blocks = (
-            _above_minimum(X[:, columns[block]])
-            for block in dense_blocks(len(columns), X.shape[0])
-        )
-    for block in blocks:
+    pieces = (
+        [range(len(columns))] if issparse(X) else dense_blocks(len(columns), len(X))
+    )
+    for piece in pieces:
+        block = above_floor(X[:, columns[piece]])
         is_detected = block[rows, :] if len(rows) < X.shape[0] else block
         yield is_detected[:, _has_both_kinds(is_detected.sum(axis=0), len(rows))]
 
 
-def _above_minimum(values: np.ndarray) -> np.ndarray:
+def above_floor(values: MatrixLike) -> Block:
+    """Tell which values exceed their column's minimum, which is 0 if it is sparse."""
+    if issparse(values):
+        return csc_array(values) > 0
     minima = values.min(axis=0)
     return values > np.where(np.isnan(minima), -np.inf, minima)
 

@@ -16,6 +16,7 @@ from .pvalues import SETTLED_QVALUE
 from .sample import Sample
 from .screening import Screening, screen
 from .settings import SMALLEST_ESTIMATE, Settings
+from .units import Units
 
 
 def check_min_auc(min_auc: float | None) -> None:
@@ -40,9 +41,12 @@ def screen_beyond(
     found = screen("auc", sample, _for_lone_features(settings, sample), seed)
     if settings.n_permutations == 0:
         return found
-    estimates = estimate_aucs(sample.X, found.uncut_units, [1], settings.workers)[1]
-    z = np.maximum(estimates.z(min_auc), -estimates.z(1 - min_auc))
-    of_limit = ndtr(-z)
+    of_limit = _pvalues(min_auc, sample, found.units, settings)
+    # Users see the AUC over all rows, so that must pass too. It is not enough alone,
+    # as unequal sizes can raise it.
+    if not np.array_equal(found.units.of_row, found.uncut_units.of_row):
+        of_all_rows = _pvalues(min_auc, sample, found.uncut_units, settings)
+        of_limit = np.maximum(of_limit, of_all_rows)
     is_kept = of_limit <= found.pvalues
     return replace(
         found,
@@ -51,6 +55,14 @@ def screen_beyond(
         ran_out=found.ran_out & is_kept,
         min_auc=min_auc,
     )
+
+
+def _pvalues(
+    min_auc: float, sample: Sample, units: Units, settings: Settings
+) -> np.ndarray:
+    """Test each column's AUC against the nearer limit, one-sided."""
+    estimates = estimate_aucs(sample.X, units, [1], settings.workers)[1]
+    return ndtr(-np.maximum(estimates.z(min_auc), -estimates.z(1 - min_auc)))
 
 
 def _for_lone_features(settings: Settings, sample: Sample) -> Settings:

@@ -20,13 +20,15 @@ from .._utils.messages import in_python, setting, term
 from .._utils.rules import warn
 from .comparisons import Comparison, combine_pvalues
 from .depth import warn_of_depth
+from .matching import match_sizes, warn_of_cut_rows
 from .null import Null
 from .observe import observe
 from .overlap import has_harmful_overlap, split_overlap
+from .patches import warn_of_shapes
 from .pvalues import PValues
 from .sample import Sample
 from .settings import Settings
-from .units import Units, find_units, match_sizes, warn_of_cut_rows
+from .units import Units, find_units
 
 Kind = Literal["xi", "auc", "omnibus"]
 
@@ -62,6 +64,7 @@ def screen(
     uncut = find_units(sample)
     units = match_sizes(uncut, sample.coords, replicates)
     warn_of_cut_rows(sample, uncut, units)
+    warn_of_shapes(sample, units)
     n = len(units.labels)
     settings.warn_of_size(n, units.noun)
     if units.is_numeric and settings.is_complete:

@@ -6,17 +6,12 @@ from typing import Self
 import numpy as np
 
 from .._engine.blocks import Block
-from .._engine.mrg32k3a import Stream
 from .._statistics.sorting import mean_midranks
 from .._utils.labels import number_units
-from .._utils.messages import in_python, term
-from .._utils.rules import warn
-from .numeric_units import check_steady_groups, deciles, rank_within_strata
+from .._utils.messages import term
+from .numeric_units import check_steady_groups, rank_within_strata
 from .sample import Sample, describe_classes
 from .strata import rows_in_mixed_strata
-
-# With fewer units of a class in a stratum, its quantiles are too coarse to match.
-_ENOUGH_FOR_QUANTILES = 4
 
 
 @dataclass(frozen=True)
@@ -100,81 +95,3 @@ def _units_by_class(sample: Sample) -> Units:
     of_row[rows] = number_units(groups, labels)[0]
     firsts = np.unique(of_row[rows], return_index=True)[1]
     return Units(of_row, classes, labels[firsts], strata[firsts], groups[firsts])
-
-
-def match_sizes(units: Units, coords: np.ndarray | None, stream: Stream) -> Units:
-    """Cut units so that the classes have like sizes. Each keeps a seeded draw of rows.
-
-    With ``coords``, it keeps those nearest to a seeded one. Neighbours are alike, so
-    the mean of a scatter would vary less than that of a small, compact unit.
-    """
-    if not units.is_grouped:
-        return units
-    rows = np.flatnonzero(units.of_row >= 0)
-    sizes = np.bincount(units.of_row[rows])
-    labels = deciles(units.labels) if units.is_numeric else units.labels
-    kept_sizes = _matched_within_strata(sizes, labels, units.strata)
-
-    shuffled = rows[stream.permutation(len(rows))]
-    by_unit = shuffled[np.argsort(units.of_row[shuffled], kind="stable")]
-    starts = np.repeat(np.cumsum(sizes) - sizes, sizes)
-    if coords is not None:
-        offsets = coords.take(by_unit, axis=0) - coords.take(by_unit[starts], axis=0)
-        distances = np.einsum("ij,ij->i", offsets, offsets)
-        by_unit = by_unit[np.lexsort((distances, starts))]
-    of_row = units.of_row.copy()
-    of_row[by_unit[np.arange(len(rows)) - starts >= np.repeat(kept_sizes, sizes)]] = -1
-    return replace(units, of_row=of_row)
-
-
-def warn_of_cut_rows(sample: Sample, uncut: Units, units: Units) -> None:
-    n, n_cut = len(units.of_row), np.count_nonzero(units.of_row != uncut.of_row)
-    if n_cut <= n / 4:
-        return
-    advice = ""
-    if sample.coords is None:
-        advice = in_python(
-            " If the rows are pixels, pass their coords, or p-values may be far too "
-            "small."
-        )
-    compared = "deciles of y" if units.is_numeric else "classes"
-    warn(
-        f"{n_cut:,} of {n:,} rows were left out of the tests, because the {compared} "
-        "differ in their rows per group, which would pass for a marker. "
-        f"{in_python('unit_indices_ is -1 for them. ')}More even groups would give "
-        f"more power.{advice}"
-    )
-
-
-def _matched_within_strata(
-    sizes: np.ndarray, labels: np.ndarray, strata: np.ndarray
-) -> np.ndarray:
-    """Match by quantile in large strata, and cut to the smallest unit in the others."""
-    if not strata.any():
-        return _matched_sizes(sizes, labels)
-    smallest = np.full(strata.max() + 1, sizes.max())
-    np.minimum.at(smallest, strata, sizes)
-    matched = smallest[strata]
-    cells = number_units(strata, labels)[0]
-    is_scarce = np.bincount(cells)[cells] < _ENOUGH_FOR_QUANTILES
-    for stratum in np.setdiff1d(strata, strata[is_scarce]):
-        own = strata == stratum
-        matched[own] = _matched_sizes(sizes[own], labels[own])
-    return matched
-
-
-def _matched_sizes(sizes: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """Cut each unit to the smallest size that any class has at the unit's quantile.
-
-    A mean of many rows has another law than a mean of few, and a test would report
-    that difference as a marker.
-    """
-    by_size = np.argsort(sizes, kind="stable")
-    classes = [by_size[labels[by_size] == c] for c in np.unique(labels)]
-    matched = sizes.copy()
-    for own in classes:
-        doubled_places = 2 * np.arange(len(own), dtype=np.int64) + 1
-        for other in classes:
-            peers = other[doubled_places * len(other) // (2 * len(own))]
-            matched[own] = np.minimum(matched[own], sizes[peers])
-    return matched

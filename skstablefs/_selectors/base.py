@@ -85,7 +85,7 @@ class Selector(FillsNewParameters, SelectorMixin, BaseEstimator):
             that lies in several strata keeps the one with most of its rows.
         coords : array-like of shape (n_samples, n_axes), default=None
             The position of each row, such as a pixel's x and y. A unit that is cut to
-            match the other classes' sizes then keeps a compact patch. Without it,
+            match the other classes' sizes then keeps a patch like theirs. Without it,
             regions of unequal size give p-values that are far too small. If a group
             spans files, add an axis that sets them far apart. It has no effect without
             ``groups``.

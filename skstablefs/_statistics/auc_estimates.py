@@ -24,11 +24,14 @@ class AucEstimates:
     auc: np.ndarray
     variance: np.ndarray
 
-    def z(self, tested: np.ndarray | float) -> np.ndarray:
+    def z(self, tested: float) -> np.ndarray:
         """Return how many deviations the AUC lies above a value within (0, 1)."""
+        return (self.auc - tested) / self.deviation(tested)
+
+    def deviation(self, true: np.ndarray | float) -> np.ndarray:
+        """Return each AUC's standard error, were this its true value."""
         mean_size = (self.contrast.n_own + self.contrast.n_rest) / 2
-        variance = self._modelled(tested, mean_size, mean_size) * self._inflation
-        return (self.auc - tested) / np.sqrt(variance)
+        return np.sqrt(self._modelled(true, mean_size, mean_size) * self._inflation)
 
     def interval(self, miss: float) -> tuple[np.ndarray, np.ndarray]:
         """Return the ends of the values that a two-sided test at ``miss`` accepts."""
@@ -39,8 +42,7 @@ class AucEstimates:
         inside, outside = self.auc, np.full_like(self.auc, end)
         for _ in range(_HALVINGS):
             middle = (inside + outside) / 2
-            with np.errstate(all="ignore"):  # the AUC itself may be 0 or 1
-                is_rejected = np.abs(self.z(middle)) > limit
+            is_rejected = np.abs(self.auc - middle) > limit * self.deviation(middle)
             inside = np.where(is_rejected, inside, middle)
             outside = np.where(is_rejected, middle, outside)
         return inside

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import fit, make_data
+from helpers import fit, make_data, margin
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 from scipy.sparse import coo_array, csc_array, csr_matrix
@@ -178,7 +178,7 @@ def test_a_numeric_target_gets_spearmans_rho(selector, store):
 
 
 def test_rho_is_over_units_and_within_strata():
-    X, strata = make_data(90, 8, zeros=0.8)[0], GROUPS % 4
+    X, strata = make_data(90, 8, zeros=0.15)[0], GROUPS % 4
     y = np.random.default_rng(0).normal(size=15).round(1)[GROUPS] + 9 * strata
     fitted = fit(OmnibusSelector, X, y, GROUPS, strata, n_permutations=0)
     units = pd.DataFrame(stats.rankdata(X, axis=0)).assign(y=y, stratum=strata)
@@ -186,6 +186,32 @@ def test_rho_is_over_units_and_within_strata():
     shares = (by_stratum.rank() - 0.5) / by_stratum.transform("count")
     table = marker_table(fitted, X, y, groups=GROUPS, strata=strata)
     assert_allclose(table["rho"], shares.corr()["y"].iloc[:-1], atol=1e-14)
+
+
+def uneven_groups(sizes):
+    """Noise in 40 groups of each size. The last 100 columns are 90% zeros."""
+    groups = np.repeat(np.arange(80), np.repeat(sizes, 40))
+    X = np.random.default_rng(0).random((len(groups), 200))
+    X[:, 100:][X[:, 100:] < 0.9] = 0
+    return X, groups >= 40, groups
+
+
+@pytest.mark.parametrize("store", [np.asarray, csr_matrix])
+def test_the_units_sizes_do_not_pass_for_an_effect(store):
+    X, y, groups = uneven_groups([2, 20])
+    aucs = tabulate(store(X), y, groups)["auc"][100:]
+    assert abs(aucs.mean() - 0.5) < margin(aucs)
+    fitted = fit(OmnibusSelector, X, groups + 0.5, groups, n_permutations=0)
+    rhos = marker_table(fitted, store(X), groups + 0.5, groups=groups)["rho"][100:]
+    assert abs(rhos.mean()) < margin(rhos)
+
+
+@pytest.mark.parametrize(("sizes", "n_whole"), [([2, 20], 100), ([4, 5], 200)])
+def test_harmless_sizes_keep_all_rows(sizes, n_whole):
+    X, y, groups = uneven_groups(sizes)
+    means = pd.DataFrame(stats.rankdata(X, axis=0)).groupby(groups).mean().round(9)
+    expected = stats.mannwhitneyu(means[40:], means[:40]).statistic / 40**2
+    assert_allclose(tabulate(X, y, groups)["auc"][:n_whole], expected[:n_whole])
 
 
 def test_a_pipeline_gives_the_selectors_own_columns():

@@ -1,4 +1,4 @@
-"""Fits with ``coords``: a unit that is cut keeps a compact patch."""
+"""Fits with ``coords``: a unit that is cut keeps a patch like its peer."""
 
 import pickle
 from pathlib import Path
@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import sklearn
-from hard_studies import regions
+from hard_studies import regions, shaped_regions
 from helpers import assert_mean_at_most, assert_same_fit, fit, make_data
 from numpy.testing import assert_array_equal
 from sklearn.model_selection import GroupKFold, cross_val_score
@@ -48,6 +48,41 @@ def test_regions_of_unequal_size_are_no_markers(selector, zeros):
 
 def test_they_would_be_without_coords(selector):
     assert rejected(selector, 0.9, False, 1)[0] > 0.03
+
+
+@pytest.mark.parametrize("shape", ["20 scattered", "a band of 20", "two patches of 9"])
+def test_other_shapes_are_no_markers(shape):
+    shares = []
+    for seed in range(4):
+        X, y, _, groups, _, coords = shaped_regions(
+            np.random.default_rng(seed), shape, p=300
+        )
+        options = QUICK | {
+            "n_permutations": 999,
+            "max_features": 1,
+            "random_state": seed,
+        }
+        fitted = SubsampledXiSelector(**options).fit(X, y, groups, coords=coords)
+        shares.extend(fitted.pvalues_ <= 0.01)
+    assert_mean_at_most(shares, 0.01)
+
+
+def test_a_cut_unit_copies_a_pattern_that_fits():
+    X, y, _, groups, _, coords = shaped_regions(
+        np.random.default_rng(0), "a band of 20", p=1
+    )
+    units = SubsampledXiSelector(**QUICK).fit(X, y, groups, coords=coords).unit_indices_
+    for unit in range(20):
+        assert np.ptp(coords[units == unit], axis=0).tolist() == [0, 19]
+
+
+def test_shapes_that_cannot_be_matched_warn():
+    X, y, _, groups, _, coords = shaped_regions(
+        np.random.default_rng(0), "a band of 60", p=1
+    )
+    with pytest.warns(UserWarning, match="rows were left out|shapes") as caught:
+        SubsampledXiSelector(**QUICK).fit(X, y, groups, coords=coords)
+    assert "from their neighbours in class False" in str(caught[-1].message)
 
 
 def test_a_cut_unit_keeps_the_rows_nearest_to_a_seeded_one():

@@ -47,6 +47,16 @@ def test_pvalues_only_rise_and_scores_stay(groups, strata):
     assert_array_equal(fitted.scores_, plain.scores_)
 
 
+@pytest.mark.filterwarnings("ignore:.*rows were left out")
+def test_the_units_sizes_do_not_lift_an_auc_over_the_limit():
+    """Were all units of 2 rows the AUC would be 0.54, and of 20 rows 0.65."""
+    groups = np.repeat(np.arange(2000), np.repeat([2, 20], 1000))
+    y, X = groups >= 1000, np.random.default_rng(0).random((len(groups), 15))
+    X[np.where(y, 0.14, 0.1)[:, None] < X] = 0
+    fitted = fit(SubsampledAUCSelector, X, y, groups, subsample_size=None, min_auc=0.7)
+    assert not fitted.get_support().any()
+
+
 def test_an_empty_selection_names_min_auc():
     with pytest.warns(UserWarning, match=r"beyond min_auc=0\.9.*Lower min_auc"):
         SubsampledAUCSelector(min_auc=0.9, random_state=0).fit(

@@ -13,7 +13,7 @@ from numpy.testing import assert_array_equal
 from scipy import stats
 
 from skstablefs import SubsampledXiSelector
-from skstablefs._inference import units as _units
+from skstablefs._inference import matching
 
 QUICK = {"n_subsamples": 50, "n_permutations": 500}
 
@@ -68,7 +68,7 @@ def test_unequal_sizes_are_no_marker(selector, effect, zeros):
 
 
 def test_unequal_sizes_would_be_a_marker_without_matching(monkeypatch):
-    monkeypatch.setattr(_units, "_matched_sizes", lambda sizes, labels: sizes)
+    monkeypatch.setattr(matching, "_peers", lambda sizes, _: np.arange(len(sizes)))
     errors, _ = study(SubsampledXiSelector, 3, sizes=[(4, 8), (16, 24)], effect=0)
     assert errors.mean() > 0.3
 
@@ -126,7 +126,9 @@ def test_matching_does_not_overflow_where_the_default_int_has_32_bits(monkeypatc
     arange = np.arange
     monkeypatch.setattr(np, "arange", lambda n, dtype=np.int32: arange(n, dtype=dtype))
     sizes = np.tile(np.arange(40_000) // 1000 + 1, 2)
-    assert_array_equal(_units._matched_sizes(sizes, np.arange(80_000) // 40_000), sizes)
+    assert_array_equal(
+        sizes[matching._peers(sizes, np.arange(80_000) // 40_000)], sizes
+    )
 
 
 def test_losing_many_rows_warns(selector):

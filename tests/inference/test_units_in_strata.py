@@ -7,7 +7,7 @@ from helpers import assert_mean_at_most, assert_same_fit, fit
 from numpy.testing import assert_array_equal
 
 from skstablefs import SubsampledAUCSelector, stability_scorer
-from skstablefs._inference import units
+from skstablefs._inference import matching
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*because the classes differ")
 
@@ -29,7 +29,7 @@ def rejected(selector, runs, **scenario):
 def test_six_units_a_class_keep_their_rows_and_their_power(selector, monkeypatch):
     noise, power = rejected(selector, 6, counts=(6, 6), shift=0.7)
     assert_mean_at_most(noise, 0.01)
-    monkeypatch.setattr(units, "_ENOUGH_FOR_QUANTILES", 7)
+    monkeypatch.setattr(matching, "_ENOUGH_FOR_QUANTILES", 7)
     assert power.mean() > 2 * rejected(selector, 6, counts=(6, 6), shift=0.7)[1].mean()
 
 

@@ -56,6 +56,14 @@ def test_pairs_give_wilsons_interval():
     assert_allclose(np.transpose(ends), expected, atol=1e-12)
 
 
+def test_an_auc_next_to_one_has_an_interval():
+    contrast = Contrast(np.arange(20) < 10, np.zeros(20, int))
+    low, high = AucEstimates(contrast, np.array([1 - 1e-16]), np.zeros(1)).interval(
+        0.05
+    )
+    assert 0.5 < low[0] < high[0] <= 1
+
+
 def test_the_ends_solve_newcombes_equation_with_delongs_excess():
     m, n, auc = 15, 150, np.full(3, 0.8)
     modelled = 0.16 * (1 + 149 * 0.2 / 1.2 + 14 * 0.8 / 1.8) / (m * n)

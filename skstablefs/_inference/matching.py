@@ -1,0 +1,88 @@
+"""Match the units' sizes between the classes.
+
+A mean of many rows has another law than a mean of few, and a test would report that
+difference as a marker. So each unit is cut to the size of its *peer*: the smallest unit
+that any class has at the same quantile of size.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._engine.mrg32k3a import Stream
+from .._utils.labels import number_units
+from .._utils.messages import in_python
+from .._utils.rules import warn
+from .numeric_units import deciles
+from .patches import order_by_place
+from .sample import Sample
+from .units import Units
+
+# With fewer units of a class in a stratum, its quantiles are too coarse to match.
+_ENOUGH_FOR_QUANTILES = 4
+
+
+def match_sizes(units: Units, coords: np.ndarray | None, stream: Stream) -> Units:
+    """Cut each unit to a seeded draw of rows, or with ``coords`` to a patch."""
+    if not units.is_grouped:
+        return units
+    rows = np.flatnonzero(units.of_row >= 0)
+    sizes = np.bincount(units.of_row[rows])
+    labels = deciles(units.labels) if units.is_numeric else units.labels
+    peers = _peers_within_strata(sizes, labels, units.strata)
+
+    shuffled = rows[stream.permutation(len(rows))]
+    by_unit = shuffled[np.argsort(units.of_row[shuffled], kind="stable")]
+    if coords is not None:
+        by_unit = by_unit[order_by_place(coords.take(by_unit, axis=0), sizes, peers)]
+    places = np.arange(len(rows)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+    of_row = units.of_row.copy()
+    of_row[by_unit[places >= np.repeat(sizes[peers], sizes)]] = -1
+    return replace(units, of_row=of_row)
+
+
+def warn_of_cut_rows(sample: Sample, uncut: Units, units: Units) -> None:
+    n, n_cut = len(units.of_row), np.count_nonzero(units.of_row != uncut.of_row)
+    if n_cut <= n / 4:
+        return
+    advice = ""
+    if sample.coords is None:
+        advice = in_python(
+            " If the rows are pixels, pass their coords, or p-values may be far too "
+            "small."
+        )
+    compared = "deciles of y" if units.is_numeric else "classes"
+    warn(
+        f"{n_cut:,} of {n:,} rows were left out of the tests, because the {compared} "
+        "differ in their rows per group, which would pass for a marker. "
+        f"{in_python('unit_indices_ is -1 for them. ')}More even groups would give "
+        f"more power.{advice}"
+    )
+
+
+def _peers_within_strata(
+    sizes: np.ndarray, labels: np.ndarray, strata: np.ndarray
+) -> np.ndarray:
+    """Match by quantile in large strata, and with the smallest unit in the others."""
+    if not strata.any():
+        return _peers(sizes, labels)
+    by_size = np.argsort(sizes, kind="stable")
+    peers = by_size[np.unique(strata[by_size], return_index=True)[1]][strata]
+    cells = number_units(strata, labels)[0]
+    is_scarce = np.bincount(cells)[cells] < _ENOUGH_FOR_QUANTILES
+    for stratum in np.setdiff1d(strata, strata[is_scarce]):
+        own = np.flatnonzero(strata == stratum)
+        peers[own] = own[_peers(sizes[own], labels[own])]
+    return peers
+
+
+def _peers(sizes: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    by_size = np.argsort(sizes, kind="stable")
+    classes = [by_size[labels[by_size] == c] for c in np.unique(labels)]
+    peers = np.arange(len(sizes))
+    for own in classes:
+        doubled_places = 2 * np.arange(len(own), dtype=np.int64) + 1
+        for other in classes:
+            alike = other[doubled_places * len(other) // (2 * len(own))]
+            peers[own] = np.where(sizes[alike] < sizes[peers[own]], alike, peers[own])
+    return peers

@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 import matrices
 import numpy as np
 from command_line import make_parser
-from fits import AUC, KERNELS, SUBSAMPLED, XI, Fit, with_all_kernels
+from fits import AUC, KERNELS, SELECTORS, SUBSAMPLED, XI, Fit, with_all_kernels
 from timing import peak_mib, run_parts, show, timed
 
 FIRST_FIT = """
@@ -57,7 +57,7 @@ def strata(options: argparse.Namespace) -> None:
         "2,000 strata": in_turn % 2000,
         "2,336 pairs": in_turn % 2336,
     }
-    for name, selector in SUBSAMPLED.items():
+    for name, selector in SELECTORS.items():
         jobs = {key: Fit(selector, X, y, strata=own) for key, own in designs.items()}
         show_growth(name, jobs, options.repeats)
 
@@ -90,7 +90,7 @@ def memory(options: argparse.Namespace) -> None:
     with TemporaryDirectory() as folder:
         np.save(Path(folder, "X.npy"), X)
         X = np.load(Path(folder, "X.npy"), mmap_mode="r")
-        for name, selector in SUBSAMPLED.items():
+        for name, selector in SELECTORS.items():
             peak, size = peak_mib(Fit(selector, X, y)), X.nbytes / 2**20
             print(f"  {name} peaks at {peak:.0f} MiB beside a map of {size:.0f} MiB")
 

@@ -84,7 +84,9 @@ def paper(options: argparse.Namespace) -> None:
     X, y = matrices.shifted()
     jobs = {str(k): Fit(XI, X, y, n_permutations=100_000, n_jobs=k) for k in (1, 2)}
     literal_job = {"literal": literal_method(X, y, jobs["1"]())}
-    one, two, literal = timed(jobs | literal_job, options.repeats).values()
+    one, two, literal = timed(
+        jobs | literal_job, options.repeats, by_wall=True
+    ).values()
     show("literal method", literal)
     show("n_jobs=1", one, f"{literal / one:.1f}× faster than literal")
     show("n_jobs=2, on two cores", two, f"{one / two:.2f}× faster than n_jobs=1")
@@ -150,7 +152,7 @@ def cores(options: argparse.Namespace) -> None:
     X, y = matrices.shifted()
     for name, selector in SELECTORS.items():
         jobs = {str(k): Fit(selector, X, y, n_jobs=k) for k in (1, 2)}
-        one, two = timed(jobs, options.repeats).values()
+        one, two = timed(jobs, options.repeats, by_wall=True).values()
         show(name, two, f"{one / two:.2f}× faster than n_jobs=1")
 
 
@@ -185,7 +187,7 @@ def release(options: argparse.Namespace) -> None:
             "own": Fit(*arguments),
             "other": FitElsewhere(options.release, *arguments),
         }
-        own, other = timed(jobs, repeats).values()
+        own, other = timed(jobs, repeats, by_wall=True).values()
         show(name, own, f"{own / other:.3f}× its {other.seconds:.2f} s")
 
 

@@ -46,14 +46,20 @@ class Part:
         return self.job()
 
 
-def timed(jobs: Mapping[str, Job], repeats: int) -> dict[str, Time]:
-    """Run the jobs in turn, so that a drift in the machine's speed hits all alike."""
+def timed(
+    jobs: Mapping[str, Job], repeats: int, *, by_wall: bool = False
+) -> dict[str, Time]:
+    """Run the jobs in turn, so that a drift in the machine's speed hits all alike.
+
+    The time is this process's CPU time, unless several cores or processes take part.
+    """
+    clock = time.perf_counter if by_wall else time.process_time
     runs: dict[str, list[float]] = {name: [] for name in jobs}
     for _ in range(repeats):
         for name, job in jobs.items():
-            start = time.perf_counter()
+            start = clock()
             job()
-            seconds = time.perf_counter() - start
+            seconds = clock() - start
             runs[name].append(seconds / job.share if isinstance(job, Part) else seconds)
     return {
         name: Time(median(each), np.ptp(each) / 2, isinstance(jobs[name], Part))

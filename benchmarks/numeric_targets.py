@@ -71,12 +71,20 @@ def batches(rng: Rng) -> Study:
     return X, rng.normal(size=N) + strata, {"strata": strata}
 
 
-def growing_groups(rng: Rng, count: int, zeros: bool = False) -> Study:
+def growing_groups(rng: Rng, count: int) -> Study:
     """A group has 1 row at the lowest y, and about 20 at the highest."""
     y = rng.random(count)
     groups = np.repeat(np.arange(count), 1 + rng.poisson(19 * y**2))
     X = rng.normal(size=(len(groups), P))
-    return np.maximum(X, 1) if zeros else X, y[groups], {"groups": groups}
+    X[:, ::2] = np.maximum(X[:, ::2], 1)
+    return X, y[groups], {"groups": groups}
+
+
+def small_low_groups(rng: Rng) -> Study:
+    """Rows are sorted by y. The lowest 5% of the groups have 1, and the others 5."""
+    groups = np.repeat(np.arange(1000), np.where(np.arange(1000) < 50, 1, 5))
+    X = np.maximum(rng.standard_normal((len(groups), P), np.float32), 0.84)
+    return X, groups / 1000, {"groups": groups}
 
 
 def visits(rng: Rng) -> Study:
@@ -91,10 +99,9 @@ NOISE: dict[str, Callable[[Rng], Study]] = {
     "ties": ties,
     "batches": batches,
     "visits": visits,
-    "200 growing groups": partial(growing_groups, count=200),
-    "200 growing groups, zeros": partial(growing_groups, count=200, zeros=True),
     "30 growing groups": partial(growing_groups, count=30),
-    "30 growing groups, zeros": partial(growing_groups, count=30, zeros=True),
+    "200 growing groups": partial(growing_groups, count=200),
+    "1,000 groups, the lowest small": small_low_groups,
 }
 
 
@@ -111,12 +118,15 @@ def main() -> None:
     parser = make_parser(__doc__)
     parser.add_argument("--runs", type=int, default=50)
     parser.add_argument("--jobs", type=int, default=-1)
+    parser.add_argument("--sizes-only", action="store_true")
     options = parser.parse_args()
     parallel, seeds = Parallel(n_jobs=options.jobs), range(options.runs)
     print_head("size", *(f"{name} at {t}" for name in OURS for t in THRESHOLDS))
     for name in NOISE:
         runs = parallel(delayed(sizes)(name, seed) for seed in seeds)
         print_row(name, *(mean_and_error(each, 2) for each in np.transpose(runs)))
+    if options.sizes_only:
+        return
     print_head("shape", "method", "FDR", "power")
     for shape in SHAPES:
         fits = parallel(delayed(power)(shape, seed) for seed in seeds)

@@ -63,7 +63,7 @@ class Case:
         labels = np.repeat(np.arange(len(self.sizes)), self.sizes)
         n, fixed, indices = len(labels), draw_seed(TRUTH_SEED), None
         if self.is_drawn:
-            m = Settings().resolve_size(n, len(self.sizes), "rows")
+            m = Settings().resolve_size(n, len(self.sizes))
             indices = draw_subsamples(
                 Stream(fixed, 0), n, m, int(Settings.n_subsamples)
             )

@@ -13,7 +13,7 @@ from .._engine.mrg32k3a import Stream
 from .._utils.labels import number_units
 from .._utils.messages import in_python
 from .._utils.rules import warn
-from .numeric_units import deciles
+from .numeric_units import deal_peers, size_bins
 from .patches import order_by_place
 from .sample import Sample
 from .units import Units
@@ -28,8 +28,10 @@ def match_sizes(units: Units, coords: np.ndarray | None, stream: Stream) -> Unit
         return units
     rows = np.flatnonzero(units.of_row >= 0)
     sizes = np.bincount(units.of_row[rows])
-    labels = deciles(units.labels) if units.is_numeric else units.labels
+    labels = size_bins(units.labels) if units.is_numeric else units.labels
     peers = _peers_within_strata(sizes, labels, units.strata)
+    if units.is_numeric:
+        peers = deal_peers(peers, sizes, number_units(units.strata, labels)[0], stream)
 
     shuffled = rows[stream.permutation(len(rows))]
     by_unit = shuffled[np.argsort(units.of_row[shuffled], kind="stable")]
@@ -51,7 +53,7 @@ def warn_of_cut_rows(sample: Sample, uncut: Units, units: Units) -> None:
             " If the rows are pixels, pass their coords, or p-values may be far too "
             "small."
         )
-    compared = "deciles of y" if units.is_numeric else "classes"
+    compared = "ranges of y" if units.is_numeric else "classes"
     warn(
         f"{n_cut:,} of {n:,} rows were left out of the tests, because the {compared} "
         "differ in their rows per group, which would pass for a marker. "

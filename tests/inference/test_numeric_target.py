@@ -185,7 +185,7 @@ def visits(rng):
     return X, y, {"groups": groups, "strata": groups}
 
 
-@pytest.mark.filterwarnings("ignore:.*(zero-heavy|deciles of y differ)")
+@pytest.mark.filterwarnings("ignore:.*(zero-heavy|ranges of y differ)")
 @pytest.mark.parametrize(
     "simulate", [tied_noise, batch_effects, sizes_that_follow_y, visits]
 )
@@ -196,6 +196,25 @@ def test_noise_holds_the_level(score, simulate):
         pvalues = score(X, y, random_state=seed, **design)[1]
         rates.append((pvalues[:, None] <= levels).mean(axis=0))
     assert_mean_at_most(rates, levels)
+
+
+@pytest.mark.filterwarnings("ignore:.*ranges of y differ")
+@pytest.mark.parametrize(
+    "sizes", [1 + np.arange(1000) // 25, np.where(np.arange(1000) < 30, 1, 5)]
+)
+def test_kept_sizes_rise_with_y_in_no_bin_but_the_lowest(sizes):
+    groups = np.repeat(np.arange(1000), sizes)
+    fitted = fit(
+        OmnibusSelector, groups[:, None], groups / 999, groups, n_permutations=0
+    )
+    kept = np.bincount(fitted.unit_indices_ + 1)[1:]
+    bins = (np.arange(1000) + 0.5) * 15 // 1000
+    trends = [
+        stats.spearmanr(kept[bins == b], np.arange(1000)[bins == b])[0]
+        for b in range(15)
+    ]
+    assert_mean_at_most(trends[1:], 0)
+    assert np.ptp([kept[bins == b].mean() for b in range(15)]) < 0.1
 
 
 def test_y_is_ranked_within_strata(score):

@@ -103,6 +103,54 @@ def units_and_totals(s):
 
 
 @layout
+def two_header_rows(s):
+    headings = ["Lipids" if j in (0, 2) else "" for j in range(len(s.features))]
+    head = [["sample", "class", *headings], ["", "", *s.features]]
+    return [*head, *s.across(lambda *facts: facts)], None, []
+
+
+@layout
+def merged_header_rows(s):
+    headings = ["Lipids" if j % 2 else "Acids" for j in range(len(s.features))]
+    head = [["sample", "class", *headings], ["sample", "class", *s.features]]
+    return [*head, *s.across(lambda *facts: facts)], None, []
+
+
+@layout
+def means_with_their_class(s):
+    rows = [[name, s.classes[0], *s.X[0].tolist()] for name in ("Mean ill", "SD")]
+    return [*plain(s)[0], *rows], None, []
+
+
+@layout
+def htseq(s):
+    head = ["gene", *(f"{a}_S{i + 1}_L001.bam" for i, a in enumerate(s.samples))]
+    return [head, *s.down(), ["__no_feature", *s.X[:, 1].tolist()]], s.sheet(), []
+
+
+@layout
+def signs_and_initials(s):
+    names = ["NA", *(f"M{i // 2}{'+-'[i % 2]}" for i in range(len(s.samples) - 1))]
+    head = ["mz", "NA", *(f"{name}.mzML Peak area" for name in names[1:])]
+    sheet = [["file", "class"], *zip(names, s.classes, strict=True)]
+    return [head, *s.down()], sheet, []
+
+
+@layout
+def another_column_names_all_samples(s):
+    pairs = zip(s.samples[::-1], s.samples, s.classes, strict=True)
+    return [["", *s.samples], *s.down()], [["mate", "sample", "class"], *pairs], []
+
+
+@layout
+def mwtab(s):
+    pairs = zip(s.samples, s.classes, strict=True)
+    head = [["SUBJECT_SAMPLE_FACTORS", "-", a, f"class:{b}"] for a, b in pairs]
+    tail = [["MS_METABOLITE_DATA_END"], ["name", "mz", "RI"], ["Pep0", 90.5, 700]]
+    return [*head, *workbench(s)[0], *tail], None, []
+
+
+@layout
 def msdial(s):
     n = len(s.samples)
     head = [

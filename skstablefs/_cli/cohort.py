@@ -82,7 +82,7 @@ class Cohort:
                 f"There is no --group, so every {self.row_noun} counts as an "
                 "independent sample. If several come from one patient, the p-values "
                 "are far too small and most markers may be false. Name the column of "
-                "the patients."
+                "the patients, even if each has one sample."
             )
         if self.batches is None and self.files is not None:
             self._warn_of_uneven_files(self.files)

@@ -53,14 +53,14 @@ def say(text: str, stream: TextIO | None = None) -> None:
 class Journal(logging.Handler):
     """Gathers the library's warnings and notes, for the terminal and the report.
 
-    Warnings wait for the next step, so that bad input gives its error alone.
+    They wait for the next step, so that bad input gives its error alone.
     """
 
     def __init__(self) -> None:
         super().__init__()
         self.warnings: list[str] = []
         self.notes: list[str] = []
-        self._n_shown = 0
+        self._n_warnings_shown = self._n_notes_shown = 0
         self._undo = ExitStack()
 
     def __enter__(self) -> Self:
@@ -104,10 +104,14 @@ class Journal(logging.Handler):
         return sys.stderr.isatty()
 
     def step(self, what: str) -> None:
-        self.show_warnings()
+        self.show()
         say(f"{what} ...", sys.stderr)
 
-    def show_warnings(self) -> None:
-        for text in self.warnings[self._n_shown :]:
+    def show(self) -> None:
+        """Print what has come since the last step."""
+        for text in self.notes[self._n_notes_shown :]:
+            say(text)
+        for text in self.warnings[self._n_warnings_shown :]:
             say(f"Warning: {text}", sys.stderr)
-        self._n_shown = len(self.warnings)
+        self._n_notes_shown = len(self.notes)
+        self._n_warnings_shown = len(self.warnings)

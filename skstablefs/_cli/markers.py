@@ -32,8 +32,8 @@ def run(options: Options, journal: Journal) -> None:
     table = markers_csv(analysis, validation)
     write_together(options.output, {TABLE: table, REPORT: page})
 
-    journal.show_warnings()
-    for line in [*journal.notes, *_summary(analysis, validation, options)]:
+    journal.show()
+    for line in _summary(analysis, validation, options):
         say(line)
     say(f"Wrote {options.output / TABLE} and {options.output / REPORT}")
 

@@ -29,6 +29,8 @@ class Validation:
 def validate(analysis: Analysis, options: Options, journal: Journal) -> Validation:
     if not (n_folds := options.folds):
         return Validation(why_not="--folds is 0.")
+    if not len(analysis.ranked):
+        return Validation(why_not="No feature varies.")
     cohort = analysis.data.cohort
     sets = independent_sets(cohort, n_folds)
     sizes = classes_held(cohort, sets).sum(axis=0)

@@ -1,17 +1,20 @@
 """Find the header in a grid, and give the rows below it the header's width."""
 
 import csv
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
+from itertools import islice, zip_longest
 
 from .._utils.messages import listing
 from .cells import fold, tidy
 from .grid import Grid, asked_for, several_fit
+from .numbers import is_text
 from .workbook import Row
 
 IsHeader = Callable[[set[str]], object]  # is given a row's folded names
+_END = re.compile(r"\S+_end", re.IGNORECASE)  # other tables may follow such a line
 
 
 class NoFit(ValueError):
@@ -24,10 +27,16 @@ class Layout:
     start: int  # the header's position among the grid's top rows
     # Of text that ends before the last column. It is known after a pass over the body.
     short_lines: set[int] = field(default_factory=set)
+    upper: Sequence[str] = ()  # the first of two header rows, which fills the gaps
 
     @cached_property
     def header(self) -> list[str]:
         names = _names(self.grid.top[self.start][1], self.grid.separator)
+        if self.upper:
+            return [
+                own or upper
+                for own, upper in zip_longest(names, self.upper, fillvalue="")
+            ]
         return ["", *names] if self.has_row_names else names
 
     @cached_property
@@ -59,6 +68,23 @@ class Layout:
         """The first rows of the body, unchecked, to judge the columns by."""
         return [self._padded(cells) for _, cells in self.grid.top[self.start + 1 :]]
 
+    def with_second_row(self, column: int) -> "Layout":
+        """Take the next row as the header, if this one only has headings above it.
+
+        ``column`` is one that every row of data fills.
+        """
+        if not self.below or self.has_row_names:
+            return self
+        cells = list(map(tidy, self.below[0]))
+        is_merged = cells[column] == self.header[column] != ""
+        is_header = is_merged or (not cells[column] and is_text(cells))
+        lower = Layout(self.grid, self.start + 1, upper=self.header)
+        return (
+            lower
+            if is_header and len(set(lower.header)) > len(set(self.header))
+            else self
+        )
+
     def body(self) -> Iterator[Row]:
         """Yield the rows below the header, each as wide as it."""
         try:
@@ -73,6 +99,8 @@ class Layout:
         ends_in_region = separator == " " and fold(header[-1]) == "region"
         is_empty = True
         for line, cells in islice(self.grid.rows(), self.start + 1, None):
+            if _END.fullmatch(cells[0]) and not any(cells[1:]):
+                break
             if cells == as_written or _is_remark(cells, separator):
                 continue
             if ends_in_region:  # flexImaging does not quote names

@@ -40,7 +40,7 @@ _SPACED = _cell(rf"{_LEAD}([ '’]\d{{3}})+([.,]\d*)?")
 _COUNT = _cell(_LEAD)
 _PLAIN = re.compile(r"\d+\.?\d*")
 _NOT_DETECTED = re.compile(
-    r"[<≤].*|n[./ ]{0,2}[dfq]\.?|(not |un)(detect|found|quantif|determ)\w*|filtered"
+    r"[<≤].*|n[./ ]{0,2}[adfq]\.?|(not |un)(detect|found|quantif|determ)\w*|filtered"
     r"|below .+|b\.?(dl|l?l[o.]?[dq])\.?|l?lo[dq]|[-–—]"
 )
 

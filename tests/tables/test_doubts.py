@@ -92,6 +92,38 @@ def test_row_numbers_are_no_key(study, turn):
     refused(cause, table, study.sheet("T_{}x"))
 
 
+def test_two_keys_that_disagree(study):
+    table, sheet, _ = LAYOUTS["another_column_names_all_samples"](study)
+    sheet[0][1] = "animal"
+    refused("column 'mate' matches its header as well as 'animal'", table, sheet)
+
+
+def test_samples_that_repeat_or_are_excluded(study, turn):
+    table = LAYOUTS["plain"](study)[0]
+    assert "occur more than once" in read(turn([*table, *table[1:]]))[1]
+    for sheet in (None, study.sheet()):
+        data, warnings, _ = read(turn(table), sheet, "--exclude", "S1?")
+        is_kept = [not 10 <= int(name[1:]) <= 19 for name in study.samples]
+        assert_array_equal(data.X, study.X[is_kept])
+        assert "only the" not in warnings
+
+
+def test_a_class_that_is_given_once(study):
+    table = LAYOUTS["plain"](study)[0]
+    table[1][1], table[2][1] = "a", "b"
+    for row in table[3:]:
+        row[1] = ""
+    refused("gives each class once", table)
+
+
+def test_logarithms_are_told_of(study):
+    assert "logarithms" not in read(LAYOUTS["plain"](study)[0])[2]
+    study.X = np.log2(study.X)
+    _, warnings, notes = read(LAYOUTS["plain"](study)[0], None, "--normalize", "tic")
+    assert "subtract the medians" in notes
+    assert "leave out --normalize" in warnings
+
+
 def test_a_sheet_that_contradicts_itself_or_the_table(study):
     table, sheet = LAYOUTS["plain"](study)[0], study.sheet()
     refused("lines 2 and .* both for the sample 'S1'", table, [*sheet, sheet[1]])

@@ -73,7 +73,7 @@ def add_tables(add: Callable[..., object]) -> None:
         action="append",
         default=[],
         metavar="COLUMN",
-        help="a column or row of a peak table to leave out; may repeat",
+        help="a peak table's feature or sample to leave out, or a pattern; may repeat",
     )
     add(
         "--worksheet",

@@ -34,7 +34,7 @@ def stability(analysis: Analysis, validation: Validation) -> list[str]:
         )
     if (accuracy := validation.accuracy) is not None:
         sentences.append(
-            f"A forest's balanced accuracy on held-out samples is "
+            f"A forest's balanced accuracy on {accuracy.n_units:,} held-out samples is "
             f"{accuracy.value:.2f}, where chance is {accuracy.chance:.2f}."
         )
     return sentences

@@ -13,11 +13,13 @@ _ID_WORDS = {
     *("isolate", "spectrum", "spot", "pixel", "core", "well", "name", "accession"),
     *("slide", "plate", "batch", "run", "order", "replicate", "rep", "unnamed"),
 }
+_SAMPLE_WORDS = {"sample", "patient", "subject", "animal", "mouse", "name", "id"}
 _METADATA_WORDS = {
     *("age", "sex", "gender", "bmi", "weight", "height", "smoking", "smoker", "dose"),
     *("order", "injection", "batch", "plate", "run", "replicate", "dilution", "volume"),
     *("time", "timepoint", "date", "day", "days", "week", "month", "year", "visit"),
     *("class", "group", "label", "code", "status", "outcome", "stage", "grade", "tic"),
+    "num",
 }
 _MOST_WORDS = 3  # of a name of metadata; a protein's description has more
 _SURELY_SORTED = 12  # samples; so many counts are not in order by chance
@@ -31,6 +33,12 @@ def has_id_name(name: str) -> bool:
     is_position = fold(name) in ("x", "y", "z")
     is_id = own[-1] == "id" or bool(re.search("[a-z]ID$", name))
     return is_id or is_position or set(own) <= _ID_WORDS or own[0] == "unnamed"
+
+
+def names_samples(title: str) -> bool:
+    """Tell a column of IDs from one of batches or replicates, whose values repeat."""
+    own = set(words(title))
+    return not own or (own <= _SAMPLE_WORDS)
 
 
 def is_bare(name: str) -> bool:

@@ -13,6 +13,7 @@ from .samples import Query
 
 Matches = dict[int, Match]  # by column
 
+_REPLICATES = "If they are replicates, give each a row in the sheet, and pass --group."
 # What the columns of a family share. The rest may vary, as a class after a name does.
 _SHARED: list[Callable[[Match], tuple[str, ...]]] = [
     lambda match: (match.before, match.after),
@@ -45,8 +46,7 @@ def choose_columns(key: Key, query: Query) -> tuple[Matches, list[str]]:
         raise ValueError(
             f"the sample {name!r} matches the columns "
             f"{listing(header[at] for at in twice)}. Pick one for each sample with "
-            "--columns. If they are replicates, give each a name and a row in the "
-            "sheet, and pass --group."
+            f"--columns. {_REPLICATES}"
         )
     return matches, list(_families(lost)) if 2 * len(lost) > len(matches) else []
 
@@ -117,7 +117,7 @@ def _one_family(matches: Matches, query: Query) -> Matches:
     if len(names := asked or list(families)) > 1:
         raise ValueError(
             f"each sample has a column in {len(names)} families: {listing(names, 12)}. "
-            "Pass one of these to --columns, in quotes."
+            f"Pass one of these to --columns, in quotes. {_REPLICATES}"
         )
     family = families[names[0]] if names else {}
     named = {match.name for match in family.values()}

@@ -2,18 +2,18 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
 from ..._utils.files import naming
 from ..._utils.messages import counted, listing, note, shorten
 from ..._utils.rules import warn
-from ..cells import fold
 from ..numbers import TEXT, UNDETECTED, as_number
 from ..table import unknown_column
 from . import doubts
 from .block import Block
-from .samples import Query, Samples
+from .samples import Query, Samples, fits
 from .titles import MZ_NAME, decoys, masses
 
 _BLANK = "blank"  # a column with neither name nor cells, which needs no telling
@@ -37,10 +37,7 @@ def read_features(samples: Samples, query: Query) -> Features:
         reasons = _reasons_to_leave_out(block, query, is_whole)
         kept = np.setdiff1d(np.arange(len(block.names)), list(reasons))
         if not len(kept):
-            raise ValueError(
-                "no column of numbers is left to test. It needs a row for each sample "
-                "and a column for each peak, or the reverse."
-            )
+            raise _nothing_left(block)
         block.settle_decimal_marks(kept)
         X = X[:, kept] if reasons else X
         _check_cells(block, X, kept, query.allows_gaps)
@@ -57,6 +54,15 @@ def read_features(samples: Samples, query: Query) -> Features:
     return Features(X, names, mz, decoys(block.descriptions, len(block.names))[kept])
 
 
+def _nothing_left(block: Block) -> ValueError:
+    worded = np.argwhere(block.X == TEXT)[-1:]
+    example = "".join(f", as {block.describe(j, i)}" for i, j in worded)
+    return ValueError(
+        f"no column of numbers is left to test{example}. It needs plain numbers, with "
+        "a row for each sample and a column for each peak, or the reverse."
+    )
+
+
 def _name_the_rest(block: Block) -> None:
     """A row needs no name to be a feature. A column without one holds row names."""
     if block.samples.in_columns:
@@ -66,11 +72,12 @@ def _name_the_rest(block: Block) -> None:
 
 
 def _check_flags(block: Block, query: Query) -> None:
-    header = block.samples.layout.header
-    known = {*map(fold, header), *map(fold, block.names)} if query.excluded else set()
-    for name in query.excluded:
-        if fold(name) not in known:
-            raise unknown_column(name, [*header, *block.names], "column or feature")
+    layout = block.samples.layout
+    for pattern in query.excluded:
+        known = [*layout.header, *block.names]
+        starts = (cell for _, cells in layout.body() for cell in cells[:3])
+        if not any(fits(name, [pattern]) for name in chain(known, starts)):
+            raise unknown_column(pattern, known, "column or row")
     if not block.samples.in_columns and not any(map(query.picks, block.names)):
         raise ValueError(
             f"--columns {listing(query.patterns)} picks no feature. They are named "
@@ -96,6 +103,8 @@ def _reasons_to_leave_out(
             # A row keeps its place in the results, as does a peak below its limit.
             if not (query.allows_gaps and (in_columns or is_undetected[at])):
                 reasons[at] = "never detected" if is_undetected[at] else "empty"
+        elif name.startswith("__"):
+            reasons[at] = "reads of no gene, as HTSeq counts them"
         elif doubts.is_total(name, at, X) and len(block.names) > 2:
             reasons[at] = "the sum of the others"
         elif is_whole[at] and not is_picking:

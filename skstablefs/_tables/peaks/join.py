@@ -5,13 +5,13 @@ import re
 import numpy as np
 
 from ..._utils.messages import counted, listing
-from ..cells import fold, is_given, spelling
+from ..cells import fold, is_given, spelling, tidy
 from ..grid import Grid
 from ..numbers import is_text
 from ..table import Table
 from .families import Matches, choose_columns, pattern_of
 from .keys import Key, choose_key
-from .own_facts import facts_in_columns, facts_in_rows
+from .own_facts import samples_in_columns, samples_in_rows
 from .samples import Query, Samples
 
 
@@ -29,10 +29,10 @@ def samples_by_sheet(grid: Grid, sheet: Table, query: Query) -> Samples:
         (list(dict.fromkeys(strangers)), "the table"),
         (list(filter(None, (key.own.values[at] for at in absent))), "the sheet"),
     ]:
-        if names:
+        if names := [name for name in names if not query.excludes(name)]:
             samples.doubts.append(
                 f"Left out, as only {where} has them: {counted(len(names), 'sample')}, "
-                f"{listing(names)}. If they belong, spell their names alike."
+                f"{listing(names)}. If they are samples, spell their names alike."
             )
     return samples
 
@@ -59,16 +59,13 @@ def _in_rows(
                 "column of names as --group."
             )
     own = [n for n in query.named if fold(n) in layout.names or sheet.find(n) is None]
-    lines, facts, taken = facts_in_columns(layout, own, sheet.header)
-    # The sheet's other columns say what a sample is, wherever they stand.
-    taken |= {
-        at for at, name in enumerate(layout.names) if name and name in sheet.names
-    }
-    samples = Samples(layout, False, lines, facts, taken | set(key.columns))
-    column = f"column {key.title!r}" if key.title else "row names"
-    samples.notes.append(f"The key is the table's {column}, and {_in_sheet(key)}.")
+    samples = samples_in_rows(layout, own, sheet.header)
+    samples.names = np.array([tidy(cell) for cell in key.cells])
+    samples.taken |= set(key.columns)
+    _take_facts(samples, dict(enumerate(layout.header)), sheet)
+    samples.notes.append(f"The key is the table's {key.place}, and {_in_sheet(key)}.")
     strangers = [
-        cell.strip() or f"line {lines[at]}"
+        cell.strip() or f"line {samples.places[at]}"
         for at, cell in enumerate(key.cells)
         if at not in matches
     ]
@@ -82,10 +79,9 @@ def _in_columns(
     layout, (matches, rivals) = key.layout, choose_columns(key, query)
     columns = np.array(list(matches))
     own = [name for name in query.named if sheet.find(name) is None]
-    facts, taken = facts_in_rows(layout, columns, own, sheet.header)
-    titles = set(filter(None, sheet.names))
-    taken |= {line for line, cells in layout.grid.top if fold(cells[0]) in titles}
-    samples = Samples(layout, True, columns, facts, taken)
+    samples = samples_in_columns(layout, columns, own, sheet.header)
+    body = layout.grid.top[layout.start + 1 :]
+    _take_facts(samples, {line: cells[0] for line, cells in body}, sheet)
     pattern = pattern_of(matches)
     like = "" if pattern == "*" else f" like {pattern!r}"
     samples.notes.append(f"The key is the column names{like}, and {_in_sheet(key)}.")
@@ -103,6 +99,19 @@ def _in_columns(
         )
     rows = np.array([match.name for match in matches.values()])
     return samples, rows, _like_samples(key, matches, query, rivals)
+
+
+def _take_facts(samples: Samples, titles: dict[int, str], sheet: Table) -> None:
+    """What the sheet has a column for says what a sample is, and is no feature."""
+    known = set(filter(None, sheet.names))
+    own = {
+        a: t for a, t in titles.items() if fold(t) in known and a not in samples.taken
+    }
+    samples.taken |= own.keys()
+    if own:
+        samples.notes.append(
+            f"Left out, as the sheet has them: {listing(own.values())}."
+        )
 
 
 def _like_samples(

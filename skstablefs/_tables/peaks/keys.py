@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..._utils.messages import listing
-from ..cells import fold, spelling
+from ..cells import fold, spelling, tidy, words
 from ..grid import Grid
 from ..layout import Layout, NoFit, find_header, no_header
 from ..numbers import is_text
@@ -17,6 +17,7 @@ from .names import Match, Names
 
 _MOST_COLUMNS, _FIRST_COLUMNS = 30, 3  # that are tried as keys
 _FIRST_ROWS = 8  # in which a header may hold numbers alone
+_SAMPLE_WORDS = {"sample", "file", "filename"}
 _PROBED = 50  # cells, to tell a row of words from one of numbers
 
 
@@ -59,8 +60,19 @@ class Key:
         return {at: match for at, match in pairs if match}
 
     @cached_property
+    def rows(self) -> dict[int, int]:
+        """The sheet's row for each cell that has one."""
+        return {at: match.name for at, match in self.matches.items()}
+
+    @cached_property
     def n_named(self) -> int:
-        return len({match.name for match in self.matches.values()})
+        return len(set(self.rows.values()))
+
+    @property
+    def place(self) -> str:
+        if not self.columns:
+            return "header"
+        return f"column {self.title!r}" if self.title else "row names"
 
     @property
     def title(self) -> str:
@@ -74,8 +86,7 @@ class Key:
 
 def choose_key(grid: Grid, sheet: Table) -> Key:
     own = [
-        SheetKey(title, sheet.values(at).tolist())
-        for at, title in enumerate(sheet.header)
+        SheetKey(title, _names_in(sheet, at)) for at, title in enumerate(sheet.header)
     ]
     distinct = [key for key in own if len(key.counts) > max(key.counts.total() / 2, 1)]
     keys = _header_keys(grid, distinct)
@@ -88,14 +99,24 @@ def choose_key(grid: Grid, sheet: Table) -> Key:
     ranks = {key: _rank(key, most) for key in usable}
     best, *rivals = (key for key in usable if ranks[key] == max(ranks.values()))
     for rival in rivals:
-        if rival.columns and rival.matches != best.matches:
+        if rival.rows != best.rows:
+            remedy = "Name the true key 'sample' in the sheet, and the other otherwise."
+            if best.columns:
+                remedy = "Give the true key one name in both tables."
             raise ValueError(
-                f"its column {best.title!r} matches the sheet's {best.own.title!r} as "
-                f"well as {rival.title!r} matches {rival.own.title!r}. Give the true "
-                "key one name in both tables."
+                f"the sheet's column {best.own.title!r} matches its {best.place} as "
+                f"well as {rival.own.title!r} matches its {rival.place}. {remedy}"
             )
     _check_each_name_once(best, sheet)
     return best
+
+
+def _names_in(sheet: Table, column: int) -> list[str | None]:
+    """A lone NA is someone's initials."""
+    names, cells = sheet.values(column).tolist(), list(map(tidy, sheet.cells(column)))
+    if cells.count("NA") == 1:
+        names[cells.index("NA")] = "NA"
+    return names
 
 
 def _rank(key: Key, most: int) -> tuple:
@@ -108,6 +129,7 @@ def _rank(key: Key, most: int) -> tuple:
         key.n_named,
         not key.columns,  # a column may name each feature's best sample
         n_exact,
+        not _SAMPLE_WORDS.isdisjoint(words(key.own.title)),
     )
 
 
@@ -154,6 +176,7 @@ def _column_keys(
     if layout is None or not layout.below:
         return []
     shared = [at for at, name in enumerate(layout.names) if name in titles]
+    layout = layout.with_second_row(shared[0] if shared else 0)
     probe = layout.below[-3:]
     likely = (
         at
@@ -197,13 +220,13 @@ def _first_wide_row(grid: Grid) -> Layout | None:
 
 def _check_each_name_once(key: Key, sheet: Table) -> None:
     spelt = [value and spelling(value) for value in key.own.values]
-    for name in sorted({match.name for match in key.matches.values()}):
+    for name in sorted(set(key.rows.values())):
         if key.own.counts[spelt[name] or ""] > 1:
             first, second = sheet.lines[np.array(spelt) == spelt[name]][:2]
             raise ValueError(
                 f"lines {first} and {second} of {sheet.path.name} are both for the "
                 f"{key.own.title or 'sample'} {key.own.values[name]!r}. Keep one row "
-                "for each."
+                "for each. Letter case does not tell names apart."
             )
 
 

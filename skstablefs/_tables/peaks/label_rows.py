@@ -44,7 +44,7 @@ def holds_classes(row: LabelRow, grid: Grid) -> bool:
     later = (cells for line, cells in grid.top if line > max(row.lines))
     down = _given([cells[row.title] for cells in later if len(cells) > row.title])
     n_alike = max(map(down.count, down[:3]), default=0)
-    return n_alike < 2 or n_alike / len(down) < shares[-1]
+    return n_alike < 2 or (len(shares) > 1 and n_alike / len(down) < shares[1] / 2)
 
 
 def _given(cells: list[str]) -> list[str]:
@@ -70,14 +70,16 @@ def _titled(rows: list[Row], key: str) -> LabelRow | None:
 
 def _in_pairs(rows: list[Row], key: str) -> LabelRow | None:
     """GEO may put one fact on several lines. A cell may hold several, parted by "|"."""
-    lines, found = set(), {}
+    stated: dict[int, dict[int, str]] = {}
     for line, cells in rows:
         for at, cell in enumerate(cells):
             for name, _, value in (p.partition(":") for p in re.split("[|;]", cell)):
                 if value and fold(name) == key:
-                    lines.add(line)
-                    found[at] = value
-    if len(found) < 2 or len(found) <= len(lines):  # a column of such cells is none
+                    stated.setdefault(line, {})[at] = value
+    # A column of such cells has one in each line, and is no row of facts.
+    titles = {cells[0] for line, cells in rows if len(stated.get(line, ())) > 1}
+    lines = [line for line, cells in rows if line in stated and cells[0] in titles]
+    if not (found := {at: v for line in lines for at, v in stated[line].items()}):
         return None
     cells = [found.get(at, "") for at in range(max(found) + 1)]
-    return LabelRow(lines, max(min(found) - 1, 0), cells)
+    return LabelRow(set(lines), max(min(found) - 1, 0), cells)

@@ -43,13 +43,14 @@ class Names:
         self._within = _unique(stems) | _unique(files) | _unique(given)
         self._lengths = sorted(set(map(len, self._within)), reverse=True)
         self._cores = _cores(_unique(stems))
+        lost = given.keys() - self._within.values()
+        longest_first = sorted(lost, key=lambda at: -len(given[at]))
+        self._signed = {given[at]: at for at in longest_first}
 
     def find(self, cell: str) -> Match | None:
-        if (value := as_value(cell)) is None:
-            return None
-        if (name := self._exact.get(spelling(value))) is not None:
-            return Match(name)
         text = tidy(cell)
+        if (name := self._exact.get(spelling(as_value(cell) or text))) is not None:
+            return Match(name)
         if as_number(text) != TEXT:  # the sample 5 is not in the mass 900.5
             return None
         # A folder may bear another sample's name, so try the file's name first.
@@ -57,12 +58,23 @@ class Names:
         starts = [file, 0, 1] if _R_PREFIX.match(text) else [file, 0]
         found = (self._find_from(text, start) for start in dict.fromkeys(starts))
         best = max(filter(None, found), key=lambda each: each[0], default=None)
-        if best is None and (name := self._cores.get(_words(text))) is not None:
+        if best is not None:
+            return best[1]
+        if (name := self._cores.get(_words(text))) is not None:
             return Match(name)
-        return best[1] if best else None
+        return self._find_signed(text, file)
+
+    def _find_signed(self, text: str, start: int) -> Match | None:
+        """Find names that only their signs tell apart, as "CD4+" and "CD4-"."""
+        for name, at in self._signed.items():
+            if found := re.search(rf"(?i)(?<![^\W_]){re.escape(name)}", text[start:]):
+                begin, end = (start + each for each in found.span())
+                if not (name[-1].isalnum() and text[end : end + 1].isalnum()):
+                    return Match(at, text[:begin], text[end:])
+        return None
 
     def _find_from(self, text: str, start: int) -> tuple[int, Match] | None:
-        """Return the name with the most words, unless two have as many."""
+        """Return the name with the most words. Of two, one must start the text."""
         spans = list(_WORD.finditer(text, start))
         words = tuple(spelling(span[0]) for span in spans)
         for length in self._lengths:
@@ -71,8 +83,8 @@ class Names:
                 for at in range(len(words) - length + 1)
                 if (key := words[at : at + length]) in self._within
             }
-            if len(found) == 1:
-                ((name, at),) = found.items()
+            if len(found) == 1 or 0 in found.values():
+                name, at = min(found.items(), key=lambda each: each[1])
                 begin, end = spans[at].start(), spans[at + length - 1].end()
                 return length, Match(name, text[:begin], text[end:])
             if found:

@@ -5,13 +5,16 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..._utils.messages import listing
-from ..cells import fold, is_given
+from ..cells import fold, is_given, tidy
 from ..grid import Grid
-from ..layout import Layout, find_header, no_header
+from ..layout import Layout, NoFit, find_header, no_header
 from ..numbers import is_text
 from ..table import Table, unknown_column
+from .doubts import names_samples
 from .label_rows import LabelRow, find_label_row, holds_classes
 from .samples import Query, Samples
+
+_FIRST_COLUMNS = 3  # among which the samples' names are sought
 
 
 def samples_by_label(grid: Grid, query: Query) -> Samples:
@@ -20,32 +23,39 @@ def samples_by_label(grid: Grid, query: Query) -> Samples:
     if row and (holds_classes(row, grid) or _is_no_header(row, layout)):
         return _in_columns(grid, row, query)
     if layout is None:
-        raise no_header([grid], f"the column {query.label!r}")
-    lines, facts, taken = facts_in_columns(layout, query.named)
-    return Samples(layout, False, lines, facts, taken)
+        starts = listing(filter(None, (cells[0] for _, cells in grid.top)), 4)
+        error = no_header([grid], f"the column {query.label!r}")
+        if starts:
+            error = NoFit(f"{error} No row has that title either: they start {starts}.")
+        raise error
+    layout = layout.with_second_row(layout.names.index(fold(query.label)))
+    return samples_in_rows(layout, query.named)
 
 
-def facts_in_columns(
-    layout: Layout, names: list[str], others: Iterable[str] = ()
-) -> tuple[np.ndarray, dict[str, np.ndarray], set[int]]:
-    """Return the body's lines, these columns, and their positions.
+def samples_in_rows(
+    layout: Layout, facts: list[str], others: Iterable[str] = ()
+) -> Samples:
+    """Take each row of the body for a sample, and read these columns.
 
     ``others`` are the names that a sheet offers, for the message if one is unknown.
     """
-    for name in names:
+    for name in facts:
         if fold(name) not in layout.names:
             raise unknown_column(name, [*others, *layout.header])
-    folded = set(map(fold, names))
-    kept = [at for at, name in enumerate(layout.names) if name in folded]
-    table = Table.of(layout, kept)
-    facts = {name: table.values(table.find(name) or 0) for name in folded}
-    return table.lines, facts, set(kept)
+    folded = set(map(fold, facts))
+    taken = [at for at, name in enumerate(layout.names) if name in folded]
+    first = enumerate(layout.header[:_FIRST_COLUMNS])
+    ids = [at for at, name in first if at not in taken and names_samples(name)][:1]
+    table = Table.of(layout, taken + ids)
+    values = {name: table.values(table.find(name) or 0) for name in folded}
+    names = list(map(tidy, table.cells(-1))) if ids else [""] * len(table)
+    return Samples(layout, False, table.lines, values, set(taken), np.array(names))
 
 
-def facts_in_rows(
+def samples_in_columns(
     layout: Layout, columns: np.ndarray, names: list[str], others: Iterable[str] = ()
-) -> tuple[dict[str, np.ndarray], set[int]]:
-    """Return these rows' values in the samples' columns, and the rows' lines."""
+) -> Samples:
+    """Take these columns for samples, and read the rows with these names."""
     facts, taken = {}, set[int]()
     for name in names:
         if (row := find_label_row(layout.grid, name, anywhere=True)) is None:
@@ -54,7 +64,8 @@ def facts_in_rows(
             raise unknown_column(name, [*others, *titles], "column or row")
         facts[fold(name)] = row.values(columns)
         taken |= row.lines
-    return facts, taken
+    own = np.array([layout.header[at] for at in columns])
+    return Samples(layout, True, columns, facts, taken, own)
 
 
 def _is_no_header(row: LabelRow, layout: Layout | None) -> bool:
@@ -74,7 +85,7 @@ def _in_columns(grid: Grid, row: LabelRow, query: Query) -> Samples:
         [
             at
             for at in range(labelled[0], len(header))
-            if query.picks(header[at]) and not query.excludes(header[at])
+            if query.picks(header[at])
             # A column with no class is a sample, to be named later, if it has numbers.
             if at in labelled or not is_text(cells[at] for cells in layout.below)
             if at in labelled or header[at]
@@ -86,7 +97,7 @@ def _in_columns(grid: Grid, row: LabelRow, query: Query) -> Samples:
             f"--columns {listing(query.patterns)} picks no sample. They are named "
             f"{listing(header[labelled[0] :], 5)}."
         )
-    return Samples(layout, True, columns, *facts_in_rows(layout, columns, query.named))
+    return samples_in_columns(layout, columns, query.named)
 
 
 def _header_over(grid: Grid, columns: np.ndarray) -> int:

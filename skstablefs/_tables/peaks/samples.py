@@ -11,6 +11,15 @@ from ..cells import fold
 from ..layout import Layout
 
 
+def fits(name: str, patterns: Sequence[str]) -> bool:
+    """Match in any case. Brackets, as in "Area [%]", may stand for themselves."""
+    return any(
+        fnmatchcase(fold(name), each)
+        for pattern in map(fold, patterns)
+        for each in (pattern, pattern.replace("[", "[[]"))
+    )
+
+
 @dataclass(frozen=True)
 class Query:
     label: str
@@ -27,15 +36,10 @@ class Query:
         return list(dict.fromkeys(filter(None, (self.label, self.group, self.batch))))
 
     def picks(self, column: str) -> bool:
-        """Brackets, as in "Area [%]", may stand for themselves."""
-        return not self.patterns or any(
-            fnmatchcase(fold(column), each)
-            for pattern in map(fold, self.patterns)
-            for each in (pattern, pattern.replace("[", "[[]"))
-        )
+        return not self.patterns or fits(column, self.patterns)
 
     def excludes(self, name: str) -> bool:
-        return bool(self.excluded) and fold(name) in map(fold, self.excluded)
+        return fits(name, self.excluded)
 
 
 @dataclass
@@ -47,13 +51,15 @@ class Samples:
     places: np.ndarray  # each sample's column, or its line
     facts: dict[str, np.ndarray]  # by folded name; None where a value is missing
     taken: set[int]  # the lines, or else the columns, that hold facts and keys
+    names: np.ndarray  # "" where the table gives none
     # Only the reading that is chosen gets to speak.
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
 
     def take(self, is_kept: np.ndarray) -> Self:
         facts = {name: values[is_kept] for name, values in self.facts.items()}
-        return replace(self, places=self.places[is_kept], facts=facts)
+        places, names = self.places[is_kept], self.names[is_kept]
+        return replace(self, places=places, facts=facts, names=names)
 
     def describe(self, sample: int) -> str:
         place = int(self.places[sample])

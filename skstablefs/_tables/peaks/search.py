@@ -4,17 +4,16 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-import numpy as np
-
 from ..._utils.files import existing_file, naming
-from ..._utils.messages import counted, listing, note
+from ..._utils.messages import listing, note
 from ..._utils.rules import warn
-from ..cells import fold, is_given, one_spelling
+from ..cells import fold
 from ..grid import Grid, asked_for, open_grids, several_fit
 from ..hints import hints
 from ..layout import Layout, NoFit, choose_layout, find_header
 from ..numbers import is_text
 from ..table import Table, unknown_column
+from .complete import complete_samples
 from .doubts import has_id_name, has_metadata_name
 from .join import samples_by_sheet
 from .long import check_not_long
@@ -49,7 +48,7 @@ def find_samples(path: Path, sheet_path: Path | None, query: Query) -> Samples:
             note(text)
         for text in samples.doubts:
             warn(text)
-        return _complete(samples, query)
+        return complete_samples(samples, query)
 
 
 def _sheet_layout(grids: list[Grid], query: Query, *, is_same_book: bool) -> Layout:
@@ -151,22 +150,3 @@ def _one_fit(grids: list[Grid], read: Callable[[Grid], Samples]) -> Samples:
 def _check_none_is_long(grids: list[Grid], query: Query) -> None:
     if grids and (layout := find_header(grids[0], bool)) and layout.below:
         check_not_long(layout, query)
-
-
-def _complete(samples: Samples, query: Query) -> Samples:
-    is_complete = np.all([is_given(each) for each in samples.facts.values()], axis=0)
-    if not is_complete.any():
-        raise ValueError(
-            f"no sample has a value in each of {listing(query.named)}. Add them."
-        )
-    if not is_complete.all():
-        noun = "column" if samples.in_columns else "row"
-        warn(
-            f"Left out for lack of a value in {listing(query.named)}: "
-            f"{counted(int(np.sum(~is_complete)), noun)}, from "
-            f"{samples.describe(int(is_complete.argmin()))}."
-        )
-    samples = samples.take(is_complete)
-    for name, values in samples.facts.items():
-        samples.facts[name] = one_spelling(name, values, strict=True)
-    return samples

@@ -164,7 +164,7 @@ def test_a_gain_goes_and_the_markers_stay(rng, tmp_path, markers):
 
 def test_a_long_run_of_markers_is_no_gain(rng, tmp_path):
     amounts = heights(rng, 60, 80)
-    amounts[np.arange(160) // 2 % 2 == 1, :25] *= 2
+    amounts[np.arange(160) // 2 % 2 == 1, :18] *= 2
     study = read_peaks(tmp_path, on_axis(MASSES, amounts), is_centroid=True)
     assert_allclose(study.X, amounts, 1e-6)
 

@@ -1,6 +1,7 @@
 """Find the peaks of profile spectra in the mean spectra of their pools."""
 
 import warnings
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -18,6 +19,16 @@ _FEWEST_FOR_ERROR = 8  # pools
 _FLANK_REACH = 3  # widths
 
 
+@dataclass(frozen=True)
+class _Pooled:
+    """What the pools have above their baselines, in each channel."""
+
+    count: int
+    mean: np.ndarray
+    error: np.ndarray  # of that mean
+    top: np.ndarray  # the mean of the top eighth
+
+
 def pick_peaks(edges: np.ndarray, pools: np.ndarray, sizes: np.ndarray) -> Windows:
     """Pick on the mean of all spectra, then on each channel's top eighth of the pools.
 
@@ -32,38 +43,18 @@ def pick_peaks(edges: np.ndarray, pools: np.ndarray, sizes: np.ndarray) -> Windo
     filters = Filters(widths)
     signal, baseline = filters.signal(mean), filters.baseline(mean)
     _level_pools(pools, filters)
-    level, error, top = _summarize(pools)
-
-    # Taking off a curved baseline leaves small ripples, even without any noise.
-    least = np.maximum(3e-4 * np.abs(baseline), 1e-7 * signal.max())
-    # The MAD is too low for counts of a few ions, and too high among crowded peaks.
-    noise, usual_error = (
-        filters.running(deviation, signal),
-        filters.running(np.median, error),
-    )
-    if len(pools) >= _FEWEST_FOR_ERROR:
-        noise = np.clip(noise, usual_error, 2 * usual_error)
-    top_noise = np.maximum(filters.running(deviation, top), noise / np.sqrt(_TOP_SHARE))
-    # Where a file keeps only scattered ions the noise is 0, so a peak must also recur.
-    at_tops = np.where(np.isin(np.arange(len(level)), find_peaks(level)[0]), error, 0)
-    stray = filters.running(_positive_median, at_tops)
-    recurs = level >= np.minimum(3 * error, 5 * stray)
-    common = _stand_out(signal, np.maximum(noise, least), recurs)
-    # The top of mere noise lies above 0, and has a longer tail than a mean has.
-    above = top - filters.running(np.median, top)
-    rare = _stand_out(above, np.maximum(1.5 * top_noise, least), recurs)
-    rare = rare[distance_to_nearest(rare, common) > np.maximum(widths[rare], 1)]
-    rare = rare[top[rare] > 0]
+    pooled = _summarize(pools)
+    common, rare = _find_tops(signal, baseline, pooled, filters)
 
     tops = np.sort(np.append(common, rare))
     if not len(tops):
         return Windows.none()
     starts, ends, centres = places = np.empty((3, len(tops)))
-    for spectrum, own in ((signal, common), (top, rare)):
+    for spectrum, own in ((signal, common), (pooled.top, rare)):
         is_own = np.isin(tops, own)
         places[:, is_own] = _half_heights(spectrum, tops, is_own)
     # The flanks keep clear of rare peaks too.
-    crowding = filters.blur(np.maximum(signal, 0) + np.maximum(top, 0))
+    crowding = filters.blur(np.maximum(signal, 0) + np.maximum(pooled.top, 0))
     flanks = [
         _flank(crowding, tops, side, sign * widths[tops])
         for side, sign in ((starts, -1), (ends, 1))
@@ -75,6 +66,31 @@ def pick_peaks(edges: np.ndarray, pools: np.ndarray, sizes: np.ndarray) -> Windo
     )
 
 
+def _find_tops(
+    signal: np.ndarray, baseline: np.ndarray, pooled: _Pooled, filters: Filters
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the tops of the mean's peaks, and those that only the top pools show."""
+    level, error, top = pooled.mean, pooled.error, pooled.top
+    # Taking off a curved baseline leaves small ripples, even without any noise.
+    least = np.maximum(3e-4 * np.abs(baseline), 1e-7 * signal.max())
+    # The MAD is too low for counts of a few ions, and too high among crowded peaks.
+    noise = filters.running(deviation, signal)
+    if pooled.count >= _FEWEST_FOR_ERROR:
+        usual_error = filters.running(np.median, error)
+        noise = np.clip(noise, usual_error, 2 * usual_error)
+    top_noise = np.maximum(filters.running(deviation, top), noise / np.sqrt(_TOP_SHARE))
+    # Where a file keeps only scattered ions the noise is 0, so a peak must also recur.
+    at_tops = np.where(np.isin(np.arange(len(level)), find_peaks(level)[0]), error, 0)
+    stray = filters.running(_positive_median, at_tops)
+    recurs = level >= np.minimum(3 * error, 5 * stray)
+    common = _stand_out(signal, np.maximum(noise, least), recurs)
+    # The top of mere noise lies above 0, and has a longer tail than a mean has.
+    above = top - filters.running(np.median, top)
+    rare = _stand_out(above, np.maximum(1.5 * top_noise, least), recurs)
+    rare = rare[distance_to_nearest(rare, common) > np.maximum(filters.widths[rare], 1)]
+    return common, rare[top[rare] > 0]
+
+
 def _level_pools(pools: np.ndarray, filters: Filters) -> None:
     """Take off each pool's baseline, and scale it, so that dim ones count too."""
     totals = np.empty(len(pools))
@@ -84,8 +100,7 @@ def _level_pools(pools: np.ndarray, filters: Filters) -> None:
     pools *= (totals.mean() / np.where(totals > 0, totals, 1))[:, None]
 
 
-def _summarize(pools: np.ndarray) -> np.ndarray:
-    """Return each channel's mean, its standard error, and the mean of the top pools."""
+def _summarize(pools: np.ndarray) -> _Pooled:
     n, n_top = len(pools), int(np.ceil(_TOP_SHARE * len(pools)))
     summary = np.empty((3, pools.shape[1]))
     for start in range(0, pools.shape[1], 4096):
@@ -95,7 +110,7 @@ def _summarize(pools: np.ndarray) -> np.ndarray:
             block.std(axis=1) / np.sqrt(max(n - 1, 1)),
             block[:, -n_top:].mean(axis=1),
         )
-    return summary
+    return _Pooled(n, *summary)
 
 
 def _positive_median(values: np.ndarray) -> float:

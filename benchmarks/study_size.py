@@ -58,7 +58,7 @@ def study(name: str, simulation: Simulation, folder: Path) -> np.ndarray:
     words = ["markers", *files, "--labels", labels, "--sheet", str(found.sheet)]
     words += ["--label", "tissue", "--batch", "slide"]
     words += ["--group", "patient", "--core", "patient"]
-    words += ["--jobs", "1", "--output", str(folder), "--features"]
+    words += ["--jobs", "1", "--folds", "0", "--output", str(folder), "--features"]
     times = []
     for features in ("peaks", "bins"):
         options = f"core='patient', group='patient', features={features!r}"
@@ -78,6 +78,8 @@ def main() -> None:
     print_environment("numba")
     print(f"The imports alone: {measure('')[1]:.0f} MiB")
     with TemporaryDirectory() as folder:
+        # Numba compiles on its first run, which is not what is measured here.
+        measure(f"main(['markers', '--demo', '--output', {folder!r}])")
         narrow_bins(Path(folder))
         print_head("spectra", "pixels", "files", "features", "read_study", "command")
         for name, simulation in STUDIES.items():

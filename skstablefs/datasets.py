@@ -55,11 +55,17 @@ def make_maldi_tma(
     -------
     data : Bunch
         X : float32 ndarray of shape (n_pixels, 4000)
+            The intensities.
+
         y, arrays, cores, patients : ndarray of int, shape (n_pixels,)
             Each pixel's class (0 or 1), array, core and patient, numbered from 0.
+
         mz : ndarray of shape (4000,)
+            Each channel's m/z.
+
         coords : ndarray of int, shape (n_pixels, 3)
             x, y and z from 1, as in imzML.
+
         markers : ndarray of shape (n_markers,)
             The m/z of the planted peaks. Each is the centre of a bin of width 1.
 

@@ -47,14 +47,20 @@ def read_imzml(
     data : Bunch
         X : ndarray or CSR array of shape (n_pixels, n_channels)
             float32 if that holds the stored type exactly, and float64 otherwise.
+
         mz : ndarray of shape (n_channels,)
             Each channel's m/z or each bin's centre, ascending.
+
         coords : ndarray of int, shape (n_pixels, 3)
             x, y and z as stored, with z = 1 where the file has none. Slices that
             SCiLS Lab gives by their height are numbered from 1.
+
         is_centroid : bool or None
             Whether the file declares lists of peaks, and not profiles.
+
         polarity : "positive", "negative" or None
+            What the file declares.
+
         pixel_size : (float, float) or None
             x and y, in µm. These three are None if unknown, or mixed.
 

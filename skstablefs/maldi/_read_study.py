@@ -95,14 +95,22 @@ def read_study(
         X : ndarray or CSR array of shape (n_pixels, n_features)
             Sparse for centroided spectra in bins of ppm, or of under 0.1 Da, and for
             clusters of centroids that fill under a quarter of it.
+
         mz : ndarray of shape (n_features,)
+            The centres of the peaks or the bins, ascending.
+
         coords : ndarray of int, shape (n_pixels, 3)
+            Each pixel's x, y and z.
+
         slide : ndarray of str, shape (n_pixels,)
             The name of each pixel's file, without its extension.
+
         isotope_group : ndarray of shape (n_features,)
             The m/z of the lightest isotope of each peak's ion, which may be its own.
+
         ion_count : ndarray of shape (n_pixels,)
             The sum of each pixel's positive raw intensities.
+
         drift_ppm : ndarray of shape (n_files,)
             How far each file's masses lay above the middle file's. These three come
             only with peaks.

@@ -1,5 +1,7 @@
 """Markov chains over the orders whose statistic lies above a level."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .._engine.kernels import get_kernels
@@ -19,6 +21,15 @@ _MAX_REPEATS = 30
 _MOVES_PER_DECADE = 4
 
 
+class Starts(NamedTuple):
+    """What one level's chains hand on to the next."""
+
+    orders: np.ndarray
+    values: np.ndarray
+    generator: np.random.PCG64
+    stride: float  # the moves in one proposal, before rounding
+
+
 class Chains:
     """One run of all chains above one level. They move together, as lanes.
 
@@ -31,13 +42,11 @@ class Chains:
         null: Null,
         height: int,
         level: float,
-        starts: tuple[np.ndarray, np.ndarray],
-        generator: np.random.PCG64,
-        stride: float,
+        starts: Starts,
         chance: float,
     ) -> None:
         self.null, self.height, self.level = null, height, level
-        self.generator = generator
+        self.generator = starts.generator
         # If so, the labels have no better order to find.
         self.is_separated = chance < null.scheme.chance_of_separation(height)
         self.enough_moves = _USEFUL_MOVES
@@ -47,9 +56,9 @@ class Chains:
             )
         stiff_moves = round(_USEFUL_MOVES * null.statistic.stiffness)
         self.enough_moves = max(self.enough_moves, stiff_moves)
-        self.stride = stride  # the moves in one proposal, before rounding
-        in_turn = np.arange(N_CHAINS) % len(starts[0])
-        self.orders, self.values = (each[in_turn] for each in starts)
+        self.stride = starts.stride
+        in_turn = np.arange(N_CHAINS) % len(starts.orders)
+        self.orders, self.values = starts.orders[in_turn], starts.values[in_turn]
         self.visited: list[np.ndarray] = []  # the chains' values after each step
         self.leaders = self.orders[:N_LEADERS].copy(), np.full(N_LEADERS, -np.inf)
         self.n_moves = self._repeats = self._useful_moves = 0

@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 
 from .._statistics.base import TOLERANCE
-from .chains import N_CHAINS, N_LEADERS, Chains
+from .chains import N_CHAINS, N_LEADERS, Chains, Starts
 from .null import Null, count_exceedances
 
 # A feature with more exceedances than this keeps its exact p-value.
@@ -76,6 +76,8 @@ class Tail:
         self._levels, self._samples = [everything, first], [plain]
         self._draws = np.flatnonzero(first.holds(plain))[:N_CHAINS]
         self._plain_leaders = plain[self._draws]
+        # Between levels a tail holds only the starts, which take less room.
+        self._starts: Starts | None = None
         self._chains: Chains | None = None
         self._is_stuck = self.is_mid_level = False
         # No estimate may pass the chance of the best order. One that does is a fluke.
@@ -104,7 +106,7 @@ class Tail:
     def deepen(self) -> Self:
         """Work on the next level, until it is done or a task's time is up."""
         deadline = monotonic() + _TASK_SECONDS
-        chains = self._chains = self._chains or self._first_chains()
+        chains = self._chains = self._chains or self._new_chains()
         while True:
             chains.move()
             self.n_evaluations += N_CHAINS
@@ -125,30 +127,25 @@ class Tail:
             level = replace(level, chance=max(level.chance, cautious))
         if level.n_witnesses:
             orders, values = chains.leaders
-            starts = orders[level.holds(values)], values[level.holds(values)]
-            self._chains = self._start(level, starts, chains.generator, chains.stride)
-        else:
-            self._is_stuck, self._chains = True, None
+            own = level.holds(values)
+            self._starts = Starts(
+                orders[own], values[own], chains.generator, chains.stride
+            )
+        self._is_stuck, self._chains = not level.n_witnesses, None
         self._samples.append(np.sort(visited, axis=None))
         self._levels.append(level)
         return True
 
-    def _first_chains(self) -> Chains:
+    def _new_chains(self) -> Chains:
+        starts, level = self._starts or self._first_starts(), self._levels[-1]
+        self._starts = None
+        return Chains(self.null, self.height, level.bar, starts, level.chance)
+
+    def _first_starts(self) -> Starts:
         orders = self.null.orders(self._draws, self.height)
         generator = np.random.PCG64([*self.null.stream.seed, self.height])
-        starts, stride = (orders, self._plain_leaders), max(orders.shape[1] / 10, 1.0)
-        return self._start(self._levels[1], starts, generator, stride)
-
-    def _start(
-        self,
-        level: _Level,
-        starts: tuple[np.ndarray, np.ndarray],
-        generator: np.random.PCG64,
-        stride: float,
-    ) -> Chains:
-        return Chains(
-            self.null, self.height, level.bar, starts, generator, stride, level.chance
-        )
+        stride = max(orders.shape[1] / 10, 1.0)
+        return Starts(orders, self._plain_leaders, generator, stride)
 
 
 def margin(shares: np.ndarray) -> np.ndarray:

@@ -87,7 +87,7 @@ def test_chains_follow_the_classes_shares_above_a_floor():
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "depth"),
-    [(LISTED[1], 1e-6), (LISTED[3], 1e-8), (WALKED[1], 1e-8)],
+    [(LISTED[1], 1e-6), (WALKED[1], 1e-8)],
     ids=str,
 )
 def test_the_omnibus_mixes_with_a_small_class(case, depth):

@@ -5,51 +5,53 @@ import numpy as np
 from .compile import compiled, inlined
 from .lanes import SHORT, load_short, store
 
+# All lanes go through this many slots at a time, whose scores then stay in cache.
+_SLOTS = 256
+
 
 @compiled
 def contrast_sums(
     orders: np.ndarray, scores: np.ndarray, contrasts: np.ndarray
 ) -> np.ndarray:
-    table, last = _padded(scores), len(orders) - 1
-    sums = np.empty((scores.shape[1], len(contrasts), len(orders)))
-    zeros, totals = np.zeros((1, SHORT)), np.empty((4, SHORT))
-    # Four lanes share each read of the table, and none waits for its last addition.
-    for first in range(0, len(orders), 4):
-        one, two = orders[first], orders[min(first + 1, last)]
-        three, four = orders[min(first + 2, last)], orders[min(first + 3, last)]
-        for i, contrast in enumerate(contrasts):
-            a = b = c = d = load_short(zeros, 0)
-            for slot in range(np.uint64(len(table))):
-                own = load_short(table, slot)
-                a += own * contrast[one[slot]]
-                b += own * contrast[two[slot]]
-                c += own * contrast[three[slot]]
-                d += own * contrast[four[slot]]
-            store(totals, 0, a)
-            store(totals, 1, b)
-            store(totals, 2, c)
-            store(totals, 3, d)
-            for lane in range(min(4, len(orders) - first)):
-                for k in range(len(sums)):
-                    sums[k, i, first + lane] = totals[lane, k]
-    return sums
+    last, room = len(orders) - 1, len(orders) + 3
+    totals, table = np.zeros((len(contrasts), room, SHORT)), np.zeros((_SLOTS, SHORT))
+    for start in range(0, len(scores), _SLOTS):
+        count = _fill(table, scores, start)
+        for j, contrast in enumerate(contrasts):
+            own = totals[j]
+            # Four lanes share each read of the table, and none waits for an addition.
+            for i in range(0, len(orders), 4):
+                one, two = orders[i, start:], orders[min(i + 1, last), start:]
+                three = orders[min(i + 2, last), start:]
+                four = orders[min(i + 3, last), start:]
+                a, b = load_short(own, i), load_short(own, i + 1)
+                c, d = load_short(own, i + 2), load_short(own, i + 3)
+                for slot in range(count):
+                    score = load_short(table, slot)
+                    a += score * contrast[one[slot]]
+                    b += score * contrast[two[slot]]
+                    c += score * contrast[three[slot]]
+                    d += score * contrast[four[slot]]
+                store(own, i, a)
+                store(own, i + 1, b)
+                store(own, i + 2, c)
+                store(own, i + 3, d)
+    return _by_degree(totals, scores.shape[1], len(orders))
 
 
 @compiled
 def class_sums(
     orders: np.ndarray, scores: np.ndarray, labels: np.ndarray, n_classes: int
 ) -> np.ndarray:
-    table, totals = _padded(scores), np.empty((n_classes, SHORT))
-    sums = np.empty((scores.shape[1], n_classes, len(orders)))
-    for lane, order in enumerate(orders):
-        totals[:] = 0
-        for slot in range(np.uint64(len(table))):
-            label = labels[order[slot]]
-            store(totals, label, load_short(totals, label) + load_short(table, slot))
-        for label in range(n_classes):
-            for k in range(len(sums)):
-                sums[k, label, lane] = totals[label, k]
-    return sums
+    totals, table = np.zeros((len(orders), n_classes, SHORT)), np.zeros((_SLOTS, SHORT))
+    for start in range(0, len(scores), _SLOTS):
+        count = _fill(table, scores, start)
+        for lane, own in enumerate(totals):
+            order = orders[lane, start:]
+            for slot in range(count):
+                label = labels[order[slot]]
+                store(own, label, load_short(own, label) + load_short(table, slot))
+    return _by_degree(totals.transpose(1, 0, 2), scores.shape[1], len(orders))
 
 
 @compiled
@@ -84,9 +86,21 @@ def chi_squares(
 
 
 @inlined
-def _padded(scores: np.ndarray) -> np.ndarray:
-    table = np.zeros((len(scores), SHORT))
-    for slot in range(len(scores)):
-        for k in range(scores.shape[1]):
-            table[slot, k] = scores[slot, k]
-    return table
+def _fill(table: np.ndarray, scores: np.ndarray, start: int) -> np.uint64:
+    """Copy the scores from ``start`` on, and return how many the table now holds."""
+    own = scores[start : start + len(table)]
+    for slot in range(len(own)):
+        for k in range(own.shape[1]):
+            table[slot, k] = own[slot, k]
+    return np.uint64(len(own))
+
+
+@inlined
+def _by_degree(totals: np.ndarray, degree: int, lanes: int) -> np.ndarray:
+    """Turn (contrasts, lanes or more, ``SHORT``) into (degrees, contrasts, lanes)."""
+    sums = np.empty((degree, len(totals), lanes))
+    for k in range(degree):
+        for c in range(len(totals)):
+            for lane in range(lanes):
+                sums[k, c, lane] = totals[c, lane, k]
+    return sums

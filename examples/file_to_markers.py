@@ -141,7 +141,9 @@ def run(options: argparse.Namespace) -> None:
         )
 
     normalizer = QuotientNormalizer(1 / 3 if options.features == "peaks" else 1)
-    data.X = normalizer.fit_transform(data.X, groups=data.groups)
+    # A patient's classes count apart, or a marker would look steady in their mean.
+    units = None if data.groups is None else list(zip(data.groups, data.y, strict=True))
+    data.X = normalizer.fit_transform(data.X, groups=units)
     selector = SELECTORS[options.statistic](
         alpha=options.alpha,
         n_permutations=options.permutations or "auto",

@@ -4,15 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.stats import kruskal
 
 from .._inference.sample import Coded
 from .._utils.files import existing_file
 from .._utils.messages import counted, note
-from .._utils.rules import warn
 from ..maldi import read_study
 from ..maldi._recipe import Choices
 from ..maldi._study import Study
+from .acquisition import warn_of_uneven_brightness, warn_of_uneven_drift
 from .classes import choose_classes
 from .cohort import Cohort
 from .journal import Journal
@@ -45,7 +44,8 @@ def read_imaging(
     if (peaks := study.peaks) is not None:
         if not peaks.is_kept.all():
             cohort = _cohort(study, options)
-        _warn_of_uneven_drift(cohort, found.drift_ppm, peaks.tolerance_ppm)
+        warn_of_uneven_drift(cohort, found.drift_ppm, peaks.tolerance_ppm)
+        warn_of_uneven_brightness(cohort, found.X, found.ion_count)
         return Measurements(
             found.X,
             cohort,
@@ -77,23 +77,6 @@ def _cohort(study: Study, options: Options) -> Cohort:
     names = np.array([slide.path.stem for slide in study.slides])
     files = Coded(names, study.labelled.slides)
     return Cohort.of(study.labelled.columns, options, files)
-
-
-def _warn_of_uneven_drift(cohort: Cohort, drift: np.ndarray, tolerance: float) -> None:
-    """Warn of a difference that is neither chance nor far below the peaks' width."""
-    assert cohort.files is not None
-    units, classes = cohort.units
-    of_units = np.bincount(units, drift[cohort.files.codes]) / np.bincount(units)
-    shifts = [of_units[classes == each] for each in range(len(cohort.class_names))]
-    means = np.array([each.mean() for each in shifts])
-    if np.ptp(means) > tolerance / 5 and kruskal(*shifts).pvalue < 0.05:
-        low, high = (cohort.class_names[at] for at in (means.argmin(), means.argmax()))
-        warn(
-            f"The drift in mass differs between the classes: the files of {high!r} lie "
-            f"{np.ptp(means):,.1f} ppm above those of {low!r}, on average. That shift "
-            "was corrected, but the classes may have been measured apart in other "
-            "ways too. If files hold several classes, pass --batch slide."
-        )
 
 
 def _without_empty_bins(X: csr_array, mz: np.ndarray) -> tuple[csr_array, np.ndarray]:

@@ -6,11 +6,13 @@ from collections.abc import Callable
 import numpy as np
 
 from .._utils.matrices import Matrix, row_chunks
+from .._utils.messages import counted
 from .._utils.rules import warn
 from ..maldi import QuotientNormalizer
 from .measurements import Measurements
 from .options import Options, spectra
 
+_FEWEST_FOR_MEDIAN, _FEWEST_FOR_STEADY = 3, 7  # peaks; a third of 7 is taken as 3
 _IN_WORDS = {
     "quotient": "median quotient to the median spectrum",
     "tic": "total ion count",
@@ -23,16 +25,37 @@ def scale(data: Measurements, options: Options) -> None:
     data.steps["Scale"] = _IN_WORDS[method]
     has_peaks = options.is_imaging and spectra.chosen_features(options) == "peaks"
     if method == "quotient" and has_peaks:
-        data.steps["Scale"] += ", over the steadiest third of the peaks"
-        groups = data.cohort.groups and data.cohort.groups.codes
-        normalizer = QuotientNormalizer(steady_share=1 / 3).fit(data.X, groups=groups)
-        _in_place(data.X, normalizer.transform)
+        _scale_peaks(data)
     elif method == "quotient":
         _in_place(data.X, QuotientNormalizer().fit(data.X).transform)
     elif method == "tic":
         if has_peaks:
             data.steps["Scale"] += ", as the sum of the peaks"
         _in_place(data.X, _per_ion_count)
+
+
+def _scale_peaks(data: Measurements) -> None:
+    n_peaks = data.X.shape[1]
+    peaks = counted(n_peaks, "peak")
+    if n_peaks < _FEWEST_FOR_MEDIAN:
+        data.steps["Scale"] = _IN_WORDS["none"]
+        warn(
+            f"With only {peaks}, a marker can't be told from the scale, so the spectra "
+            "were not scaled. A class that is brighter overall will show markers."
+        )
+    elif n_peaks < _FEWEST_FOR_STEADY:
+        warn(
+            f"The scale is the median of only {peaks}, so a marker can make the others "
+            "seem to change. Compare with --normalize none."
+        )
+        _in_place(data.X, QuotientNormalizer().fit(data.X).transform)
+    else:
+        data.steps["Scale"] += ", over the steadiest third of the peaks"
+        # Not by group: a patient's mean over both classes makes a marker look steady.
+        # Exchanging the units' classes leaves the units, and so the scale, as they are.
+        units = data.cohort.units[0]
+        normalizer = QuotientNormalizer(steady_share=1 / 3).fit(data.X, groups=units)
+        _in_place(data.X, normalizer.transform)
 
 
 def _in_place(X: Matrix, transform: Callable[[Matrix], Matrix]) -> None:

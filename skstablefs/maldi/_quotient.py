@@ -14,7 +14,7 @@ from .._utils.matrices import Matrix, row_chunks
 from .._utils.pickling import FillsNewParameters
 from .._utils.rules import is_finite, require, warn
 from ._matrix import FLOATS
-from ._steady import group_means, relative_spreads, steadiest
+from ._steady import group_means, hides_classes, relative_spreads, steadiest
 
 _ROUNDS = 3  # of scaling by the steady columns, and choosing them anew
 
@@ -84,9 +84,12 @@ class QuotientNormalizer(
         Parameters
         ----------
         X : array-like or sparse matrix of shape (n_spectra, n_features)
-        y : ignored
+        y : array-like of shape (n_spectra,), default=None
+            It changes nothing, and only serves to warn of unsuitable ``groups``.
         groups : array-like of shape (n_spectra,), default=None
             Each spectrum's patient or other sample. By default, each is its own.
+            Where a patient has several classes, give each of them a group of its own:
+            in a mean over both, a marker looks steady.
 
         Returns
         -------
@@ -111,7 +114,25 @@ class QuotientNormalizer(
                 break
             spreads = relative_spreads(group_means(X, codes, scales))
             self.is_steady_ = steadiest(spreads, self.steady_share)
+        if y is not None and groups is not None and not self.is_steady_.all():
+            self._check_groups(X, y, codes)
         return self
+
+    def _check_groups(self, X: Matrix, y: object, groups: np.ndarray) -> None:
+        """Warn if channels look steady only because their groups mix the classes."""
+        try:
+            classes = encode_labels(y, "y", len(groups))[1]
+        except ValueError:  # such as several targets, which are no classes
+            return
+        scales = self._scales(X)
+        if hides_classes(
+            X[:, np.flatnonzero(self.is_steady_)], scales, groups, classes
+        ):
+            warn(
+                "Some groups hold several classes, whose mean hides that channels "
+                "taken for steady differ between them. That gives false markers. Give "
+                "each class of a patient a group of its own, or pass no groups."
+            )
 
     def transform(self, X: MatrixLike) -> Matrix:
         """Return the scaled spectra. ``X`` is not changed."""

@@ -1,9 +1,17 @@
 """Tell which peaks are steady: those that vary least between the groups' means."""
 
+import warnings
+
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.stats import f_oneway
 
+from .._utils.labels import number_units
 from .._utils.matrices import Matrix, row_chunks
+from ._matrix import dense
+from ._trend import rows_of_each
+
+_BY_CHANCE = 0.01  # that any column seems to differ
 
 
 def group_means(X: Matrix, groups: np.ndarray, scales: np.ndarray) -> Matrix:
@@ -38,3 +46,17 @@ def steadiest(spreads: np.ndarray, share: float) -> np.ndarray:
     is_steady = np.zeros(len(spreads), bool)
     is_steady[np.argsort(spreads, kind="stable")[:count]] = True
     return is_steady
+
+
+def hides_classes(
+    X: Matrix, scales: np.ndarray, groups: np.ndarray, classes: np.ndarray
+) -> bool:
+    """Tell whether groups mix the classes, and a column differs between those."""
+    units, of_units = number_units(groups, classes)
+    members = rows_of_each(of_units[np.unique(units[scales > 0])])
+    if units.max() == groups.max() or not 1 < len(members) <= len(of_units) / 2:
+        return False
+    means = dense(group_means(X, units, scales)).astype(float)
+    with warnings.catch_warnings(action="ignore"):  # of constant columns
+        pvalues = f_oneway(*(means[own] for own in members)).pvalue
+    return bool((pvalues < _BY_CHANCE / X.shape[1]).any())

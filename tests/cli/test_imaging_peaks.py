@@ -99,6 +99,37 @@ def relabel(rows, patients, is_b, batches=None):
     Path("pixels.csv").write_text("\n".join([f"{lines[0]},batch", *labelled]))
 
 
+def test_markers_of_a_paired_study_do_not_become_the_scale(rng):
+    amounts, is_b = heights(rng, 40, 100), np.arange(200) % 2 == 1
+    amounts[is_b, :12] *= 2
+    words = arguments(on_axis(600.0 + 5 * np.arange(40), amounts), is_centroid=True)
+    relabel(range(200), np.arange(200) // 2, is_b)
+    logs = np.log(analysed(*words, "--batch", "patient")[0].data.X[:, 12:])
+    # Its standard error is 0.004.
+    assert abs(logs[is_b].mean() - logs[~is_b].mean()) < 0.015
+
+
+@pytest.mark.parametrize(("factor", "threshold"), [(3, 300), (3, 0), (1, 300)])
+def test_a_dim_class_that_lost_peaks_gets_a_warning(rng, factor, threshold):
+    amounts = heights(rng, 15) * np.where(IS_B, factor, 1)[:, None]
+    spectra = on_axis(PEAKS, np.where(amounts > threshold, amounts, 0))
+    _, journal = analysed(*arguments(spectra, is_centroid=True))
+    warns = any("times the ion count of 'a'" in each for each in journal.warnings)
+    assert warns == (factor > 1 and threshold > 0)
+
+
+@pytest.mark.parametrize(
+    ("n_peaks", "warning"), [(1, "not scaled"), (2, "not scaled"), (5, "only 5 peaks")]
+)
+def test_a_marker_among_very_few_peaks(rng, n_peaks, warning):
+    amounts = heights(rng, n_peaks)
+    amounts[IS_B, 0] *= 4
+    words = arguments(on_axis(PEAKS[:n_peaks], amounts), is_centroid=True)
+    found, journal = analysed(*words)
+    assert PEAKS[0] in selected(found)
+    assert any(warning in each for each in journal.warnings)
+
+
 def test_a_file_for_each_sample(rng):
     amounts = heights(rng, 15)
     amounts[IS_B, 3] *= 3

@@ -157,6 +157,19 @@ def test_steady_peaks_resist_many_rising_ones(rng, form):
     assert steady.is_steady_.sum() == steady.is_steady_[18:-1].sum() == 20
 
 
+def test_groups_that_hide_the_markers_get_a_warning(rng):
+    X, patients, y = heights(rng, 40, 30), np.arange(60) // 2, np.arange(60) % 2
+    QuotientNormalizer(1 / 3).fit(X, y, patients)
+    X[y == 1, :8] *= 2
+    with pytest.warns(UserWarning, match="Some groups hold several classes"):
+        warned = QuotientNormalizer(1 / 3).fit(X, y, patients)
+    blind = QuotientNormalizer(1 / 3).fit(X, groups=patients)
+    assert_array_equal(warned.is_steady_, blind.is_steady_)
+    assert (
+        not QuotientNormalizer(1 / 3).fit(X, y, 2 * patients + y).is_steady_[:8].any()
+    )
+
+
 def test_a_spectrum_without_steady_peaks_is_scaled_by_the_rest():
     X = np.array([[1, 1, 1, 4, 2], [1, 1, 1, 2, 4], [1, 1, 1, np.nan, 3]])
     normalizer = QuotientNormalizer(0.6).fit(X)

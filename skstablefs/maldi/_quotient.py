@@ -124,10 +124,8 @@ class QuotientNormalizer(
             classes = encode_labels(y, "y", len(groups))[1]
         except ValueError:  # such as several targets, which are no classes
             return
-        scales = self._scales(X)
-        if hides_classes(
-            X[:, np.flatnonzero(self.is_steady_)], scales, groups, classes
-        ):
+        steady = X[:, np.flatnonzero(self.is_steady_)]
+        if hides_classes(steady, self._scales(X), groups, classes):
             warn(
                 "Some groups hold several classes, whose mean hides that channels "
                 "taken for steady differ between them. That gives false markers. Give "

@@ -1,13 +1,17 @@
-"""Warn where the classes' spectra differ as a whole: in mass or in brightness."""
+"""Warn of what in the spectra can pass for markers: mass, brightness and tails."""
 
 import numpy as np
+from scipy.signal import find_peaks, peak_widths
 from scipy.stats import kruskal
 
 from .._utils.matrices import Matrix, row_chunks
+from .._utils.messages import listing
 from .._utils.rules import warn
 from .cohort import Cohort
+from .measurements import Measurements
 
 _BRIGHTER = 1.2  # a smaller factor between the classes' ion counts gets no warning
+_TAIL, _STRONGER = 7, 5  # a peak's tail, in widths, matters to one a fifth as strong
 
 
 def warn_of_uneven_drift(cohort: Cohort, drift: np.ndarray, tolerance: float) -> None:
@@ -21,6 +25,42 @@ def warn_of_uneven_drift(cohort: Cohort, drift: np.ndarray, tolerance: float) ->
             f"{np.ptp(means):,.1f} ppm above those of {low!r}, on average. That shift "
             "was corrected, but the classes may have been measured apart in other "
             "ways too. If files hold several classes, pass --batch slide."
+        )
+
+
+def warn_of_shift(cohort: Cohort, shifts: np.ndarray, tolerance: float) -> None:
+    """Drift is corrected by file, which leaves any between the regions of one."""
+    if np.ptp(shifts) > 1.5 * tolerance:  # which is a quarter of a peak's width
+        low, high = (
+            cohort.class_names[at] for at in (shifts.argmin(), shifts.argmax())
+        )
+        warn(
+            f"Within the files, the peaks of {high!r} lie {np.ptp(shifts):,.0f} ppm "
+            f"above those of {low!r}. That is not corrected, and can split peaks and "
+            "give false markers. Recalibrate the spectra, or export each region to a "
+            "file of its own."
+        )
+
+
+def warn_of_tails(data: Measurements, is_selected: np.ndarray) -> None:
+    """Name the markers whose baseline may be the tail of a far stronger marker."""
+    if data.profiles is None or data.isotope_group is None or not is_selected.any():
+        return
+    axis, mean = data.profiles[0], data.profiles[1].mean(axis=0)
+    mz, ions = data.positions[is_selected], data.isotope_group[is_selected]
+    areas = np.ravel(data.X.mean(axis=0))[is_selected]
+    tops = find_peaks(mean)[0]
+    tops = tops[np.rint(np.interp(mz, axis[tops], range(len(tops)))).astype(int)]
+    widths = np.ptp(np.interp(peak_widths(mean, tops)[2:], range(len(axis)), axis), 0)
+    is_on_tail = np.zeros(len(mz), bool)
+    for at in range(len(mz)):
+        is_near = np.abs(mz - mz[at]) < _TAIL * widths[at]
+        is_on_tail |= is_near & (_STRONGER * areas < areas[at]) & (ions != ions[at])
+    if is_on_tail.any():
+        warn(
+            f"The markers at m/z {listing(mz[is_on_tail].round(3).tolist())} lie "
+            "beside far stronger ones, whose tails can make them seem to change, "
+            "either way. Look at them in the classes' mean spectra."
         )
 
 

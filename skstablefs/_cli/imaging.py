@@ -11,7 +11,7 @@ from .._utils.messages import counted, note
 from ..maldi import read_study
 from ..maldi._recipe import Choices
 from ..maldi._study import Study
-from .acquisition import warn_of_uneven_brightness, warn_of_uneven_drift
+from .acquisition import warn_of_shift, warn_of_uneven_brightness, warn_of_uneven_drift
 from .classes import choose_classes
 from .cohort import Cohort
 from .journal import Journal
@@ -46,6 +46,8 @@ def read_imaging(
             cohort = _cohort(study, options)
         warn_of_uneven_drift(cohort, found.drift_ppm, peaks.tolerance_ppm)
         warn_of_uneven_brightness(cohort, found.X, found.ion_count)
+        if profiles := peaks.mean_profiles(cohort.classes.codes):
+            warn_of_shift(cohort, peaks.shifts(profiles[1]), peaks.tolerance_ppm)
         return Measurements(
             found.X,
             cohort,
@@ -56,7 +58,7 @@ def read_imaging(
             isotope_group=found.isotope_group,
             ion_count=found.ion_count,
             drift_ppm=found.drift_ppm,
-            profiles=peaks.mean_profiles(cohort.classes.codes),
+            profiles=profiles,
         )
     X, mz, recipe = found.X, found.mz, study.recipe
     assert recipe is not None

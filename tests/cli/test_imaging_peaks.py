@@ -11,6 +11,7 @@ from scipy.ndimage import grey_opening, uniform_filter1d
 from scipy.signal import find_peaks
 from spectra import bells, centroids, heights, on_axis, spread_peaks, write_study
 
+from skstablefs._cli.acquisition import warn_of_tails
 from skstablefs._cli.imzml_writer import write_imzml
 from skstablefs._cli.report.tissue import Tissue
 from skstablefs._cli.simulation import Simulation
@@ -128,6 +129,26 @@ def test_a_marker_among_very_few_peaks(rng, n_peaks, warning):
     found, journal = analysed(*words)
     assert PEAKS[0] in selected(found)
     assert any(warning in each for each in journal.warnings)
+
+
+@pytest.mark.parametrize("shift", [30, 250])
+def test_a_shift_within_a_file_gets_a_warning(rng, shift):
+    amounts = heights(rng, 15)
+    own, moved = (amounts @ bells(MZ, PEAKS * (1 + s / 1e6), 0.08) for s in (0, shift))
+    X = rng.poisson(np.where(IS_B[:, None], moved, own) + 20)
+    _, journal = analysed(*arguments(on_axis(MZ, X)))
+    warns = any("Within the files, the peaks of 'b'" in w for w in journal.warnings)
+    assert warns == (shift == 250)
+
+
+def test_a_marker_on_the_tail_of_another_gets_a_warning(rng):
+    amounts, peaks = heights(rng, 16), np.append(PEAKS, PEAKS[3] + 0.8)
+    amounts[:, 3] = 20 * heights(rng, 1)[:, 0]
+    X = rng.poisson(amounts @ (1 / (1 + ((MZ - peaks[:, None]) / 0.12) ** 2)) + 20)
+    data = analysed(*arguments(on_axis(MZ, X)))[0].data
+    warn_of_tails(data, np.arange(16) != 3)
+    with pytest.warns(UserWarning, match=rf"at m/z {int(peaks[-1])}\.\d+ lie beside"):
+        warn_of_tails(data, np.isin(np.arange(16), [3, 4, 10]))
 
 
 def test_a_file_for_each_sample(rng):

@@ -9,7 +9,7 @@ from .._slide import Spectrum
 from .areas import AreaMeter
 from .channels import Spacing, Spans, SpectrumSum
 from .coverage import extent, warn_of_cut
-from .drift import Landmarks
+from .drift import Landmarks, measure_drifts
 from .finder import DECIMALS, Advance, Finder, Meter, PeakList
 from .picking import pick_peaks
 from .pools import at_most, split_into_pools
@@ -42,13 +42,7 @@ class ProfileFinder(Finder):
         rows, edges = scan.sample(_FOR_LANDMARKS), self._edges([scan])
         members = np.array_split(rows, min(_POOLS_FOR_LANDMARKS, len(rows)))
         pools = self._means(members, edges, _FOR_LANDMARKS)
-        mean = pools.mean(axis=0)
-        windows = pick_peaks(edges, pools, np.array([len(each) for each in members]))
-        if not len(windows.mz):
-            return Landmarks(windows.mz, windows.mz, 0)
-        areas = AreaMeter(windows, Spans(edges[:-1], edges[1:]))(mean)
-        precision = 1e6 * np.median(windows.widths / windows.mz) / 5
-        return Landmarks(windows.mz, areas / windows.widths, float(precision))
+        return _landmarks(edges, pools, np.array([len(each) for each in members]))
 
     def find(self, groups: np.ndarray, advance: Advance) -> PeakList:
         self.edges = self._edges(self.scans)
@@ -67,6 +61,11 @@ class ProfileFinder(Finder):
         """Return the common axis, and the mean of a sample of each set of rows."""
         mz = (self.edges[:-1] + self.edges[1:]) / 2
         return mz, self._means(members, self.edges, _FOR_DISPLAY)
+
+    def shifts(self, means: np.ndarray) -> np.ndarray:
+        """Return how many ppm apart some mean spectra on the common axis still lie."""
+        own = [_landmarks(self.edges, np.array([mean]), np.ones(1)) for mean in means]
+        return np.array([each.median if each else 0 for each in measure_drifts(own)])
 
     def _means(
         self,
@@ -118,6 +117,16 @@ class ProfileFinder(Finder):
             ends = lows.argmin(), lows.argmax(), highs.argmin(), highs.argmax()
             what = f"the m/z outside {self.edges[0]:.6g} to {self.edges[-1]:.6g}"
             warn_of_cut(what, [self.scans[at] for at in sorted(ends)])
+
+
+def _landmarks(edges: np.ndarray, pools: np.ndarray, sizes: np.ndarray) -> Landmarks:
+    mean = pools.mean(axis=0)
+    windows = pick_peaks(edges, pools, sizes)
+    if not len(windows.mz):
+        return Landmarks(windows.mz, windows.mz, 0)
+    areas = AreaMeter(windows, Spans(edges[:-1], edges[1:]))(mean)
+    precision = 1e6 * np.median(windows.widths / windows.mz) / 5
+    return Landmarks(windows.mz, areas / windows.widths, float(precision))
 
 
 def _sums_by_axis(spectra: Iterator[Spectrum]) -> Iterator[Spectrum]:

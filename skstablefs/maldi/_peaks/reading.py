@@ -41,6 +41,11 @@ class Peaks:
         rows = np.flatnonzero(self.is_kept)
         return self.finder.mean_spectra([rows[each] for each in rows_of_each(sets)])
 
+    def shifts(self, profiles: np.ndarray) -> np.ndarray:
+        """Return the shift in ppm that is left between some of those means."""
+        assert isinstance(self.finder, ProfileFinder)
+        return self.finder.shifts(profiles)
+
 
 def read_peaks(
     scans: list[Scan],
@@ -92,6 +97,8 @@ def read_peaks(
 def _choose_finder(scans: list[Scan], is_centroid: bool) -> Finder:
     if not is_centroid:
         return ProfileFinder(scans)
+    if all(len(scan.slide) == 1 for scan in scans):  # whose lists are bound to differ
+        return CentroidFinder(scans)
     shared = one_list([scan.shared_axis for scan in scans])
     return CentroidFinder(scans) if shared is None else ListFinder(scans, shared)
 

@@ -49,7 +49,8 @@ def warn_of_tails(data: Measurements, is_selected: np.ndarray) -> None:
     axis, mean = data.profiles[0], data.profiles[1].mean(axis=0)
     mz, ions = data.positions[is_selected], data.isotope_group[is_selected]
     areas = np.ravel(data.X.mean(axis=0))[is_selected]
-    tops = find_peaks(mean)[0]
+    if not len(tops := find_peaks(mean)[0]):
+        return
     tops = tops[np.rint(np.interp(mz, axis[tops], range(len(tops)))).astype(int)]
     widths = np.ptp(np.interp(peak_widths(mean, tops)[2:], range(len(axis)), axis), 0)
     is_on_tail = np.zeros(len(mz), bool)

@@ -13,6 +13,7 @@ from .._tables.hints import Hints, reading_with
 from .._utils.matrices import Matrix
 from .._utils.messages import counted, listing
 from .._utils.rules import warn
+from .acquisition import warn_of_tails
 from .cohort import Cohort
 from .imaging import read_imaging
 from .journal import Journal
@@ -98,6 +99,7 @@ def analyse(options: Options, journal: Journal) -> Analysis:
     y, groups, strata = data.cohort.fit_arguments
     selector.fit(data.X, y, groups, strata, data.places)
     _warn_of_decoys(data, selector.get_support())
+    warn_of_tails(data, selector.get_support())
     table = marker_table(selector, data.X, y, groups=groups, strata=strata)
     return Analysis(data, selector, table)
 

@@ -31,6 +31,10 @@ def scale(data: Measurements, options: Options) -> None:
     elif method == "tic":
         if has_peaks:
             data.steps["Scale"] += ", as the sum of the peaks"
+            warn(
+                "With --normalize tic, peaks that rise push all others down, and those "
+                "can pass for markers. Compare with --normalize quotient."
+            )
         _in_place(data.X, _per_ion_count)
 
 

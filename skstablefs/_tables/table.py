@@ -16,7 +16,7 @@ from .._utils.messages import listing, note
 from .cells import as_values, fold, tidy
 from .grid import open_grids
 from .layout import IsHeader, Layout, choose_layout
-from .numbers import TEXT, parse_numbers, shown_marks
+from .numbers import parse_numbers, shown_marks
 from .workbook import Row
 
 _CELLS_PER_CHUNK = 2**17
@@ -80,15 +80,14 @@ class Table:
         """Return a column as text, with None where a value is missing."""
         return as_values(self.cells(column))
 
-    def numbers(self, column: int) -> tuple[np.ndarray, np.ndarray]:
-        """Return a column's numbers, and which of its cells hold other text."""
-        values = parse_numbers(
+    def numbers(self, column: int) -> np.ndarray:
+        """Return a column's numbers. Any other cell is not finite."""
+        return parse_numbers(
             self.columns[column],
             lambda: self._marks,
             self.usual_mark,
             lambda row: self.describe(column, row),
         )
-        return values, values == TEXT
 
     def describe(self, column: int, row: int) -> str:
         cell = self.cells(column)[row]

@@ -95,7 +95,7 @@ class PixelList:
 
 
 def _axis(table: Table, column: int, is_on_stage: bool) -> np.ndarray:
-    values = table.numbers(column)[0]
+    values = table.numbers(column)
     is_usable = np.abs(values) < 2**53
     if not is_on_stage:
         is_usable &= values == np.round(values)

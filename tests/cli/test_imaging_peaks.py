@@ -151,6 +151,17 @@ def test_a_marker_on_the_tail_of_another_gets_a_warning(rng):
         warn_of_tails(data, np.isin(np.arange(16), [3, 4, 10]))
 
 
+def test_the_command_warns_of_tails_and_of_the_ion_count(rng):
+    amounts, peaks = heights(rng, 16), np.append(PEAKS, PEAKS[3] + 0.8)
+    amounts[:, 3] = 20 * heights(rng, 1)[:, 0]
+    amounts[np.ix_(IS_B, [3, 15])] *= 3
+    X = rng.poisson(amounts @ bells(MZ, peaks, 0.08) + 20)
+    words = arguments(on_axis(MZ, X))
+    assert any("lie beside far stronger" in w for w in analysed(*words)[1].warnings)
+    _, journal = analysed(*words, "--normalize", "tic")
+    assert any("push all others down" in each for each in journal.warnings)
+
+
 def test_a_file_for_each_sample(rng):
     amounts = heights(rng, 15)
     amounts[IS_B, 3] *= 3

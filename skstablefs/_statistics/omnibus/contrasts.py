@@ -73,7 +73,7 @@ def choose_contrasts(design: Design) -> Contrasts:
     sizes, spare_bits = design.class_sizes, _EXACT_BITS - design.n.bit_length()
     bits = min(spare_bits, _MOST_BITS)
     if len(sizes) == 2:
-        values = design.labels[None].astype(float)
+        values = design.narrow_labels[None]
     elif design.is_numeric:
         bits = spare_bits // 2
         by_label = rank_polynomials(sizes, 2, bits).T.astype(float)

@@ -7,7 +7,8 @@ from scipy.stats import rankdata
 from sklearn.ensemble import RandomForestClassifier
 
 from .. import StabilityReport
-from .._utils.matrices import dense_columns
+from .._effects.amounts import mean_rows
+from .._utils.matrices import Matrix, dense_columns
 from .analysis import Analysis
 from .options import Options
 
@@ -31,13 +32,13 @@ def held_out_accuracy(
     classes, would otherwise not be at chance.
     """
     cohort, rng = analysis.data.cohort, np.random.RandomState(options.seed)
-    of_row, labels = cohort.units
-    units = _capped_draw(labels, rng)
-    rows = np.unique(of_row, return_index=True)[1][units]
+    means, rows = _tested_units(analysis)
+    units = _capped_draw(cohort.classes.codes[rows], rng)
+    means, rows = means[units], rows[units]
     batches = np.zeros(len(rows), int)
     if cohort.batches is not None:
         batches = np.unique(cohort.batches.codes[rows], return_inverse=True)[1]
-    labels, folds, means = labels[units], folds[rows], analysis.unit_means
+    labels, folds = cohort.classes.codes[rows], folds[rows]
 
     predicted = np.empty_like(labels)
     assert training.rankings is not None
@@ -45,7 +46,7 @@ def held_out_accuracy(
         selected = np.flatnonzero(training.supports[fold])
         best = selected[np.argsort(ranks[selected])][:MOST_FEATURES]
         columns = best if len(best) else np.argsort(ranks)[:N_STAND_INS]
-        X = _within_batches(dense_columns(means[units], columns), batches)
+        X = _within_batches(dense_columns(means, columns), batches)
         is_test = folds == fold
         weights = _even_weights(labels[~is_test], batches[~is_test])
         forest = RandomForestClassifier(
@@ -64,6 +65,19 @@ def held_out_accuracy(
         int(np.count_nonzero(weights)),
         int(np.sum(~training.supports.any(axis=1))),
     )
+
+
+def _tested_units(analysis: Analysis) -> tuple[Matrix, np.ndarray]:
+    """Return each unit's mean over the rows that the tests kept, and one of its rows.
+
+    A mean of few rows varies more, so with all rows a forest could learn the sizes.
+    """
+    X, of_row = analysis.data.X, analysis.selector.unit_indices_
+    if of_row is None:
+        return X, np.arange(X.shape[0])
+    n_units = of_row.max() + 1
+    of_row = np.where(of_row < 0, n_units, of_row)
+    return mean_rows(X, of_row), np.unique(of_row, return_index=True)[1][:n_units]
 
 
 def _capped_draw(labels: np.ndarray, rng: np.random.RandomState) -> np.ndarray:

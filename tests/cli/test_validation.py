@@ -38,9 +38,9 @@ def _small_forests(monkeypatch):
     monkeypatch.setattr("skstablefs._cli.accuracy.N_TREES", 5)
 
 
-@pytest.mark.parametrize("design", ["plain", "replicates", "uneven batches"])
+@pytest.mark.parametrize("design", ["plain", "replicates", "uneven batches", "uneven groups"])
 def test_random_labels_are_at_chance(design):
-    """Selecting first, parting patients, or scoring across batches would each show."""
+    """It would show if the forest could learn the patients, batches or sizes."""
     accuracies = []
     for seed in range(12):
         rng = np.random.default_rng(seed)
@@ -49,6 +49,11 @@ def test_random_labels_are_at_chance(design):
         if design == "replicates":
             patient = np.repeat(np.arange(60), 3)
             X = X[patient] + rng.normal(0, 0.1, (180, 200))
+            facts = {"y": facts["y"][patient], "patient": patient}
+            flags = ["--group", "patient"]
+        elif design == "uneven groups":
+            patient = np.repeat(np.arange(60), 1 + 11 * facts["y"])
+            X = rng.normal(size=(len(patient), 20))
             facts = {"y": facts["y"][patient], "patient": patient}
             flags = ["--group", "patient"]
         elif design == "uneven batches":

@@ -1,4 +1,4 @@
-"""Find the header in a grid, and give the rows below it the header's width."""
+"""Find the header in a raw table, and give the rows below it the header's width."""
 
 import csv
 import re
@@ -9,8 +9,8 @@ from itertools import islice, zip_longest
 
 from .._utils.messages import listing
 from .cells import fold, tidy
-from .grid import Grid, asked_for, several_fit
 from .numbers import is_text
+from .raw import RawTable, asked_for, several_fit
 from .workbook import Row
 
 IsHeader = Callable[[set[str]], object]  # is given a row's folded names
@@ -18,20 +18,20 @@ _END = re.compile(r"\S+_end", re.IGNORECASE)  # other tables may follow such a l
 
 
 class NoFit(ValueError):
-    """The table that was looked for is not in this grid. Another may hold it."""
+    """The table that was looked for is not in this raw table. Another may hold it."""
 
 
 @dataclass(eq=False)
 class Layout:
-    grid: Grid
-    start: int  # the header's position among the grid's top rows
+    raw: RawTable
+    start: int  # the header's position among the raw table's top rows
     # Of text that ends before the last column. It is known after a pass over the body.
     short_lines: set[int] = field(default_factory=set)
     upper: Sequence[str] = ()  # the first of two header rows, which fills the gaps
 
     @cached_property
     def header(self) -> list[str]:
-        names = _names(self.grid.top[self.start][1], self.grid.separator)
+        names = _names(self.raw.top[self.start][1], self.raw.separator)
         if self.upper:
             return [
                 own or upper
@@ -50,9 +50,9 @@ class Layout:
     @cached_property
     def has_row_names(self) -> bool:
         """R's write.table gives its row names no header."""
-        header, *rows = (cells for _, cells in self.grid.top[self.start :])
+        header, *rows = (cells for _, cells in self.raw.top[self.start :])
         return (
-            self.grid.separator is not None
+            self.raw.separator is not None
             and not header[0].startswith("#")
             and {len(cells) for cells in rows} == {len(header) + 1}
             and any(cells[-1].strip() for cells in rows)
@@ -61,12 +61,12 @@ class Layout:
 
     @property
     def above(self) -> list[list[str]]:
-        return [self._padded(cells) for _, cells in self.grid.top[: self.start]]
+        return [self._padded(cells) for _, cells in self.raw.top[: self.start]]
 
     @cached_property
     def below(self) -> list[list[str]]:
         """The first rows of the body, unchecked, to judge the columns by."""
-        return [self._padded(cells) for _, cells in self.grid.top[self.start + 1 :]]
+        return [self._padded(cells) for _, cells in self.raw.top[self.start + 1 :]]
 
     def with_second_row(self, column: int) -> "Layout":
         """Take the next row as the header, if this one only has headings above it.
@@ -78,7 +78,7 @@ class Layout:
         cells = list(map(tidy, self.below[0]))
         is_merged = cells[column] == self.header[column] != ""
         is_header = is_merged or (not cells[column] and is_text(cells))
-        lower = Layout(self.grid, self.start + 1, upper=self.header)
+        lower = Layout(self.raw, self.start + 1, upper=self.header)
         return (
             lower
             if is_header and len(set(lower.header)) > len(set(self.header))
@@ -93,12 +93,12 @@ class Layout:
             raise ValueError(f"{error}. Look for a quote that is not closed.") from None
 
     def _checked_rows(self) -> Iterator[Row]:
-        header, separator = self.header, self.grid.separator
-        as_written, width = self.grid.top[self.start][1], len(header)
+        header, separator = self.header, self.raw.separator
+        as_written, width = self.raw.top[self.start][1], len(header)
         named = max((at for at, name in enumerate(header, 1) if name), default=0)
         ends_in_region = separator == " " and fold(header[-1]) == "region"
         is_empty = True
-        for line, cells in islice(self.grid.rows(), self.start + 1, None):
+        for line, cells in islice(self.raw.rows(), self.start + 1, None):
             if _END.fullmatch(cells[0]) and not any(cells[1:]):
                 break
             if cells == as_written or _is_remark(cells, separator):
@@ -128,23 +128,23 @@ class Layout:
         return cells[:width] + [""] * (width - len(cells))
 
 
-def choose_layout(grids: list[Grid], is_header: IsHeader, wanted: str) -> Layout:
+def choose_layout(raws: list[RawTable], is_header: IsHeader, wanted: str) -> Layout:
     """Find the widest row that satisfies ``is_header``, under any separator.
 
     ``wanted`` says what such a row names, for the message if there is none.
     """
-    grids = asked_for(grids)
-    found = list(filter(None, (find_header(grid, is_header) for grid in grids)))
+    raws = asked_for(raws)
+    found = list(filter(None, (find_header(raw, is_header) for raw in raws)))
     if not found:
-        raise no_header(grids, wanted)
-    if len(found) > 1 and found[0].grid.worksheet:
-        raise several_fit([each.grid for each in found], f"name {wanted}")
-    return max(found, key=lambda each: (each.grid.separator != " ", each.width))
+        raise no_header(raws, wanted)
+    if len(found) > 1 and found[0].raw.worksheet:
+        raise several_fit([each.raw for each in found], f"name {wanted}")
+    return max(found, key=lambda each: (each.raw.separator != " ", each.width))
 
 
-def no_header(grids: list[Grid], wanted: str) -> NoFit:
-    guesses = filter(None, (find_header(grid, bool) for grid in grids))
-    best = max(guesses, key=lambda g: (g.grid.separator != " ", g.width), default=None)
+def no_header(raws: list[RawTable], wanted: str) -> NoFit:
+    guesses = filter(None, (find_header(raw, bool) for raw in raws))
+    best = max(guesses, key=lambda g: (g.raw.separator != " ", g.width), default=None)
     if best is None:
         return NoFit("it holds no table. Check that it was saved in full.")
     return NoFit(
@@ -154,40 +154,41 @@ def no_header(grids: list[Grid], wanted: str) -> NoFit:
     )
 
 
-def find_header(grid: Grid, is_header: IsHeader) -> Layout | None:
-    heads = [list(map(fold, _names(cells, grid.separator))) for _, cells in grid.top]
+def find_header(raw: RawTable, is_header: IsHeader) -> Layout | None:
+    heads = [list(map(fold, _names(cells, raw.separator))) for _, cells in raw.top]
     widths = [sum(map(bool, names)) for names in heads]
     starts = [
         at
         for at, names in enumerate(heads)
-        if (widths[at] > 1 or _lacks_one_name(grid, at))
-        and is_header(set(names) - {""})
+        if (widths[at] > 1 or _lacks_one_name(raw, at)) and is_header(set(names) - {""})
     ]
     # SomaScan and GEO list the names in their preambles too.
     starts = [at for at in starts if not heads[at][0].startswith("!")] or starts
     if len({tuple(heads[at]) for at in starts}) > 1:
         # A class recurs where a name does not, so some of these may be rows of data.
-        starts = [at for at in starts if not _is_spanned(grid, heads, widths, at)]
+        starts = [at for at in starts if not _is_spanned(raw, heads, widths, at)]
     if not starts:
         return None
-    layout = Layout(grid, max(starts, key=widths.__getitem__))
-    is_prose = grid.separator == " " and len(grid.top[-1][1]) < layout.width
+    layout = Layout(raw, max(starts, key=widths.__getitem__))
+    is_prose = raw.separator == " " and len(raw.top[-1][1]) < layout.width
     return None if is_prose else layout
 
 
-def _lacks_one_name(grid: Grid, at: int) -> bool:
+def _lacks_one_name(raw: RawTable, at: int) -> bool:
     """Tell a header of one name from a title: it has row names below it."""
-    cells = grid.top[at][1]
+    cells = raw.top[at][1]
     is_pair = len(cells) == 2 and not cells[0].strip()
-    return is_pair or (len(cells) == 1 and Layout(grid, at).has_row_names)
+    return is_pair or (len(cells) == 1 and Layout(raw, at).has_row_names)
 
 
-def _is_spanned(grid: Grid, heads: list[list[str]], widths: list[int], at: int) -> bool:
+def _is_spanned(
+    raw: RawTable, heads: list[list[str]], widths: list[int], at: int
+) -> bool:
     """Tell whether an earlier row could head this one, but for R's row names."""
     last = widths[at] - 1
     return any(
         widths[above] > max(widths[at] / 2, 1)
-        and (any(heads[above][last:]) or Layout(grid, above).has_row_names)
+        and (any(heads[above][last:]) or Layout(raw, above).has_row_names)
         for above in range(at)
     )
 

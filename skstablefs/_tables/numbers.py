@@ -91,7 +91,7 @@ def parse_numbers(
 
 
 class NumberReader:
-    """Reads a large block row by row, and takes each 1.234 for about one.
+    """Reads a large table row by row, and takes each 1.234 for about one.
 
     It notes what the cells show of the decimal mark, to tell whether that was right.
     """

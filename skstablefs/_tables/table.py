@@ -14,9 +14,9 @@ import numpy as np
 from .._utils.files import existing_file, naming
 from .._utils.messages import listing, note
 from .cells import as_values, fold, tidy
-from .grid import open_grids
 from .layout import IsHeader, Layout, choose_layout
 from .numbers import parse_numbers, shown_marks
+from .raw import open_raw_tables
 from .workbook import Row
 
 _CELLS_PER_CHUNK = 2**17
@@ -29,8 +29,8 @@ def read_table(path: str | PathLike, is_header: IsHeader, wanted: str) -> "Table
     """
     path = existing_file(path)
     with naming(path, "use"):
-        layout = choose_layout(open_grids(path), is_header, wanted)
-        layout.grid.check()
+        layout = choose_layout(open_raw_tables(path), is_header, wanted)
+        layout.raw.check()
         if layout.has_row_names:
             note(f"{path.name} starts each row with a name, as R writes tables.")
         return Table.of(layout)
@@ -53,9 +53,9 @@ class Table:
         """Read all of a layout's columns, or those at the positions ``kept``."""
         kept = range(len(layout.header)) if kept is None else kept
         lines, columns = pack(layout.body(), kept)
-        header, grid = [layout.header[at] for at in kept], layout.grid
-        preamble = [" ".join(cells) for _, cells in grid.top[: layout.start]]
-        return cls(grid.path, header, columns, lines, preamble, grid.usual_mark)
+        header, raw = [layout.header[at] for at in kept], layout.raw
+        preamble = [" ".join(cells) for _, cells in raw.top[: layout.start]]
+        return cls(raw.path, header, columns, lines, preamble, raw.usual_mark)
 
     def __len__(self) -> int:
         return len(self.lines)

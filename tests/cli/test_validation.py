@@ -38,7 +38,9 @@ def _small_forests(monkeypatch):
     monkeypatch.setattr("skstablefs._cli.accuracy.N_TREES", 5)
 
 
-@pytest.mark.parametrize("design", ["plain", "replicates", "uneven batches", "uneven groups"])
+@pytest.mark.parametrize(
+    "design", ["plain", "replicates", "uneven batches", "uneven groups"]
+)
 def test_random_labels_are_at_chance(design):
     """It would show if the forest could learn the patients, batches or sizes."""
     accuracies = []

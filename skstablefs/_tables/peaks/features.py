@@ -1,4 +1,4 @@
-"""Choose a block's features, refuse their bad cells, and tell what was read."""
+"""Choose a readout's features, refuse their bad cells, and tell what was read."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from ..._utils.rules import warn
 from ..numbers import TEXT, UNDETECTED, as_number
 from ..table import unknown_column
 from . import doubts
-from .block import Block
+from .readout import Readout
 from .samples import Query, Samples, fits
 from .titles import MZ_NAME, decoys, masses
 
@@ -28,73 +28,75 @@ class Features:
 
 
 def read_features(samples: Samples, query: Query) -> Features:
-    with naming(samples.layout.grid.path, "use"):
-        block = Block.read(samples, query)
-        _name_the_rest(block)
-        _check_flags(block, query)
-        X = block.X
+    with naming(samples.layout.raw.path, "use"):
+        readout = Readout.read(samples, query)
+        _name_the_rest(readout)
+        _check_flags(readout, query)
+        X = readout.X
         is_whole = ((np.floor(X) == X) | np.isnan(X)).all(axis=0)
-        reasons = _reasons_to_leave_out(block, query, is_whole)
-        kept = np.setdiff1d(np.arange(len(block.names)), list(reasons))
+        reasons = _reasons_to_leave_out(readout, query, is_whole)
+        kept = np.setdiff1d(np.arange(len(readout.names)), list(reasons))
         if not len(kept):
-            raise _nothing_left(block)
-        block.settle_decimal_marks(kept)
+            raise _nothing_left(readout)
+        readout.settle_decimal_marks(kept)
         X = X[:, kept] if reasons else X
-        _check_cells(block, X, kept, query.allows_gaps)
+        _check_cells(readout, X, kept, query.allows_gaps)
     X[X == UNDETECTED] = np.nan
-    names = [block.names[at] for at in kept]
-    _tell(block, names, reasons)
-    _warn_of_doubts(block, names, query)
+    names = [readout.names[at] for at in kept]
+    _tell(readout, names, reasons)
+    _warn_of_doubts(readout, names, query)
     if odd := doubts.like_metadata(names, X, is_whole[kept], query.label):
         warn(
             f"These are tested, but may be facts about the samples: "
             f"{listing(odd, 20)}. If one is no measurement, pass it to --exclude."
         )
-    mz = masses(block.named_by, names, samples.in_columns)
-    return Features(X, names, mz, decoys(block.descriptions, len(block.names))[kept])
+    mz = masses(readout.named_by, names, samples.in_columns)
+    return Features(
+        X, names, mz, decoys(readout.descriptions, len(readout.names))[kept]
+    )
 
 
-def _nothing_left(block: Block) -> ValueError:
-    worded = np.argwhere(block.X == TEXT)[-1:]
-    example = "".join(f", as {block.describe(j, i)}" for i, j in worded)
+def _nothing_left(readout: Readout) -> ValueError:
+    worded = np.argwhere(readout.X == TEXT)[-1:]
+    example = "".join(f", as {readout.describe(j, i)}" for i, j in worded)
     return ValueError(
         f"no column of numbers is left to test{example}. It needs plain numbers, with "
         "a row for each sample and a column for each peak, or the reverse."
     )
 
 
-def _name_the_rest(block: Block) -> None:
+def _name_the_rest(readout: Readout) -> None:
     """A row needs no name to be a feature. A column without one holds row names."""
-    if block.samples.in_columns:
-        names = block.names or [""] * len(block.places)
-        pairs = zip(names, block.places, strict=True)
-        block.names = [name or f"line {line}" for name, line in pairs]
+    if readout.samples.in_columns:
+        names = readout.names or [""] * len(readout.places)
+        pairs = zip(names, readout.places, strict=True)
+        readout.names = [name or f"line {line}" for name, line in pairs]
 
 
-def _check_flags(block: Block, query: Query) -> None:
-    layout = block.samples.layout
+def _check_flags(readout: Readout, query: Query) -> None:
+    layout = readout.samples.layout
     for pattern in query.excluded:
-        known = [*layout.header, *block.names]
+        known = [*layout.header, *readout.names]
         starts = (cell for _, cells in layout.body() for cell in cells[:3])
         if not any(fits(name, [pattern]) for name in chain(known, starts)):
             raise unknown_column(pattern, known, "column or row")
-    if not block.samples.in_columns and not any(map(query.picks, block.names)):
+    if not readout.samples.in_columns and not any(map(query.picks, readout.names)):
         raise ValueError(
             f"--columns {listing(query.patterns)} picks no feature. They are named "
-            f"{listing(filter(None, block.names), 12)}."
+            f"{listing(filter(None, readout.names), 12)}."
         )
 
 
 def _reasons_to_leave_out(
-    block: Block, query: Query, is_whole: np.ndarray
+    readout: Readout, query: Query, is_whole: np.ndarray
 ) -> dict[int, str]:
-    X, in_columns = block.X, block.samples.in_columns
+    X, in_columns = readout.X, readout.samples.in_columns
     n_numbers, n_words = np.isfinite(X).sum(axis=0), (X == TEXT).sum(axis=0)
     is_undetected = (X == UNDETECTED).any(axis=0)
     among_fractions = doubts.have_fractions(is_whole[n_numbers > 0])
     is_picking = bool(query.patterns) and not in_columns
     reasons = {}
-    for at, name in enumerate(block.names):
+    for at, name in enumerate(readout.names):
         if query.excludes(name) or (is_picking and not query.picks(name)):
             reasons[at] = "the flags ask"
         elif not name:
@@ -105,7 +107,7 @@ def _reasons_to_leave_out(
                 reasons[at] = "never detected" if is_undetected[at] else "empty"
         elif name.startswith("__"):
             reasons[at] = "reads of no gene, as HTSeq counts them"
-        elif doubts.is_total(name, at, X) and len(block.names) > 2:
+        elif doubts.is_total(name, at, X) and len(readout.names) > 2:
             reasons[at] = "the sum of the others"
         elif is_whole[at] and not is_picking:
             values = X[:, at]
@@ -119,17 +121,17 @@ def _reasons_to_leave_out(
             ):
                 reasons[at] = "a row number"
     worded = [at for at in np.flatnonzero(n_words).tolist() if at not in reasons]
-    return reasons | dict.fromkeys(_of_text(block, worded, n_numbers), "text")
+    return reasons | dict.fromkeys(_of_text(readout, worded, n_numbers), "text")
 
 
-def _of_text(block: Block, worded: list[int], n_numbers: np.ndarray) -> list[int]:
+def _of_text(readout: Readout, worded: list[int], n_numbers: np.ndarray) -> list[int]:
     """A few numbers among many names are names. One word, however often, is none."""
-    if not block.samples.in_columns:  # there, a mass as a name leaves no doubt
-        worded = [at for at in worded if not MZ_NAME.fullmatch(block.names[at])]
+    if not readout.samples.in_columns:  # there, a mass as a name leaves no doubt
+        worded = [at for at in worded if not MZ_NAME.fullmatch(readout.names[at])]
     mixed = [at for at in worded if n_numbers[at]]
     n_distinct = (
         sum(as_number(cell) == TEXT for cell in set(text.split("\n")))
-        for text in block.texts(mixed)
+        for text in readout.texts(mixed)
     )
     pairs = zip(mixed, n_distinct, strict=True)
     of_names = [at for at, count in pairs if count > max(n_numbers[at], 3)]
@@ -137,7 +139,7 @@ def _of_text(block: Block, worded: list[int], n_numbers: np.ndarray) -> list[int
 
 
 def _check_cells(
-    block: Block, X: np.ndarray, kept: np.ndarray, allows_gaps: bool
+    readout: Readout, X: np.ndarray, kept: np.ndarray, allows_gaps: bool
 ) -> None:
     is_bad = X == TEXT
     remedy = (
@@ -151,39 +153,39 @@ def _check_cells(
         column = int(is_bad.any(axis=0).argmax())
         feature, sample = kept[column], int(is_bad[:, column].argmax())
         raise ValueError(
-            f"{block.describe(feature, sample)}, among the numbers. "
-            + remedy.format(block.names[feature])
+            f"{readout.describe(feature, sample)}, among the numbers. "
+            + remedy.format(readout.names[feature])
         )
 
 
-def _tell(block: Block, names: list[str], reasons: dict[int, str]) -> None:
-    samples, layout = block.samples, block.samples.layout
+def _tell(readout: Readout, names: list[str], reasons: dict[int, str]) -> None:
+    samples, layout = readout.samples, readout.samples.layout
     along = "columns" if samples.in_columns else "rows"
     first, last = (shorten(name) for name in (names[0], names[-1]))
-    source = f", named by {block.named_by!r}" if block.named_by else ""
+    source = f", named by {readout.named_by!r}" if readout.named_by else ""
     note(
-        f"Read {layout.grid.name}, with the samples in {along}: "
+        f"Read {layout.raw.name}, with the samples in {along}: "
         f"{counted(len(samples.places), 'sample')} and "
         f"{counted(len(names), 'feature')}{source}, from {first!r} to {last!r}."
     )
     if layout.start:
-        line = layout.grid.top[layout.start][0]
+        line = layout.raw.top[layout.start][0]
         note(f"Its header is line {line}, and the lines above hold no features.")
     if samples.in_columns:
         others = np.delete(layout.header, samples.places).tolist()
-        if others := [name for name in others if name not in ("", block.named_by)]:
+        if others := [name for name in others if name not in ("", readout.named_by)]:
             note(f"The other columns were left out: {listing(others)}.")
     left_out: dict[str, list[str]] = {}
     for at, reason in sorted(reasons.items()):
-        name = block.names[at] or f"column {block.places[at] + 1}"
+        name = readout.names[at] or f"column {readout.places[at] + 1}"
         left_out.setdefault(reason, []).append(name)
     left_out.pop(_BLANK, None)
     for reason, own in left_out.items():
         note(f"Left out as {reason}: {listing(own, 20)}.")
 
 
-def _warn_of_doubts(block: Block, names: list[str], query: Query) -> None:
-    layout = block.samples.layout
+def _warn_of_doubts(readout: Readout, names: list[str], query: Query) -> None:
+    layout = readout.samples.layout
     if twice := [name for name, count in Counter(names).items() if count > 1]:
         warn(f"Several features are named {listing(twice)}. Each is tested by itself.")
     if bare := [n for n in names if doubts.is_bare(n) and doubts.has_id_name(n)]:
@@ -192,7 +194,7 @@ def _warn_of_doubts(block: Block, names: list[str], query: Query) -> None:
             "If one is no feature, pass it to --exclude."
         )
     others = [name for name in names if not MZ_NAME.fullmatch(name)]
-    if 0 < len(others) < len(names) / 2 and not block.samples.in_columns:
+    if 0 < len(others) < len(names) / 2 and not readout.samples.in_columns:
         warn(
             f"These columns are tested, though they name no m/z: {listing(others)}. If "
             "one is no feature, pass it to --exclude."
@@ -200,6 +202,6 @@ def _warn_of_doubts(block: Block, names: list[str], query: Query) -> None:
     if query.allows_gaps and layout.short_lines:
         warn(
             f"Line {min(layout.short_lines)} ends before the last column, and the rest "
-            f"is read as not detected. Check that {layout.grid.path.name} was saved in "
+            f"is read as not detected. Check that {layout.raw.path.name} was saved in "
             "full."
         )

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..._utils.messages import counted, listing
 from ..cells import fold, is_given, spelling, tidy
-from ..grid import Grid
 from ..numbers import is_text
+from ..raw import RawTable
 from ..table import Table
 from .families import Matches, choose_columns, pattern_of
 from .keys import Key, choose_key
@@ -15,8 +15,8 @@ from .own_facts import samples_in_columns, samples_in_rows
 from .samples import Query, Samples
 
 
-def samples_by_sheet(grid: Grid, sheet: Table, query: Query) -> Samples:
-    key = choose_key(grid, sheet)
+def samples_by_sheet(raw: RawTable, sheet: Table, query: Query) -> Samples:
+    key = choose_key(raw, sheet)
     join = _in_rows if key.columns else _in_columns
     samples, rows, strangers = join(key, sheet, query)
     for name in map(fold, query.named):
@@ -80,7 +80,7 @@ def _in_columns(
     columns = np.array(list(matches))
     own = [name for name in query.named if sheet.find(name) is None]
     samples = samples_in_columns(layout, columns, own, sheet.header)
-    body = layout.grid.top[layout.start + 1 :]
+    body = layout.raw.top[layout.start + 1 :]
     _take_facts(samples, {line: cells[0] for line, cells in body}, sheet)
     pattern = pattern_of(matches)
     like = "" if pattern == "*" else f" like {pattern!r}"

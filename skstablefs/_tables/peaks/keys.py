@@ -8,9 +8,9 @@ import numpy as np
 
 from ..._utils.messages import listing
 from ..cells import fold, spelling, tidy, words
-from ..grid import Grid
 from ..layout import Layout, NoFit, find_header, no_header
 from ..numbers import is_text
+from ..raw import RawTable
 from ..sheet import SLIDE, slide_key
 from ..table import Table
 from .names import Match, Names
@@ -84,17 +84,17 @@ class Key:
         return bool(self.title) and fold(self.title) == fold(self.own.title)
 
 
-def choose_key(grid: Grid, sheet: Table) -> Key:
+def choose_key(raw: RawTable, sheet: Table) -> Key:
     own = [
         SheetKey(title, _names_in(sheet, at)) for at, title in enumerate(sheet.header)
     ]
     distinct = [key for key in own if len(key.counts) > max(key.counts.total() / 2, 1)]
-    keys = _header_keys(grid, distinct)
+    keys = _header_keys(raw, distinct)
     if not any(2 * k.n_named > len(sheet) and not k.own.is_row_number for k in keys):
-        keys += _column_keys(grid, own, distinct)
+        keys += _column_keys(raw, own, distinct)
     usable = [key for key in keys if key.n_named > 1 and not _is_by_chance(key)]
     if not usable:
-        raise _no_match(grid, sheet, keys, distinct)
+        raise _no_match(raw, sheet, keys, distinct)
     most = max(key.n_named for key in usable)
     ranks = {key: _rank(key, most) for key in usable}
     best, *rivals = (key for key in usable if ranks[key] == max(ranks.values()))
@@ -145,10 +145,10 @@ def _is_by_chance(key: Key) -> bool:
     )
 
 
-def _header_keys(grid: Grid, distinct: list[SheetKey]) -> list[Key]:
+def _header_keys(raw: RawTable, distinct: list[SheetKey]) -> list[Key]:
     layouts = [
-        Layout(grid, at)
-        for at, (_, cells) in enumerate(grid.top[:-1])
+        Layout(raw, at)
+        for at, (_, cells) in enumerate(raw.top[:-1])
         if len(cells) > 1
         and (at < _FIRST_ROWS or is_text(cells[:: len(cells) // _PROBED + 1]))
     ]
@@ -169,10 +169,10 @@ def _is_measured(layout: Layout) -> bool:
 
 
 def _column_keys(
-    grid: Grid, own: list[SheetKey], distinct: list[SheetKey]
+    raw: RawTable, own: list[SheetKey], distinct: list[SheetKey]
 ) -> list[Key]:
     titles = {fold(key.title): key for key in own if key.title}
-    layout = find_header(grid, titles.keys().__and__) or _first_wide_row(grid)
+    layout = find_header(raw, titles.keys().__and__) or _first_wide_row(raw)
     if layout is None or not layout.below:
         return []
     shared = [at for at, name in enumerate(layout.names) if name in titles]
@@ -208,11 +208,11 @@ def _within_slides(slide: Key, key: Key) -> Key:
     return Key(own, key.layout, slide.columns + key.columns, cells)
 
 
-def _first_wide_row(grid: Grid) -> Layout | None:
+def _first_wide_row(raw: RawTable) -> Layout | None:
     """Return the first row of mostly distinct names that spans most of the table."""
-    width = max((sum(map(bool, cells)) for _, cells in grid.top), default=0)
-    for at, (_, cells) in enumerate(grid.top):
-        layout = Layout(grid, at)
+    width = max((sum(map(bool, cells)) for _, cells in raw.top), default=0)
+    for at, (_, cells) in enumerate(raw.top):
+        layout = Layout(raw, at)
         if 2 * len(set(filter(None, cells))) >= width and len(layout.header) > 1:
             return layout
     return None
@@ -231,15 +231,15 @@ def _check_each_name_once(key: Key, sheet: Table) -> None:
 
 
 def _no_match(
-    grid: Grid, sheet: Table, keys: list[Key], distinct: list[SheetKey]
+    raw: RawTable, sheet: Table, keys: list[Key], distinct: list[SheetKey]
 ) -> NoFit:
     if not distinct:
         return NoFit(
             f"no column of {sheet.path.name} has a name for each sample. Add one, with "
             "the names that this table gives them."
         )
-    if not (layout := _first_wide_row(grid)):
-        return no_header([grid], "the samples")
+    if not (layout := _first_wide_row(raw)):
+        return no_header([raw], "the samples")
     own = min(distinct, key=lambda key: not is_text(key.counts))
     columns = (key.cells for key in keys if key.columns)
     down = min(columns, key=lambda cells: not is_text(cells[:_PROBED]), default=[])

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..cells import as_values, fold, is_given
-from ..grid import Grid
+from ..raw import RawTable
 from ..workbook import Row
 
 
@@ -23,25 +23,27 @@ class LabelRow:
         return as_values([cells[at] if at < len(cells) else "" for at in columns])
 
 
-def find_label_row(grid: Grid, name: str, *, anywhere: bool = False) -> LabelRow | None:
+def find_label_row(
+    raw: RawTable, name: str, *, anywhere: bool = False
+) -> LabelRow | None:
     """Find a row with this title, or cells such as "gender: Male".
 
     It is sought among the top rows. With ``anywhere``, it may also start a later row.
     """
     key = _title(name)
-    rows = [row for row in grid.top if key in fold(" ".join(row[1]))]
+    rows = [row for row in raw.top if key in fold(" ".join(row[1]))]
     if not rows and anywhere:
-        rows = [row for row in grid.rows() if _title(row[1][0]) == key]
+        rows = [row for row in raw.rows() if _title(row[1][0]) == key]
     return _titled(rows, key) or _in_pairs(rows, key)
 
 
-def holds_classes(row: LabelRow, grid: Grid) -> bool:
+def holds_classes(row: LabelRow, raw: RawTable) -> bool:
     """Tell a row of classes from a header, which has the classes below the title."""
     across = _given(row.cells)
     shares = [count / len(across) for _, count in Counter(across).most_common(2)]
     if len(set(across)) > 0.75 * len(across) or not across:
         return False
-    later = (cells for line, cells in grid.top if line > max(row.lines))
+    later = (cells for line, cells in raw.top if line > max(row.lines))
     down = _given([cells[row.title] for cells in later if len(cells) > row.title])
     n_alike = max(map(down.count, down[:3]), default=0)
     return n_alike < 2 or (len(shares) > 1 and n_alike / len(down) < shares[1] / 2)

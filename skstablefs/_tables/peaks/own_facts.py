@@ -6,9 +6,9 @@ import numpy as np
 
 from ..._utils.messages import listing
 from ..cells import fold, is_given, tidy
-from ..grid import Grid
 from ..layout import Layout, NoFit, find_header, no_header
 from ..numbers import is_text
+from ..raw import RawTable
 from ..table import Table, unknown_column
 from .doubts import names_samples
 from .label_rows import LabelRow, find_label_row, holds_classes
@@ -17,14 +17,14 @@ from .samples import Query, Samples
 _FIRST_COLUMNS = 3  # among which the samples' names are sought
 
 
-def samples_by_label(grid: Grid, query: Query) -> Samples:
-    layout = find_header(grid, lambda names: fold(query.label) in names)
-    row = find_label_row(grid, query.label, anywhere=layout is None)
-    if row and (holds_classes(row, grid) or _is_no_header(row, layout)):
-        return _in_columns(grid, row, query)
+def samples_by_label(raw: RawTable, query: Query) -> Samples:
+    layout = find_header(raw, lambda names: fold(query.label) in names)
+    row = find_label_row(raw, query.label, anywhere=layout is None)
+    if row and (holds_classes(row, raw) or _is_no_header(row, layout)):
+        return _in_columns(raw, row, query)
     if layout is None:
-        starts = listing(filter(None, (cells[0] for _, cells in grid.top)), 4)
-        error = no_header([grid], f"the column {query.label!r}")
+        starts = listing(filter(None, (cells[0] for _, cells in raw.top)), 4)
+        error = no_header([raw], f"the column {query.label!r}")
         if starts:
             error = NoFit(f"{error} No row has that title either: they start {starts}.")
         raise error
@@ -58,8 +58,8 @@ def samples_in_columns(
     """Take these columns for samples, and read the rows with these names."""
     facts, taken = {}, set[int]()
     for name in names:
-        if (row := find_label_row(layout.grid, name, anywhere=True)) is None:
-            before = (cells[: columns[0]] for _, cells in layout.grid.top)
+        if (row := find_label_row(layout.raw, name, anywhere=True)) is None:
+            before = (cells[: columns[0]] for _, cells in layout.raw.top)
             titles = (next(filter(None, cells), "") for cells in before)
             raise unknown_column(name, [*others, *titles], "column or row")
         facts[fold(name)] = row.values(columns)
@@ -77,9 +77,9 @@ def _is_no_header(row: LabelRow, layout: Layout | None) -> bool:
     return has_header and len(set(down)) == len(down) and not is_text(row.cells)
 
 
-def _in_columns(grid: Grid, row: LabelRow, query: Query) -> Samples:
+def _in_columns(raw: RawTable, row: LabelRow, query: Query) -> Samples:
     labelled = np.flatnonzero(is_given(row.values(range(len(row.cells)))))
-    layout = Layout(grid, _header_over(grid, labelled))
+    layout = Layout(raw, _header_over(raw, labelled))
     header = layout.header
     columns = np.array(
         [
@@ -100,15 +100,15 @@ def _in_columns(grid: Grid, row: LabelRow, query: Query) -> Samples:
     return samples_in_columns(layout, columns, query.named)
 
 
-def _header_over(grid: Grid, columns: np.ndarray) -> int:
+def _header_over(raw: RawTable, columns: np.ndarray) -> int:
     """Return the row that names the samples, among the rows of facts about them.
 
     It also names the columns before the samples, where the others hold just a title.
     """
     first, last = columns[0], columns[-1]
     rows = {
-        at: ["", *cells] if Layout(grid, at).has_row_names else cells
-        for at, (_, cells) in enumerate(grid.top)
+        at: ["", *cells] if Layout(raw, at).has_row_names else cells
+        for at, (_, cells) in enumerate(raw.top)
         if len(cells) >= last and not cells[0].startswith("!")
     }
     n_titles = {at: 1 + sum(map(bool, cells[1:first])) for at, cells in rows.items()}

@@ -8,10 +8,10 @@ from ..._utils.files import existing_file, naming
 from ..._utils.messages import listing, note
 from ..._utils.rules import warn
 from ..cells import fold
-from ..grid import Grid, asked_for, open_grids, several_fit
 from ..hints import hints
 from ..layout import Layout, NoFit, choose_layout, find_header
 from ..numbers import is_text
+from ..raw import RawTable, asked_for, open_raw_tables, several_fit
 from ..table import Table, unknown_column
 from .complete import complete_samples
 from .doubts import has_id_name, has_metadata_name
@@ -25,23 +25,23 @@ def find_samples(path: Path, sheet_path: Path | None, query: Query) -> Samples:
     """Return the samples that have each fact of the query."""
     path, sheet = existing_file(path), None
     with naming(path, "use"):
-        grids = open_grids(path)
-    others: list[Grid] = []
+        raws = open_raw_tables(path)
+    others: list[RawTable] = []
     if sheet_path is not None:
-        is_same_book = existing_file(sheet_path).samefile(path) and grids[0].worksheet
+        is_same_book = existing_file(sheet_path).samefile(path) and raws[0].worksheet
         with naming(sheet_path, "use"):
-            others = grids if is_same_book else open_grids(sheet_path)
+            others = raws if is_same_book else open_raw_tables(sheet_path)
             layout = _sheet_layout(others, query, is_same_book=bool(is_same_book))
             sheet = Table.of(layout)
-        grids = [grid for grid in grids if grid is not layout.grid] or grids
+        raws = [raw for raw in raws if raw is not layout.raw] or raws
     with naming(path, "use"):
-        _check_worksheets(grids + others)
+        _check_worksheets(raws + others)
         try:
-            samples = _search(grids, sheet, query)
+            samples = _search(raws, sheet, query)
         except NoFit:
-            _check_none_is_long(asked_for(grids), query)
+            _check_none_is_long(asked_for(raws), query)
             raise
-        samples.layout.grid.check()
+        samples.layout.raw.check()
         if not samples.in_columns:
             check_not_long(samples.layout, query)
         for text in samples.notes:
@@ -51,18 +51,18 @@ def find_samples(path: Path, sheet_path: Path | None, query: Query) -> Samples:
         return complete_samples(samples, query)
 
 
-def _sheet_layout(grids: list[Grid], query: Query, *, is_same_book: bool) -> Layout:
+def _sheet_layout(raws: list[RawTable], query: Query, *, is_same_book: bool) -> Layout:
     folded = set(map(fold, query.named))
     wanted = f"one of the columns {listing(query.named)}"
     if is_same_book:  # a worksheet that the user names may be either of the two
-        grids = [grid for grid in grids if find_header(grid, folded.__and__)] or grids
-    layout = choose_layout(grids, folded.__and__, wanted)
-    layout.grid.check()
+        raws = [raw for raw in raws if find_header(raw, folded.__and__)] or raws
+    layout = choose_layout(raws, folded.__and__, wanted)
+    layout.raw.check()
     return layout
 
 
-def _check_worksheets(grids: list[Grid]) -> None:
-    titles = [grid.title for grid in grids if grid.worksheet]
+def _check_worksheets(raws: list[RawTable]) -> None:
+    titles = [raw.title for raw in raws if raw.worksheet]
     for name in hints().worksheets:
         if not titles:
             warn("--worksheet has no effect, as no table is a workbook.")
@@ -70,30 +70,30 @@ def _check_worksheets(grids: list[Grid]) -> None:
             raise unknown_column(name, titles, "worksheet")
 
 
-def _search(grids: list[Grid], sheet: Table | None, query: Query) -> Samples:
+def _search(raws: list[RawTable], sheet: Table | None, query: Query) -> Samples:
     if sheet is not None:
-        return _one_fit(asked_for(grids), lambda g: samples_by_sheet(g, sheet, query))
+        return _one_fit(asked_for(raws), lambda g: samples_by_sheet(g, sheet, query))
     try:
-        own = _one_fit(asked_for(grids), lambda grid: samples_by_label(grid, query))
+        own = _one_fit(asked_for(raws), lambda raw: samples_by_label(raw, query))
     except NoFit:
-        if asked_for(grids) == grids:
+        if asked_for(raws) == raws:
             raise
         # The named worksheet has no classes, so another may be its sheet.
-        others = [grid for grid in grids if grid not in asked_for(grids)]
+        others = [raw for raw in raws if raw not in asked_for(raws)]
         with suppress(NoFit):
             layout = _sheet_layout(others, query, is_same_book=False)
-            return _with_own_sheet(asked_for(grids), layout, query)
+            return _with_own_sheet(asked_for(raws), layout, query)
         raise
-    others = [grid for grid in asked_for(grids) if grid is not own.layout.grid]
-    if own.in_columns or not own.layout.grid.worksheet or not others:
+    others = [raw for raw in asked_for(raws) if raw is not own.layout.raw]
+    if own.in_columns or not own.layout.raw.worksheet or not others:
         return own
     return _table_or_sheet(own, others, query)
 
 
-def _table_or_sheet(own: Samples, others: list[Grid], query: Query) -> Samples:
+def _table_or_sheet(own: Samples, others: list[RawTable], query: Query) -> Samples:
     """The worksheet with the classes is a sheet, if another has far more features."""
     n_own = _n_measured(own.layout)
-    larger = [grid for grid in others if _longer_side(grid) > 2 * n_own]
+    larger = [raw for raw in others if _longer_side(raw) > 2 * n_own]
     with suppress(NoFit):
         joined = _with_own_sheet(larger, own.layout, query)
         if joined.in_columns:
@@ -105,8 +105,8 @@ def _table_or_sheet(own: Samples, others: list[Grid], query: Query) -> Samples:
     return own
 
 
-def _longer_side(grid: Grid) -> int:
-    return max([sum(1 for _ in grid.rows()), *(len(cells) for _, cells in grid.top)])
+def _longer_side(raw: RawTable) -> int:
+    return max([sum(1 for _ in raw.rows()), *(len(cells) for _, cells in raw.top)])
 
 
 def _n_measured(layout: Layout) -> int:
@@ -117,26 +117,26 @@ def _n_measured(layout: Layout) -> int:
     )
 
 
-def _with_own_sheet(grids: list[Grid], layout: Layout, query: Query) -> Samples:
+def _with_own_sheet(raws: list[RawTable], layout: Layout, query: Query) -> Samples:
     sheet = Table.of(layout)
-    samples = _one_fit(grids, lambda grid: samples_by_sheet(grid, sheet, query))
-    layout.grid.check()
-    samples.notes.insert(0, f"The sheet is the worksheet {layout.grid.title!r}.")
+    samples = _one_fit(raws, lambda raw: samples_by_sheet(raw, sheet, query))
+    layout.raw.check()
+    samples.notes.insert(0, f"The sheet is the worksheet {layout.raw.title!r}.")
     return samples
 
 
-def _one_fit(grids: list[Grid], read: Callable[[Grid], Samples]) -> Samples:
+def _one_fit(raws: list[RawTable], read: Callable[[RawTable], Samples]) -> Samples:
     """Take the first separator that fits, or the only worksheet."""
-    fits: dict[Grid, Samples | ValueError] = {}
+    fits: dict[RawTable, Samples | ValueError] = {}
     misfits = []
-    for grid in grids:
+    for raw in raws:
         try:
-            fits[grid] = read(grid)
+            fits[raw] = read(raw)
         except NoFit as error:
             misfits.append(error)
         except ValueError as error:
-            fits[grid] = error
-        if fits and not grid.worksheet:
+            fits[raw] = error
+        if fits and not raw.worksheet:
             break
     if len(fits) > 1:
         raise several_fit(list(fits), "hold the samples")
@@ -147,6 +147,6 @@ def _one_fit(grids: list[Grid], read: Callable[[Grid], Samples]) -> Samples:
     return found
 
 
-def _check_none_is_long(grids: list[Grid], query: Query) -> None:
-    if grids and (layout := find_header(grids[0], bool)) and layout.below:
+def _check_none_is_long(raws: list[RawTable], query: Query) -> None:
+    if raws and (layout := find_header(raws[0], bool)) and layout.below:
         check_not_long(layout, query)

@@ -25,7 +25,7 @@ _GEOJSON = re.compile(rb'\s*[\[{].*"(geometry|Polygon|FeatureCollection)"', re.D
 
 
 @dataclass(eq=False)
-class Grid:
+class RawTable:
     """The rows are read anew for each pass, so a large table is never held as text."""
 
     path: Path
@@ -67,18 +67,18 @@ class Grid:
         return top
 
     def check(self) -> None:
-        """Refuse what only matters once this grid is chosen."""
+        """Refuse what only matters once this raw table is chosen."""
         if self.worksheet:
             self.worksheet.check_formulas()
 
 
-def open_grids(path: Path) -> list[Grid]:
-    """Return a grid for each worksheet, or each separator with the likeliest first."""
+def open_raw_tables(path: Path) -> list[RawTable]:
+    """Return one for each worksheet, or for each separator, the likeliest first."""
     opener = unpacked(path)
     if is_workbook(first_bytes(opener, 4)):
         asked = set(map(fold, hints().worksheets))
         return [
-            Grid(path, each.rows, worksheet=each)
+            RawTable(path, each.rows, worksheet=each)
             for each in worksheets(b"".join(pieces(opener)))
             if each.is_visible or fold(each.title) in asked
         ]
@@ -90,29 +90,29 @@ def open_grids(path: Path) -> list[Grid]:
             "spectra first. Export a table of pixels, with the columns x and y."
         )
     # Spaces come last, as they also part the words of a title or a name.
-    *grids, spaced = (
-        Grid(path, partial(_split, opener, each), each)
+    *raws, spaced = (
+        RawTable(path, partial(_split, opener, each), each)
         for each in [*(s for s in _SEPARATORS if s.encode() in start), " "]
     )
-    return [*sorted(grids, key=_n_even_rows, reverse=True), spaced]
+    return [*sorted(raws, key=_n_even_rows, reverse=True), spaced]
 
 
-def asked_for(grids: list[Grid]) -> list[Grid]:
-    """Return the worksheets that the user named, or else all the grids."""
+def asked_for(raws: list[RawTable]) -> list[RawTable]:
+    """Return the worksheets that the user named, or else all the raw tables."""
     asked = set(map(fold, hints().worksheets))
-    return [g for g in grids if g.worksheet and fold(g.title) in asked] or grids
+    return [g for g in raws if g.worksheet and fold(g.title) in asked] or raws
 
 
-def several_fit(grids: list[Grid], how: str) -> ValueError:
+def several_fit(raws: list[RawTable], how: str) -> ValueError:
     remedy = in_command(", or name one as --worksheet")
-    titles = listing(grid.title for grid in grids)
+    titles = listing(raw.title for raw in raws)
     return ValueError(f"the worksheets {titles} all {how}. Hide all but one{remedy}.")
 
 
-def _n_even_rows(grid: Grid) -> int:
+def _n_even_rows(raw: RawTable) -> int:
     """Count the rows of the commonest width. A tab is a separator in any row."""
-    widths = Counter(len(cells) for _, cells in grid.top if len(cells) > 1)
-    if grid.separator == "\t":
+    widths = Counter(len(cells) for _, cells in raw.top if len(cells) > 1)
+    if raw.separator == "\t":
         return widths.total()
     return max(widths.values(), default=0)
 

@@ -22,7 +22,7 @@ _LONGEST = 1000  # letters that are kept of a description; MaxQuant's run to pag
 
 
 @dataclass
-class Block:
+class Readout:
     """Its features are numbered from 0, whether they are rows or columns."""
 
     samples: Samples
@@ -35,7 +35,7 @@ class Block:
 
     @classmethod
     def read(cls, samples: Samples, query: Query) -> Self:
-        reader = NumberReader(samples.layout.grid.usual_mark)
+        reader = NumberReader(samples.layout.raw.usual_mark)
         read = _feature_rows if samples.in_columns else _feature_columns
         places, descriptions = read(samples, query, reader)
         values, n_samples = np.frombuffer(reader.values), len(samples.places)
@@ -71,7 +71,7 @@ class Block:
         """Read these again, each by itself, if a 1.234 could be over a thousand."""
         if self.reader.is_beyond_doubt:
             return
-        usual = self.samples.layout.grid.usual_mark
+        usual = self.samples.layout.raw.usual_mark
         for feature, text in zip(features, self.texts(features), strict=True):
             self.X[:, feature] = parse_numbers(
                 text, lambda: self.reader.marks, usual, partial(self.describe, feature)
@@ -88,7 +88,7 @@ class Block:
 
 def _rows(samples: Samples, lines: np.ndarray | None = None) -> Iterator[Row]:
     wanted = None if lines is None else set(lines.tolist())
-    is_workbook = samples.layout.grid.worksheet is not None
+    is_workbook = samples.layout.raw.worksheet is not None
     for line, cells in samples.layout.body():
         if wanted is None or line in wanted:
             yield line, beyond_doubt(cells) if is_workbook else cells
@@ -112,7 +112,7 @@ def _feature_rows(
         if _may_describe(layout, at, query)
     ]
     lines, described = [], [list[str]() for _ in others]
-    is_workbook, pick = layout.grid.worksheet is not None, _picker(own)
+    is_workbook, pick = layout.raw.worksheet is not None, _picker(own)
     for line, cells in layout.body():
         # GEO and Perseus mark their rows of facts so.
         if line in samples.taken or cells[0].startswith(("!", "#!")):

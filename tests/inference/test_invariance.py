@@ -72,7 +72,10 @@ def case(request):
     return make_case(request.param)
 
 
-@pytest.mark.parametrize("backend", ["threading", "loky", "multiprocessing"])
+@pytest.mark.parametrize(
+    "backend",
+    ["threading", "loky", pytest.param("multiprocessing", marks=pytest.mark.slow)],
+)
 def test_workers(case, backend, monkeypatch):
     X, refit, expected = case
     monkeypatch.setattr(blocks, "_FEATURE_CELLS", 72 * 64)

@@ -101,7 +101,7 @@ def _modes(masses: np.ndarray, jitter: float) -> np.ndarray:
     steps = np.minimum(np.diff(masses, prepend=-np.inf) / jitter, 2 * _REACH)
     positions = np.cumsum(steps)
     counts = np.bincount(np.rint(positions).astype(np.intp))
-    density = gaussian_filter1d(np.append(counts, [0, 0]), 1, output=float)
+    density = gaussian_filter1d(np.append(counts, [0.0, 0.0]), 1)
     tops = find_peaks(density, height=0.45)[0]  # a lone mass gives 0.4
     nearest = np.searchsorted(positions, tops - 0.5).clip(max=len(masses) - 1)
     return masses[nearest] + (tops - positions[nearest]) * jitter

@@ -96,6 +96,8 @@ def test_untied_pvalues_are_not_conservative_either(selector, parameters):
 @pytest.mark.slow
 @pytest.mark.parametrize("draws", [2000, "auto"])
 @pytest.mark.parametrize("scenario", SCENARIOS)
+# Among a few dozen zero-heavy columns, ten markers that all rise can look like depth.
+@pytest.mark.filterwarnings("ignore:The classes seem to differ in depth")
 def test_false_discovery_rate_and_power(selector, scenario, draws):
     simulate, y = SCENARIOS[scenario]
     results = []

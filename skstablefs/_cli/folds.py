@@ -1,9 +1,8 @@
 """Deal a study into folds that keep groups and pairs whole."""
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
+from .._utils.labels import number_linked
 from .cohort import Cohort
 
 
@@ -19,10 +18,7 @@ def independent_sets(cohort: Cohort, n_folds: int) -> np.ndarray:
         return sets
     if np.median(cohort.counts(batches, of_units=True).max(axis=1)) >= n_folds:
         return sets
-    size = n + len(batches.names)
-    links = coo_array((np.ones(n), (sets, n + batches.codes)), (size, size))
-    joined = connected_components(links.tocsr(), directed=False)[1][sets]
-    return np.unique(joined, return_inverse=True)[1]
+    return number_linked(sets, batches.codes)
 
 
 def classes_held(cohort: Cohort, sets: np.ndarray) -> np.ndarray:

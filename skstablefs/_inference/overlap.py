@@ -8,11 +8,9 @@ which is valid: one within the groups, and one between them.
 
 import numpy as np
 from scipy.linalg import orth
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from .._engine.mrg32k3a import Stream
-from .._utils.labels import number_units
+from .._utils.labels import number_linked, number_units
 from .strata import holds_several
 from .units import Units
 
@@ -61,11 +59,10 @@ def split_overlap(units: Units, stream: Stream) -> list[Units]:
 
     shuffled = stream.permutation(len(labels))
     picked = np.sort(shuffled[np.unique(groups[shuffled], return_index=True)[1]])
-    holds = csr_array((np.ones(len(labels)), (groups, labels)))
-    linked = connected_components(holds.T @ holds, directed=False)[1]
-    between = _comparable(units, picked, linked[labels], strata)
+    between = _comparable(units, picked, number_linked(labels, groups), strata)
     if between is None:
-        sets = np.unique(holds.toarray(), axis=0, return_inverse=True)[1].ravel()
+        holds = _sums(np.eye(labels.max() + 1)[labels], groups)
+        sets = np.unique(holds, axis=0, return_inverse=True)[1].ravel()
         between = _comparable(units, picked, sets[groups], strata)
     return [each for each in (within, between) if each is not None]
 

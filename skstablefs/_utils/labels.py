@@ -4,6 +4,8 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
 _MOST_CODES = 10  # whole numbers with more values than this are taken for times
 
@@ -47,6 +49,19 @@ def number_units(groups: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, ..
     pairs = groups.astype(np.int64) * (int(labels.max()) + 1) + labels
     _, first_rows, inverse = np.unique(pairs, return_index=True, return_inverse=True)
     return np.argsort(np.argsort(first_rows))[inverse], labels[np.sort(first_rows)]
+
+
+def number_linked(codes: np.ndarray, links: np.ndarray) -> np.ndarray:
+    """Merge the codes that share a link, directly or through others, and number them.
+
+    Codes ``[0, 1, 1, 2]`` with links ``[0, 0, 1, 2]`` give ``[0, 0, 0, 1]``.
+    """
+    # With 64-bit indices, SciPy 1.11.1 returns nonsense and raises no error.
+    ends = np.array([codes, codes.max() + 1 + links], np.int32)
+    size = ends.max() + 1
+    graph = csr_array((np.ones(len(codes)), tuple(ends)), (size, size))
+    parts = connected_components(graph, directed=False)[1]
+    return np.unique(parts[codes], return_inverse=True)[1]
 
 
 def _as_vector(values: Any, name: str) -> np.ndarray:

@@ -1,7 +1,8 @@
 """Remove each core's smooth gain along m/z, as the other ions' peaks show it.
 
 A Gaussian process predicts each peak's log quotient from those of the other ions.
-Peaks that it predicts badly, as markers are, lose their say.
+Peaks that it predicts badly, as markers are, lose their say. Peaks that move as one
+get a level of their own.
 """
 
 from collections.abc import Sequence
@@ -13,6 +14,7 @@ from sklearn.utils import gen_batches
 from ..._utils.matrices import CELLS_PER_CHUNK, Matrix
 from .._matrix import dense
 from .._steady import group_means
+from .movers import find_movers
 from .pools import at_most
 
 _FEWEST_CORES, _MOST_CORES = 8, 1000
@@ -21,7 +23,7 @@ _STEADY_SHARE = 1 / 3  # of the guides keep their full say
 _STEEPNESS = 8  # a guide with twice their variance keeps 1 / 2⁸ of it
 # The lengths to try in each round, as shares of the range of m/z. The first rounds are
 # stiff, so that adjacent markers lose their say before a curve can bend to them.
-_LENGTHS = [(3.0,)] * 2 + [(0.14, 0.2, 0.28, 0.4, 0.8)] * 3
+_LENGTHS = [(3.0,)] * 2 + [(0.07, 0.1, 0.14, 0.2, 0.28, 0.4, 0.8)] * 3
 _WORTHWHILE = 0.9  # of the spread that one factor for each core leaves
 
 
@@ -33,13 +35,15 @@ class _Process:
     variance: float
     length: float
     noise: np.ndarray
+    moves: np.ndarray  # true for the guides that have a common level of their own
 
     def covariance(self, positions: np.ndarray) -> np.ndarray:
         distances = (positions[:, None] - self.positions) / self.length
         return 1 + self.variance * np.exp(-(distances**2) / 2)  # 1 is for the level
 
     def precision(self) -> np.ndarray:
-        return np.linalg.inv(self.covariance(self.positions) + np.diag(self.noise))
+        own = np.diag(self.noise) + np.outer(self.moves, self.moves)
+        return np.linalg.inv(self.covariance(self.positions) + own)
 
     def errors(self, logs: np.ndarray) -> np.ndarray:
         """Return the variance of each guide around its prediction from the others."""
@@ -121,14 +125,18 @@ def _fit(logs: np.ndarray, positions: np.ndarray) -> _Process | None:
     if total < 1e-8:
         return None
     usual = float(np.clip(_roughness(logs), 1e-3 * total, 0.9 * total))
-    start = _Process(positions, total - usual, np.inf, np.full(len(positions), usual))
+    noise, moves = np.full(len(positions), usual), np.zeros(len(positions), bool)
+    start = _Process(positions, total - usual, np.inf, noise, moves)
     curved = _refine(start, logs, _LENGTHS)
     flat = _refine(start, logs, [(np.inf,)] * len(_LENGTHS))
     # A gain also unsettles the steadiest peaks, which a run of markers doesn't.
     own, other = (
         np.quantile(each.errors(logs), _STEADY_SHARE) for each in (curved, flat)
     )
-    return curved if np.sqrt(own / other) < _WORTHWHILE else None
+    if np.sqrt(own / other) >= _WORTHWHILE:
+        return None
+    moves = find_movers(logs, replace(start, length=curved.length).precision())
+    return _refine(replace(start, moves=moves), logs, _LENGTHS)
 
 
 def _refine(
@@ -156,7 +164,6 @@ def _weights(
     precision = process.precision()
     weights = process.covariance(positions) @ precision
     peaks, own = np.nonzero(ions[:, None] == ions[guides])
-    weights[peaks] -= (weights[peaks, own] / precision[own, own])[:, None] * precision[
-        own
-    ]
+    shares = weights[peaks, own] / precision[own, own]
+    weights[peaks] -= shares[:, None] * precision[own]
     return weights

@@ -95,6 +95,7 @@ def test_unknown_kernels(monkeypatch):
         xi_classif(*make_data())
 
 
+@pytest.mark.slow
 def test_compiled_code_is_cached_on_disk(tmp_path):
     outputs = [run(SHUFFLE, NUMBA_CACHE_DIR=str(tmp_path)).stdout for _ in range(2)]
     assert outputs == ["0 False\n", "1 False\n"]

@@ -74,7 +74,11 @@ def case(request):
 
 @pytest.mark.parametrize(
     "backend",
-    ["threading", "loky", pytest.param("multiprocessing", marks=pytest.mark.slow)],
+    [
+        "threading",
+        pytest.param("loky", marks=pytest.mark.slow),
+        pytest.param("multiprocessing", marks=pytest.mark.slow),
+    ],
 )
 def test_workers(case, backend, monkeypatch):
     X, refit, expected = case

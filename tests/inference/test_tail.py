@@ -68,6 +68,7 @@ def test_no_pvalue_passes_that_of_perfect_separation():
     assert_mean_at_most(truth / pvalues, 1)
 
 
+@pytest.mark.slow
 def test_chains_keep_moving_deep_in_the_tail_of_a_small_class():
     """Chains that stall are now and then far too bold, and mostly far too timid."""
     truth, pvalues = xi_tail((380, 20), [12], 12)
@@ -75,6 +76,7 @@ def test_chains_keep_moving_deep_in_the_tail_of_a_small_class():
     assert np.all((truth < pvalues) & (pvalues < 300 * truth))
 
 
+@pytest.mark.slow
 def test_chains_follow_the_classes_shares_above_a_floor():
     """Deep in this tail, one class takes over the rows above the floor."""
     case = Case("ξ", (100, 100), above_floor=71)

@@ -69,6 +69,7 @@ def test_the_whole_sample_law_matches_enumeration(n, n1):
         assert fitted.n_permutations_ == 0
 
 
+@pytest.mark.slow
 def test_the_auc_finds_the_markers_of_small_classes():
     sizes = [1500, 1200, 900, 600, 400, 200, 100, 60, 25, 15]
     y = np.repeat(np.arange(10), sizes)

@@ -155,6 +155,7 @@ def test_the_simulation_is_seeded_and_nested():
         make_maldi_tma(n_markers=251)
 
 
+@pytest.mark.slow
 def test_the_pipeline_recovers_the_planted_markers(selector):
     errors, power = [], []
     for seed in range(8):

@@ -115,6 +115,7 @@ NOISE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", NOISE)
 def test_noise_scores_about_zero(selector, kind):
     scores = [

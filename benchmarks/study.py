@@ -4,8 +4,8 @@ Each has 4 slides, 80 patients and 60 peaks in 1,000 Da, and an axis for each sl
 Peaks stand beside bins, except for flags that only bins have.
 """
 
-import contextlib
 import io
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -74,7 +74,8 @@ def judge(
     if features == "peaks" and spectra.chosen_features(options) == "bins":
         return [np.nan, np.nan]
     options.features = features
-    with Journal() as journal, contextlib.redirect_stderr(io.StringIO()):
+    unseen = io.StringIO()
+    with redirect_stdout(unseen), redirect_stderr(unseen), Journal() as journal:
         found = analyse(options, journal)
     selected = found.data.mz[found.selector.get_support()]
     # A feature is true if it meets a marker's peak, out to four standard deviations.

@@ -146,11 +146,11 @@ def test_isotopes_must_fit_and_move_together(rng, tmp_path):
 
 @pytest.mark.parametrize("fold", [1.35, 2])
 @pytest.mark.parametrize(
-    "markers", [slice(3, None, 6), slice(20, 30), slice(30, 48), np.r_[5:12, 40:47]]
+    "markers", [range(3, 60, 6), range(20, 30), range(30, 48), np.r_[5:12, 40:47]]
 )
 def test_a_gain_goes_and_the_markers_stay(rng, tmp_path, markers, fold):
     amounts, is_case = heights(rng, 60, 80), np.arange(160) // 2 % 2 == 1
-    amounts[is_case] *= np.where(np.isin(np.arange(60), np.r_[:60][markers]), fold, 1)
+    amounts[is_case] *= np.where(np.isin(range(60), markers), fold, 1)
     untouched = read_peaks(tmp_path, on_axis(MASSES, amounts), is_centroid=True)
     assert_allclose(untouched.X, amounts, 1e-6)
 

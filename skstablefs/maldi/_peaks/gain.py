@@ -135,8 +135,24 @@ def _fit(logs: np.ndarray, positions: np.ndarray) -> _Process | None:
     )
     if np.sqrt(own / other) >= _WORTHWHILE:
         return None
-    moves = find_movers(logs, replace(start, length=curved.length).precision())
+    moves = find_movers(logs, _likeliest(start, logs).precision())
     return _refine(replace(start, moves=moves), logs, _LENGTHS)
+
+
+def _likeliest(process: _Process, logs: np.ndarray) -> _Process:
+    """Fit length and variance to all of the gain, lest a wave of it pass for movers."""
+    covariance = np.cov(logs, rowvar=False)
+
+    def likelihood(each: _Process) -> float:
+        precision = each.precision()
+        return np.linalg.slogdet(precision)[1] - (precision * covariance).sum()
+
+    choices = (
+        replace(process, length=length, variance=factor * process.variance)
+        for length in _LENGTHS[-1]
+        for factor in (1, 3, 10)
+    )
+    return max(choices, key=likelihood)
 
 
 def _refine(

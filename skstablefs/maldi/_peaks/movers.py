@@ -12,7 +12,7 @@ def find_movers(logs: np.ndarray, precision: np.ndarray) -> np.ndarray:
 
     ``logs`` is (cores, peaks), and ``precision`` inverts the model's covariance of the
     peaks. Starting from no peak, each step flips the run of neighbours that adds most
-    to the log likelihood, until none adds the logarithm of the number of peaks.
+    to the log likelihood. It must add more than the price of naming its two ends.
     """
     n_cores, n_peaks = logs.shape
     seen = np.cov(logs @ precision, rowvar=False)
@@ -24,7 +24,7 @@ def find_movers(logs: np.ndarray, precision: np.ndarray) -> np.ndarray:
         ratios = np.maximum(np.triu(ratios, 1), 1)
         evidences = n_cores / 2 * (ratios - 1 - np.log(ratios))
         start, stop = np.unravel_index(evidences.argmax(), evidences.shape)
-        if not evidences[start, stop] > evidence + np.log(n_peaks):
+        if not evidences[start, stop] > evidence + 2 * np.log(n_peaks):
             # A set rises as the others fall, so take the smaller side.
             return ~moves if moves.mean() > 0.5 else moves
         moves[start:stop], evidence = ~moves[start:stop], evidences[start, stop]

@@ -6,28 +6,45 @@ Those steps give the run away.
 
 import numpy as np
 
+_LONE_STARTS = 3
+
 
 def find_movers(logs: np.ndarray, precision: np.ndarray) -> np.ndarray:
     """Return a mask of the columns whose common level varies most beyond a model.
 
     ``logs`` is (cores, peaks), and ``precision`` inverts the model's covariance of the
-    peaks. Starting from no peak, each step flips the run of neighbours that adds most
-    to the log likelihood. It must add more than the price of naming its two ends.
+    peaks.
     """
     n_cores, n_peaks = logs.shape
     seen = np.cov(logs @ precision, rowvar=False)
+    errors = np.diag(seen) / np.diag(precision)
     # In units of the usual peak's error, since the model knows its size only roughly.
-    expected = precision * np.median(np.diag(seen) / np.diag(precision))
-    moves, evidence = np.zeros(n_peaks, bool), 0.0
+    expected = precision * np.median(errors)
+    # From no peak, a search can end on the gaps between some scattered markers.
+    starts = [np.zeros(n_peaks, bool)]
+    starts += [np.arange(n_peaks) == j for j in errors.argsort()[-_LONE_STARTS:]]
+    ends = (_climb(start, seen, expected, n_cores) for start in starts)
+    moves = max(ends, key=lambda end: end[1])[0]
+    # A set rises as the others fall, so take the smaller side.
+    return ~moves if moves.mean() > 0.5 else moves
+
+
+def _climb(
+    moves: np.ndarray, seen: np.ndarray, expected: np.ndarray, n_cores: int
+) -> tuple[np.ndarray, float]:
+    """Flip runs of neighbours in place, and return the mask with its log likelihood.
+
+    Each flip is the best one, and must gain more than the price of naming its ends.
+    """
     while True:
         ratios = _after_flips(moves, seen) / (_after_flips(moves, expected) + 1e-9)
-        ratios = np.maximum(np.triu(ratios, 1), 1)
+        ratios = np.maximum(np.triu(ratios), 1)
         evidences = n_cores / 2 * (ratios - 1 - np.log(ratios))
         start, stop = np.unravel_index(evidences.argmax(), evidences.shape)
-        if not evidences[start, stop] > evidence + 2 * np.log(n_peaks):
-            # A set rises as the others fall, so take the smaller side.
-            return ~moves if moves.mean() > 0.5 else moves
-        moves[start:stop], evidence = ~moves[start:stop], evidences[start, stop]
+        unflipped = float(evidences[0, 0])
+        if not evidences[start, stop] > unflipped + 2 * np.log(len(moves)):
+            return moves, unflipped
+        moves[start:stop] = ~moves[start:stop]
 
 
 def _after_flips(mask: np.ndarray, covariance: np.ndarray) -> np.ndarray:

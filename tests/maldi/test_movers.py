@@ -13,7 +13,7 @@ COVARIANCE = 1 + GAIN + 0.15**2 * np.eye(60)
 
 
 def misses_a_stretch(markers, seed):
-    """A peak too many or too few does no harm. A stretch of them leaks into the gain."""
+    """A peak too many or too few does no harm. A stretch leaks into the gain."""
     rng, is_marker = np.random.default_rng(seed), np.isin(range(60), markers)
     logs = rng.multivariate_normal(np.zeros(60), COVARIANCE, 80, method="cholesky")
     logs[::2, is_marker] += np.log(1.35)

@@ -287,6 +287,18 @@ def progenesis(s):
 
 
 @layout
+def samples_over_rt_and_area(s):
+    head = [["Compound", *in_turn(s.samples, [""] * len(s.samples))]]
+    head += [["", *["RT", "Area"] * len(s.samples)]]
+    rows = [[name, *in_turn(np.sqrt(own).tolist(), own)] for name, *own in s.down()]
+    return [*head, *rows], s.sheet(), ["--columns", "* Area"]
+
+
+def in_turn(first, second):
+    return [cell for pair in zip(first, second, strict=True) for cell in pair]
+
+
+@layout
 def qiime(s):
     head = [["# Constructed from biom file"], ["#OTU ID", *s.samples, "taxonomy"]]
     return [*head, *([*row, "k__A;p__B"] for row in s.down())], s.sheet(), []

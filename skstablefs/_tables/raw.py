@@ -15,6 +15,7 @@ from .._utils.messages import in_command, listing
 from .cells import fold
 from .encoding import as_utf8
 from .gct import with_gct_facts
+from .headings import with_spread_headings
 from .hints import hints
 from .unpack import Opener, first_bytes, pieces, unpacked
 from .workbook import Row, Rows, Worksheet, is_workbook, worksheets
@@ -50,7 +51,8 @@ class RawTable:
 
     def rows(self) -> Iterator[Row]:
         """Yield the rows that hold anything."""
-        return with_gct_facts(r for r in self.source() if any(map(str.strip, r[1])))
+        filled = (row for row in self.source() if any(map(str.strip, row[1])))
+        return with_spread_headings(with_gct_facts(filled))
 
     @cached_property
     def top(self) -> list[Row]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from exports import LAYOUTS, write, write_book
+from exports import LAYOUTS, in_turn, write, write_book
 from numpy.testing import assert_array_equal
 from openpyxl import load_workbook
 from running import analysed, command, error_line
@@ -271,3 +271,53 @@ def test_an_unknown_class_lists_the_known(study, words, hint, capsys):
     write("t.csv", LAYOUTS["plain"](study)[0])
     assert command("--label", "class", *words) == 1
     assert f"holds the classes 'Gefäß', 'gesund'{hint}" in error_line(capsys)
+
+
+def features_over_rt_and_area(study, upper, lower):
+    n = len(study.features)
+    head = [[*upper, *in_turn(study.features, [""] * n)], [*lower, *["RT", "Area"] * n]]
+    rows = study.across(lambda *facts: facts)
+    return head + [[a, b, *in_turn(np.sqrt(own).tolist(), own)] for a, b, *own in rows]
+
+
+@pytest.mark.parametrize(
+    ("upper", "lower", "has_sheet"),
+    [
+        (["Sample", ""], ["Name", "Type"], True),
+        (["Sample", ""], ["Name", "class"], False),
+        (["sample", "class"], ["", ""], False),
+    ],
+)
+def test_a_heading_names_each_column_under_it(study, upper, lower, has_sheet):
+    table = features_over_rt_and_area(study, upper, lower)
+    sheet = study.sheet() if has_sheet else None
+    assert "all are tested: '* RT', '* Area'" in read(table, sheet)[1]
+    data, warnings, _ = read(table, sheet, "--columns", "* Area")
+    assert_array_equal(data.X, study.X)
+    assert data.features == [f"{name} Area" for name in study.features]
+    assert "all are tested" not in warnings
+
+
+def test_samples_over_several_columns_are_families(study):
+    table, sheet, _ = LAYOUTS["samples_over_rt_and_area"](study)
+    refused(r"2 families: '\* RT', '\* Area'", table, sheet)
+
+
+def test_numbers_with_no_name_are_told_of(study, turn):
+    table = features_over_rt_and_area(study, ["sample", "kind"], ["", ""])
+    if turn is transposed:
+        table = LAYOUTS["samples_over_rt_and_area"](study)[0]
+    del table[1]
+    assert re.search(r"'column [34]', 'column [56]'", read(table, study.sheet())[1])
+
+
+def test_a_patient_over_its_replicates_is_one_group(study):
+    patients = [f"P{i}" for i in range(12)]
+    table = [
+        ["patient", *in_turn(patients, [""] * 12)],
+        ["side", *["left", "right"] * 12],
+        ["class", *["ill"] * 12, *["well"] * 12],
+        *([name, *np.random.default_rng(0).random(24)] for name in study.features),
+    ]
+    data = read(table, None, "--group", "patient")[0]
+    assert np.bincount(data.cohort.groups.codes).tolist() == [2] * 12

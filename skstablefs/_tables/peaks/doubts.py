@@ -85,6 +85,15 @@ def _is_count_off(values: np.ndarray) -> bool:
     return bool((np.diff(np.sort(values)) == 1).all())
 
 
+def shared_endings(names: list[str]) -> list[str]:
+    """Return the last words, if each name before them has them all: "RT" and "Area"."""
+    parts = [name.rpartition(" ") for name in names]
+    stems = {stem for stem, _, _ in parts}
+    endings = list(dict.fromkeys(ending for _, _, ending in parts))
+    is_grid = len(stems) * len(endings) == len(set(names))
+    return endings if is_grid and 1 < len(endings) < len(stems) else []
+
+
 def have_fractions(is_whole: np.ndarray) -> bool:
     return bool(len(is_whole)) and np.mean(~is_whole) > 0.5
 

@@ -45,6 +45,7 @@ def read_features(samples: Samples, query: Query) -> Features:
     names = [readout.names[at] for at in kept]
     _tell(readout, names, reasons)
     _warn_of_doubts(readout, names, query)
+    _warn_of_nameless(readout, int(kept[0]))
     if odd := doubts.like_metadata(names, X, is_whole[kept], query.label):
         warn(
             f"These are tested, but may be facts about the samples: "
@@ -193,6 +194,12 @@ def _warn_of_doubts(readout: Readout, names: list[str], query: Query) -> None:
             f"These are tested, though named like IDs or positions: {listing(bare)}. "
             "If one is no feature, pass it to --exclude."
         )
+    if not readout.samples.in_columns and (endings := doubts.shared_endings(names)):
+        warn(
+            f"Each feature seems to have several columns, and all are tested: "
+            f"{listing(f'* {ending}' for ending in endings)}. To test one kind, pass "
+            "it to --columns, in quotes."
+        )
     others = [name for name in names if not MZ_NAME.fullmatch(name)]
     if 0 < len(others) < len(names) / 2 and not readout.samples.in_columns:
         warn(
@@ -204,4 +211,18 @@ def _warn_of_doubts(readout: Readout, names: list[str], query: Query) -> None:
             f"Line {min(layout.short_lines)} ends before the last column, and the rest "
             f"is read as not detected. Check that {layout.raw.path.name} was saved in "
             "full."
+        )
+
+
+def _warn_of_nameless(readout: Readout, first_kept: int) -> None:
+    """Before the features, a column with no name holds row names. Among them, not."""
+    nameless = [
+        f"column {readout.places[at] + 1}"
+        for at in range(first_kept, len(readout.names))
+        if not readout.names[at] and np.isfinite(readout.X[:, at]).any()
+    ]
+    if nameless:
+        warn(
+            f"These hold numbers, but have no name and are not tested: "
+            f"{listing(nameless)}. If they are features, name them in the header."
         )

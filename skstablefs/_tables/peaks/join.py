@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._utils.messages import counted, listing
 from ..cells import fold, is_given, spelling, tidy
-from ..numbers import is_text
+from ..numbers import as_number, is_text
 from ..raw import RawTable
 from ..table import Table
 from .families import Matches, choose_columns, pattern_of
@@ -130,7 +130,12 @@ def _like_samples(
         if name and at not in used and query.picks(name) and not query.excludes(name)
         if family.picks(name) and not is_text(cells[at] for cells in rows)
     )
-    return [
+    nameless = [
+        f"column {at + 1}"
+        for at in range(min(matches), len(header))
+        if not header[at] and any(np.isfinite(as_number(cells[at])) for cells in rows)
+    ]
+    return nameless + [
         header[at]
         for at in others
         if pattern != "*" or at > min(matches) or _shape(header[at]) in shapes

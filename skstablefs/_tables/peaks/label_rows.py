@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..cells import as_values, fold, is_given
+from ..headings import headings_alone
 from ..raw import RawTable
 from ..workbook import Row
 
@@ -34,6 +35,7 @@ def find_label_row(
     rows = [row for row in raw.top if key in fold(" ".join(row[1]))]
     if not rows and anywhere:
         rows = [row for row in raw.rows() if _title(row[1][0]) == key]
+    rows = [(line, headings_alone(cells)) for line, cells in rows]
     return _titled(rows, key) or _in_pairs(rows, key)
 
 

@@ -52,11 +52,16 @@ def choose_names(
             noun = "column that describes the features" if in_columns else "row"
             raise unknown_column(name_by, titles, noun)
         return folded.index(fold(name_by))
-    if not in_columns and _share(cells[0], _is_name_or_number) >= _MOST:
+    is_varied = [3 * len(set(own)) > len(own) for own in cells]
+    if (
+        not in_columns
+        and is_varied[0]
+        and _share(cells[0], _is_name_or_number) >= _MOST
+    ):
         return 0
     full = [at for at, own in enumerate(cells) if _share(own, _is_filled) >= _MOST]
     distinct = [at for at in full if len(set(cells[at])) >= _MOST * len(cells[at])]
-    first = [at for at in full[:1] if 3 * len(set(cells[at])) > len(cells[at])]
+    first = [at for at in full[:1] if is_varied[at]]
     of_names = (
         at
         for at in full

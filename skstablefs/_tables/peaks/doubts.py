@@ -90,8 +90,8 @@ def shared_endings(names: list[str]) -> list[str]:
     parts = [name.rpartition(" ") for name in names]
     stems = {stem for stem, _, _ in parts}
     endings = list(dict.fromkeys(ending for _, _, ending in parts))
-    is_grid = len(stems) * len(endings) == len(set(names))
-    return endings if is_grid and 1 < len(endings) < len(stems) else []
+    has_each = len(stems) * len(endings) == len(set(names))
+    return endings if has_each and 1 < len(endings) < len(stems) else []
 
 
 def have_fractions(is_whole: np.ndarray) -> bool:

@@ -9,6 +9,7 @@ from .._utils.matrices import Matrix, row_chunks
 from .._utils.messages import counted
 from .._utils.rules import warn
 from ..maldi import QuotientNormalizer
+from .batch_effects import without_batch_effects
 from .measurements import Measurements
 from .options import Options, spectra
 
@@ -58,8 +59,9 @@ def _scale_peaks(data: Measurements) -> None:
         # Not by group: a patient's mean over both classes makes a marker look steady.
         # Exchanging the units' classes leaves the units, and so the scale, as they are.
         units = data.cohort.units[0]
-        normalizer = QuotientNormalizer(steady_share=1 / 3).fit(data.X, groups=units)
-        _in_place(data.X, normalizer.transform)
+        with without_batch_effects(data.X, data.cohort):
+            normalizer = QuotientNormalizer(steady_share=1 / 3)
+            _in_place(data.X, normalizer.fit(data.X, groups=units).transform)
 
 
 def _in_place(X: Matrix, transform: Callable[[Matrix], Matrix]) -> None:

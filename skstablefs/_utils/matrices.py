@@ -19,3 +19,15 @@ def row_chunks(X: Matrix) -> Iterator[slice]:
 
 def dense_columns(X: Matrix, columns: np.ndarray | list[int]) -> np.ndarray:
     return X[:, columns] if isinstance(X, np.ndarray) else X[:, columns].toarray()
+
+
+def multiply_rows(X: Matrix, factors: np.ndarray, codes: np.ndarray) -> None:
+    """Multiply each row in place by the row of ``factors`` that its code names."""
+    for rows in row_chunks(X):
+        if isinstance(X, np.ndarray):
+            X[rows] *= factors[codes[rows]]
+        else:
+            ends = X.indptr[rows.start : rows.stop + 1]
+            stored = slice(ends[0], ends[-1])
+            owners = np.repeat(codes[rows], np.diff(ends))
+            X.data[stored] *= factors[owners, X.indices[stored]]

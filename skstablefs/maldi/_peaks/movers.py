@@ -36,14 +36,16 @@ def _climb(
 
     Each flip is the best one, and must gain more than the price of naming its ends.
     """
+    n_ends = 2 - np.eye(len(moves) + 1, k=1)  # a lone peak has one
+    prices = n_ends * np.log(len(moves))
     while True:
         ratios = _after_flips(moves, seen) / (_after_flips(moves, expected) + 1e-9)
         ratios = np.maximum(np.triu(ratios), 1)
         evidences = n_cores / 2 * (ratios - 1 - np.log(ratios))
-        start, stop = np.unravel_index(evidences.argmax(), evidences.shape)
-        unflipped = float(evidences[0, 0])
-        if not evidences[start, stop] > unflipped + 2 * np.log(len(moves)):
-            return moves, unflipped
+        gains = evidences - evidences[0, 0] - prices
+        start, stop = np.unravel_index(gains.argmax(), gains.shape)
+        if not gains[start, stop] > 0:
+            return moves, float(evidences[0, 0])
         moves[start:stop] = ~moves[start:stop]
 
 

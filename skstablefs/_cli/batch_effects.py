@@ -14,7 +14,10 @@ _FEWEST_UNITS = 6  # in the mean batch, for a median spectrum to tell a batch's 
 
 @contextmanager
 def without_batch_effects(X: Matrix, cohort: Cohort) -> Iterator[None]:
-    """Give all batches the same median spectrum, in place, and undo that on leaving."""
+    """Give all batches the same median spectrum, in place.
+
+    On leaving, each gets its effects back, apart from its overall brightness.
+    """
     batches = cohort.batches
     if batches is None or len(cohort.units[1]) < _FEWEST_UNITS * len(batches.names):
         yield
@@ -25,8 +28,7 @@ def without_batch_effects(X: Matrix, cohort: Cohort) -> Iterator[None]:
         [QuotientNormalizer().fit(X[own]).reference_ for own in rows], 0
     )
     effects = medians / np.ma.median(medians, axis=0)
-    # A batch's overall brightness is left for the scale to remove.
-    effects = (effects / np.ma.median(effects, axis=1)[:, None]).filled(1)
-    multiply_rows(X, 1 / effects, codes)
+    multiply_rows(X, 1 / effects.filled(1), codes)
     yield
-    multiply_rows(X, effects, codes)
+    brightness = np.ma.median(effects, axis=1)[:, None]
+    multiply_rows(X, (effects / brightness).filled(1), codes)

@@ -18,6 +18,7 @@ import numpy as np
 import pytest
 import sklearn
 from numpy.testing import assert_allclose, assert_array_equal
+from released.write import RUNS, make_spectra
 from running import command, results
 from sklearn.base import clone
 from sklearn.model_selection import GroupKFold, cross_val_score
@@ -32,8 +33,9 @@ pytestmark = pytest.mark.filterwarnings(
     "ignore::sklearn.exceptions.InconsistentVersionWarning"
 )
 
-FIRST, SECOND = RELEASES = [
-    Path(__file__).parent / "released" / version for version in ("0.1.0", "0.2.0")
+FIRST, SECOND, THIRD = RELEASES = [
+    Path(__file__).parent / "released" / version
+    for version in ("0.1.0", "0.2.0", "0.3.0")
 ]
 with np.load(FIRST / "data.npz") as data:  # each release has the same
     X, y, GROUPS = data["X"], data["y"], data["groups"]
@@ -44,7 +46,9 @@ SELECTORS = {
 SETTINGS = {"n_subsamples": 20, "n_permutations": 2000, "random_state": 0}
 
 
-since_second = pytest.mark.parametrize("release", [SECOND], ids=[SECOND.name])
+def since(first):
+    later = RELEASES[RELEASES.index(first) :]
+    return pytest.mark.parametrize("release", later, ids=attrgetter("name"))
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
@@ -90,7 +94,7 @@ def test_a_fitted_selector(load, kind, state, groups):
         assert [name for name in attributes if not hasattr(refitted, name)] == []
 
 
-@since_second
+@since(SECOND)
 def test_a_selector_with_strata(load, kind):
     old = load(f"{kind}_strata")
     assert (old.n_strata_, old.missing, old.min_pvalue) == (2, "lowest", 1e-6)
@@ -98,7 +102,7 @@ def test_a_selector_with_strata(load, kind):
         assert_array_equal(fitted.transform(X), X[:, :2])
 
 
-@since_second
+@since(SECOND)
 def test_the_transformers_of_spectra(load):
     for name, given in [("normalizer", np.exp(X)), ("split_binner", X)]:
         old = load(name)
@@ -106,11 +110,48 @@ def test_the_transformers_of_spectra(load):
         assert_allclose(old.transform(given), clone(old).fit_transform(given))
 
 
-@since_second
+@since(SECOND)
 def test_an_ion_image(load):
     (image,) = load("ion_image_display").plot().ax_.images
     assert_array_equal(image.get_array(), X[:, 0].reshape(12, 8).T)
     plt.close("all")
+
+
+@since(THIRD)
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [
+        ("omnibus_fitted", (y, GROUPS, GROUPS // 24, X[:, 6:])),
+        ("omnibus_numeric", (X[:, 0] + X[:, 1],)),
+        ("xi_numeric", (X[:, 0] + X[:, 1],)),
+        ("auc_beyond", (y,)),
+    ],
+)
+def test_a_later_selector_and_its_table(load, name, arguments):
+    old = load(name)
+    new = clone(old).fit(X, *arguments)
+    design = dict(zip(["y", "groups", "strata"], arguments, strict=False))
+    was, now = (skstablefs.marker_table(each, X, **design) for each in (old, new))
+    assert list(was) == list(now)
+    assert_allclose(was["p"], now["p"], rtol=1e-10)
+    assert was["selected"][:2].all()
+    assert_array_equal(old.transform(X), new.transform(X))
+    assert [name for name in vars(old) if not hasattr(new, name)] == []
+
+
+@since(THIRD)
+def test_an_unfitted_omnibus(load):
+    assert_array_equal(load("omnibus_unfitted").fit_transform(X, y), X[:, :2])
+
+
+@since(THIRD)
+def test_a_peak_picker_and_a_steady_scale(load):
+    spectra = make_spectra()[1]
+    picker, normalizer = load("picker"), load("steady_normalizer")
+    assert_allclose(picker.mz_, [110, 120, 130], atol=0.01)
+    assert_allclose(picker.transform(spectra), clone(picker).fit_transform(spectra))
+    expected = clone(normalizer).fit_transform(np.exp(X), groups=GROUPS)
+    assert_allclose(normalizer.transform(np.exp(X)), expected)
 
 
 def test_a_routing_request(load, kind):
@@ -280,34 +321,51 @@ def test_the_options_of_the_score_functions(kind):
     assert np.flatnonzero(pvalues < 0.001).tolist() == [0, 1]
 
 
-FLAGS = dict(line.partition(" ")[::2] for line in lines_of(SECOND / "flags.txt")[2:])
+def flags_of(release):
+    """Return what each flag takes, apart from the help."""
+    return dict(
+        line.partition(" ")[::2] for line in lines_of(release / "flags.txt")[2:]
+    )
 
 
-@pytest.mark.parametrize("flag", FLAGS)
-def test_a_flag_and_its_abbreviations(flag):
-    takes = FLAGS[flag]
-    choices = [["3"] * len(takes.split())]
-    if takes.startswith("{"):
-        choices = [[word] for word in takes.strip("{}").split(",")]
-    files = [] if flag == "--demo" else ["a.imzML", "--labels", "a.csv"]
-    given = ["markers", *(["a.csv"] if flag == "--exclude" else files), "--label", "y"]
+FILES_FOR = {"--demo": []} | {
+    flag: ["a.csv"] for flag in ("--exclude", "--columns", "--name-by")
+}
+VALUE_OF = {"--decimal": ",", "--encoding": "cp1251", "--min-auc": "0.7"}
+
+
+@pytest.mark.parametrize(
+    ("release", "flag"),
+    [(release, flag) for release in RELEASES[1:] for flag in flags_of(release)],
+    ids=lambda each: getattr(each, "name", each),
+)
+def test_a_flag_and_its_abbreviations(release, flag):
+    flags = flags_of(release)
+    choices = [[VALUE_OF.get(flag, "3")] * len(flags[flag].split())]
+    if flags[flag].startswith("{"):
+        choices = [[word] for word in flags[flag].strip("{}").split(",")]
+    files = FILES_FOR.get(flag, ["a.imzML", "--labels", "a.csv"])
+    given = ["markers", *files, "--label", "y"]
     starts = [flag[:end] for end in range(3, len(flag))]
-    unique = [s for s in starts if sum(each.startswith(s) for each in FLAGS) == 1]
+    unique = [s for s in starts if sum(each.startswith(s) for each in flags) == 1]
     for values in choices:
         expected = parse([*given, flag, *values])
         assert all(parse([*given, start, *values]) == expected for start in unique)
 
 
-@pytest.mark.parametrize("label", ["two", "three"])
-def test_markers_csv_keeps_its_columns_and_values(label, tmp_path):
-    flags = ["--label", label, "--group", "patient", "-l", 20, "--permutations", 2000]
-    assert (
-        command(SECOND / "peaks.csv", *flags, "--output", tmp_path, "--folds", 0) == 0
-    )
-    released = csv.DictReader(lines_of(SECOND / f"markers_{label}.csv"))
+@pytest.mark.parametrize(
+    ("release", "run"),
+    [(SECOND, "two"), (SECOND, "three"), *((THIRD, run) for run in RUNS)],
+    ids=lambda each: getattr(each, "name", each),
+)
+def test_markers_csv_keeps_its_columns_and_values(release, run, tmp_path):
+    folds = ["--folds", 0] if release == SECOND else []
+    flags = [*RUNS[run].split(), *folds, "--output", tmp_path]
+    assert command(release / "peaks.csv", *flags) == 0
+    released = csv.DictReader(lines_of(release / f"markers_{run}.csv"))
     for old, new in zip(released, results(tmp_path)[0], strict=True):
         assert list(new)[: len(old)] == list(old)
         for name, was in old.items():
             # The groups' AUC is a corrected result; docs/upgrading.md says how.
-            if not name.startswith("auc"):
+            if not (release == SECOND and name.startswith("auc")):
                 assert new[name] == was or float(new[name]) == pytest.approx(float(was))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import assert_mean_at_most, empty_selections_allowed
+from helpers import ROOT, assert_mean_at_most, empty_selections_allowed
 from numpy.testing import assert_allclose, assert_array_equal
 from pyimzml.ImzMLParser import ImzMLParser
 from running import QUICK, analysed, command, error_line, results, study_arguments
@@ -48,6 +48,9 @@ def test_the_demo_finds_its_planted_markers(capsys):
     assert is_near[:, :, 0].any(axis=0).all()
     assert min(float(row["p"]) for row in rows) <= 1e-12
     assert "Warning" not in printed.err
+    pinned = ROOT / "tests" / "released" / "0.3.0" / "demo_columns.csv"
+    released = pinned.read_text(encoding="utf-8-sig").strip().split(",")
+    assert list(rows[0])[: len(released)] == released
     addresses = re.findall(r'(?:src|href)="(.)', page)
     assert addresses.count("d") == 10  # as data: six markers, and four overviews
     assert set(addresses) == {"d", "#"}

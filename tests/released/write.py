@@ -1,13 +1,14 @@
 """Record what a release stores, computes and accepts, for tests/test_released.py.
 
-Run it with that release and its lowest dependencies installed. For 0.2.0:
+Run it with that release and its lowest dependencies installed. For 0.3.0:
 
     python -m venv old
     old/bin/pip install scikit-learn==1.6.0 numpy==1.26.0 scipy==1.11.1 joblib==1.4.0
-    old/bin/pip install "skstablefs[cli] @ git+file://$PWD@078b4fc"
+    old/bin/pip install "skstablefs[cli] @ git+file://$PWD@1d757c5"
     old/bin/python tests/released/write.py
 
-0.1.0 is 051d885, and was recorded by this file as 078b4fc has it.
+0.1.0 is 051d885, and was recorded by this file as 078b4fc has it. 0.2.0 is 078b4fc, and
+was recorded by this file as 1d757c5 has it.
 
 It writes a folder named after the version. Never rewrite one to make a test pass.
 """
@@ -26,10 +27,11 @@ from tempfile import TemporaryDirectory
 import joblib
 import numpy as np
 import sklearn
+from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
 import skstablefs
-from skstablefs.maldi import MzBinner, QuotientNormalizer
+from skstablefs.maldi import MzBinner, PeakPicker, QuotientNormalizer
 from skstablefs.plot import IonImageDisplay, SelectionDisplay, StabilityDisplay
 
 MODULES = ["skstablefs", "skstablefs.datasets", "skstablefs.maldi", "skstablefs.plot"]
@@ -43,6 +45,13 @@ DESIGNS = {
     "whole": {"subsample_size": None},
     "all": {"n_subsamples": "all"},
 }
+_QUICKLY = "--group patient --permutations 2000"
+RUNS = {
+    "two": f"--label two {_QUICKLY} -l 20",
+    "three": f"--label three {_QUICKLY} -l 20",
+    "xi": f"--label two {_QUICKLY} -l 20 --statistic xi",
+    "omnibus": f"--label two {_QUICKLY} --statistic omnibus",
+}
 
 
 def make_data():
@@ -52,6 +61,13 @@ def make_data():
     X = np.random.RandomState(0).normal(size=(96, 8))
     X[y == "tumour", :2] += 4
     return {"X": X, "y": y, "groups": groups}
+
+
+def make_spectra():
+    """Return an axis, and twelve profile spectra with peaks at m/z 110, 120 and 130."""
+    mz, rng = np.arange(100, 140, 0.05), np.random.RandomState(0)
+    peaks = np.exp(-0.5 * ((mz - np.array([[110], [120], [130]])) / 0.2) ** 2)
+    return mz, rng.uniform(50, 100, (12, 3)) @ peaks + rng.uniform(1, 2, (12, len(mz)))
 
 
 def make_objects(X, y, groups):
@@ -67,6 +83,18 @@ def make_objects(X, y, groups):
             n_subsamples=20, random_state=0, min_pvalue=1e-6, missing="lowest"
         ).fit(X, y, groups, strata=groups // 24)
 
+    omnibus = skstablefs.OmnibusSelector(n_permutations=2000, random_state=0)
+    objects["omnibus_unfitted"] = omnibus
+    objects["omnibus_fitted"] = clone(omnibus).fit(X, y, groups, groups // 24, X[:, 6:])
+    objects["omnibus_numeric"] = clone(omnibus).fit(X, X[:, 0] + X[:, 1])
+    objects["xi_numeric"] = SELECTORS["xi"](**SETTINGS).fit(X, X[:, 0] + X[:, 1])
+    objects["auc_beyond"] = SELECTORS["auc"](**SETTINGS, min_auc=0.7).fit(X, y)
+
+    mz, spectra = make_spectra()
+    objects["picker"] = PeakPicker(mz).fit(spectra)
+    objects["steady_normalizer"] = QuotientNormalizer(1 / 3).fit(
+        np.exp(X), None, groups
+    )
     objects["normalizer"] = QuotientNormalizer().fit(np.exp(X))
     objects["split_binner"] = MzBinner(100 + np.arange(8) * 0.75, split=True).fit(X)
     objects["ion_image_display"] = IonImageDisplay(X[:, 0], np.argwhere(X[:12] < 99))
@@ -140,16 +168,23 @@ def list_flags():
 
 
 def record_markers(folder, X, y, groups):
-    """Keep a peak table, and the markers.csv of its two classes and of its three."""
+    """Keep a peak table, and the markers.csv of each of the runs on it."""
     three = np.where(groups % 8 == 7, "stroma", y)
     rows = [["patient", "two", "three", *(f"peak {j}" for j in "abcdefgh")]]
     rows += np.column_stack([groups, y, three, np.exp(X).round(5)]).tolist()
     (folder / "peaks.csv").write_text("".join(",".join(row) + "\n" for row in rows))
-    for label in ("two", "three"):
+    for name, flags in RUNS.items():
         with TemporaryDirectory() as output:
-            flags = ["--label", label, "--group", "patient", "--output", output]
-            run_command(folder / "peaks.csv", *flags, "-l", 20, "--permutations", 2000)
-            shutil.copy(Path(output, "markers.csv"), folder / f"markers_{label}.csv")
+            run_command(folder / "peaks.csv", *flags.split(), "--output", output)
+            shutil.copy(Path(output, "markers.csv"), folder / f"markers_{name}.csv")
+
+
+def record_demo(folder):
+    """Keep the columns that only imaging studies have."""
+    with TemporaryDirectory() as output:
+        run_command("--demo", "--output", output)
+        header = Path(output, "markers.csv").read_bytes().splitlines(keepends=True)[0]
+    (folder / "demo_columns.csv").write_bytes(header)
 
 
 def main():
@@ -165,6 +200,7 @@ def main():
     (folder / "signatures.txt").write_text("".join(list_signatures()))
     (folder / "flags.txt").write_text("".join(list_flags()))
     record_markers(folder, **data)
+    record_demo(folder)
 
 
 if __name__ == "__main__":

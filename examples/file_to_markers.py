@@ -19,7 +19,7 @@ from example_data import add_output_argument
 from sklearn.utils import Bunch
 
 from skstablefs import SubsampledAUCSelector, SubsampledXiSelector
-from skstablefs._cli.imzml_writer import write_imzml
+from skstablefs._demo.imzml_writer import write_imzml
 from skstablefs.datasets import make_maldi_tma
 from skstablefs.maldi import QuotientNormalizer, read_study
 from skstablefs.plot import IonImageDisplay, SelectionDisplay

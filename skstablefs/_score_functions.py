@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._design.inputs import check_sample
 from ._engine.seeds import draw_seed
-from ._inference.inputs import check_sample
-from ._inference.screening import Kind, screen
-from ._inference.settings import Settings
+from ._inference.permutation.screening import Kind, screen
+from ._pvalues.settings import Settings
 from ._utils.containers import MatrixLike
 
 

@@ -10,6 +10,13 @@ import pytest
 
 from skstablefs import SubsampledAUCSelector, SubsampledXiSelector
 
+DATA = Path(os.environ.get("SKSTABLEFS_DATA", "")).absolute()
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
 
 @pytest.fixture(params=[SubsampledXiSelector, SubsampledAUCSelector], ids=["xi", "auc"])
 def selector(request):
@@ -20,10 +27,9 @@ def selector(request):
 @pytest.fixture
 def data_folder():
     """The public data sets, which are not part of the project."""
-    folder = Path(os.environ.get("SKSTABLEFS_DATA", ""))
-    if not (folder / "arcene.npz").exists():
+    if not (DATA / "arcene.npz").exists():
         pytest.skip("SKSTABLEFS_DATA does not name a folder with the public data sets")
-    return folder
+    return DATA
 
 
 @pytest.fixture

@@ -3,8 +3,8 @@
 import csv
 from pathlib import Path
 
+from skstablefs._analysis.analysis import analyse
 from skstablefs._cli import main
-from skstablefs._cli.analysis import analyse
 from skstablefs._cli.journal import Journal
 from skstablefs._cli.options import parse
 

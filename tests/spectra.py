@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from skstablefs._cli.imzml_writer import write_imzml
+from skstablefs._demo.imzml_writer import write_imzml
 from skstablefs.maldi import read_study
 
 PIXELS_PER_GROUP = 2

@@ -71,7 +71,7 @@ def test_imports_point_down_the_layers():
 
 
 def test_the_command_reads_spectra_as_users_do():
-    own = {name: found for name, found in IMPORTS.items() if part_of(name) == "_cli"}
+    own = {name: found for name, found in IMPORTS.items() if part_of(name) == "_study"}
     private = [m for found in own.values() for m in found if ".maldi._" in m]
     assert len(private) <= 4
     calls = "".join(MODULES[name].read_text(encoding="utf-8") for name in own)

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from .journal import Journal, say
-from .markers import run
 from .options import parse
 
 _EXTRA = ("jinja2", "matplotlib")  # the other parts of it serve only some tables
@@ -18,6 +17,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with Journal() as journal:
             _check_extra()
+            from .markers import run
+
             run(options, journal)
     except KeyboardInterrupt:
         say("Interrupted.", sys.stderr)

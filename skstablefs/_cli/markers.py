@@ -4,21 +4,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .._analysis.analysis import Analysis, analyse
+from .._analysis.selector import check_settings
+from .._analysis.validation import Validation, validate
+from .._demo.simulation import DEMO
+from .._report.markers_csv import markers_csv
+from .._report.output import REPORT, TABLE, check_output, write_together
 from .._utils.messages import counted, note
-from .analysis import Analysis, analyse
 from .journal import Journal, say
-from .markers_csv import markers_csv
 from .options import Options
-from .output import REPORT, TABLE, check_output, write_together
-from .selector import check_settings
-from .simulation import DEMO
-from .validation import Validation, validate
 
 _MOST_SHOWN, _WIDEST_NAME = 10, 30
 
 
 def run(options: Options, journal: Journal) -> None:
-    from .report import render  # this needs the extra
+    from .._report.page import render  # this needs the extra
 
     check_settings(options)
     inputs = [*options.files, *(options.labels or ()), options.sheet]
@@ -41,7 +41,7 @@ def run(options: Options, journal: Journal) -> None:
 def _summary(
     analysis: Analysis, validation: Validation, options: Options
 ) -> Iterator[str]:
-    from .report import wording
+    from .._report import wording
 
     yield _classes(analysis, options)
     yield wording.headline(analysis)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csc_array, hstack, issparse
 
+from .._design.sample import Sample
 from .._engine.blocks import Block, dense_blocks, sparse_blocks, take_columns
 from .._engine.workers import Workers
-from .._inference.sample import Sample
 from .._utils.containers import MatrixLike
 from .._utils.labels import number_units
 

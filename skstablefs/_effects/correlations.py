@@ -7,10 +7,10 @@ tests. These have the mean 0 in each stratum.
 import numpy as np
 from scipy.stats import rankdata
 
+from .._design.units import Units
 from .._engine.blocks import Block, take_columns
 from .._engine.workers import Workers
-from .._inference.observe import split_columns
-from .._inference.units import Units
+from .._inference.permutation.observe import split_columns
 from .._statistics.stacks import stack_columns
 from .._utils.containers import MatrixLike
 

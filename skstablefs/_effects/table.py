@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from .._design.inputs import check_sample
+from .._design.sample import Sample
+from .._design.units import Units, find_units
 from .._engine.workers import Workers
-from .._inference.aucs import estimate_aucs
-from .._inference.inputs import check_sample
-from .._inference.sample import Sample
-from .._inference.units import Units, find_units
+from .._inference.permutation.aucs import estimate_aucs
 from .._pipelines.steps import is_our_selector, steps_to_selector
 from .._pipelines.tracing import trace_columns
 from .._utils.containers import MatrixLike

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._design.depth import above_floor
+from .._design.units import Units
 from .._engine.blocks import take_columns
-from .._inference.depth import above_floor
-from .._inference.units import Units
 from .._utils.containers import MatrixLike
 from .amounts import by_columns
 

@@ -10,13 +10,17 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from .._design.inputs import check_sample
+from .._design.sample import Sample
 from .._engine.seeds import draw_seed
-from .._inference.fdr import Fdr
-from .._inference.inputs import check_sample
-from .._inference.sample import Sample
-from .._inference.screening import Kind, Screening, screen
-from .._inference.settings import Settings
-from .._inference.shortfall import adjust_pvalues, rank_features, warn_of_shortfall
+from .._inference.permutation.screening import Kind, Screening, screen
+from .._inference.permutation.shortfall import (
+    adjust_pvalues,
+    rank_features,
+    warn_of_shortfall,
+)
+from .._pvalues.fdr import Fdr
+from .._pvalues.settings import Settings
 from .._utils.containers import MatrixLike
 from .._utils.pickling import FillsNewParameters
 from .._utils.rules import is_whole, is_word, require, warn

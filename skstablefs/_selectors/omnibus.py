@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._inference.fdr import Fdr
-from .._inference.screening import Screening
-from .._inference.settings import Settings
-from .._inference.target import check_target_type
+from .._design.target import check_target_type
+from .._inference.permutation.screening import Screening
+from .._pvalues.fdr import Fdr
+from .._pvalues.settings import Settings
 from .base import Selector
 from .docstrings import with_shared_doc
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from .._inference.fdr import Fdr
-from .._inference.min_auc import check_min_auc, screen_beyond
-from .._inference.sample import Sample
-from .._inference.screening import Screening
-from .._inference.settings import Settings
-from .._inference.target import check_target_type
+from .._design.sample import Sample
+from .._design.target import check_target_type
+from .._inference.permutation.min_auc import check_min_auc, screen_beyond
+from .._inference.permutation.screening import Screening
+from .._pvalues.fdr import Fdr
+from .._pvalues.settings import Settings
 from .base import Selector
 from .docstrings import with_shared_doc
 

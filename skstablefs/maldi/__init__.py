@@ -1,12 +1,12 @@
 """MALDI imaging: reading imzML files and their labels, and preprocessing spectra."""
 
 from .._utils.public import publish as _publish
-from ._binner import MzBinner
-from ._imzml import read_imzml
-from ._picker import PeakPicker
-from ._quotient import QuotientNormalizer
+from ._bins.binner import MzBinner
+from ._bins.trend import normalize_trend
+from ._files.imzml import read_imzml
+from ._peaks.picker import PeakPicker
 from ._read_study import read_study
-from ._trend import normalize_trend
+from ._scale.quotient import QuotientNormalizer
 
 __all__ = [
     "MzBinner",

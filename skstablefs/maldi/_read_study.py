@@ -9,8 +9,8 @@ from sklearn.utils import Bunch
 from .._tables.cells import is_given
 from .._utils.files import existing_file, expanded
 from .._utils.rules import require
+from ._bins.recipe import Choices
 from ._grid import BinUnit, Range
-from ._recipe import Choices
 from ._study import Study
 
 Paths = str | PathLike | Iterable[str | PathLike]

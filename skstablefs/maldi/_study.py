@@ -14,16 +14,16 @@ from .._utils.files import naming
 from .._utils.labels import encode_labels
 from .._utils.matrices import Matrix
 from .._utils.messages import counted, note
-from ._annotation import Annotation, Labelled
-from ._kind import is_centroided
+from ._bins.recipe import Choices, Recipe, choose_recipe
+from ._bins.spectra import write_spectra
+from ._files.kind import is_centroided
+from ._files.slide import Slide
+from ._labels.annotation import Annotation, Labelled
+from ._labels.sample_sheet import SampleSheet
 from ._matrix import RowWriter
 from ._peaks.coverage import check_fit
 from ._peaks.reading import Peaks, read_peaks
 from ._peaks.scan import Scan
-from ._recipe import Choices, Recipe, choose_recipe
-from ._sample_sheet import SampleSheet
-from ._slide import Slide
-from ._spectra import write_spectra
 
 
 @dataclass

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from .._inference.fdr import Fdr
-from .._inference.settings import Settings
 from .._pipelines.steps import is_our_selector, steps_to_selector
 from .._pipelines.tracing import trace_columns
+from .._pvalues.fdr import Fdr
+from .._pvalues.settings import Settings
 from .._utils.rules import require
 from ._axes import legend_below, new_row_of_axes
 

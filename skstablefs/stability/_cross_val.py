@@ -10,9 +10,9 @@ from sklearn.model_selection import StratifiedGroupKFold, StratifiedKFold, check
 from sklearn.utils import indexable
 from sklearn.utils.parallel import Parallel, delayed
 
-from .._inference.sample import Coded
-from .._inference.strata import holds_several
-from .._inference.target import is_numeric_target
+from .._design.sample import Coded
+from .._design.strata import holds_several
+from .._design.target import is_numeric_target
 from .._pipelines.steps import (
     check_refittable,
     clone_to_selector,

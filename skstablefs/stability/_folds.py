@@ -6,7 +6,7 @@ from typing import Protocol, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._inference.strata import holds_several
+from .._design.strata import holds_several
 from .._utils.containers import MatrixLike, count_rows
 from .._utils.labels import encode_labels
 from .._utils.rules import warn

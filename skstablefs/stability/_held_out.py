@@ -5,8 +5,8 @@ from numpy.typing import ArrayLike
 from sklearn import get_config
 from sklearn.base import BaseEstimator
 
-from .._inference.inputs import check_coords
-from .._inference.strata import home_strata
+from .._design.inputs import check_coords
+from .._design.strata import home_strata
 from .._pipelines.steps import clone_to_selector, is_our_selector, steps_to_selector
 from .._utils.containers import MatrixLike
 from .._utils.labels import encode_labels, number_units

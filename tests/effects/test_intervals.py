@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from effect_sizes import SCENARIOS, share_missed
 from helpers import assert_mean_at_most, fit, make_data
 from numpy.testing import assert_allclose
 from scipy import stats
 
+from benchmarks.calibration.effect_sizes import SCENARIOS, share_missed
 from skstablefs import SubsampledAUCSelector, marker_table
 
 

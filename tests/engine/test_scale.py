@@ -17,7 +17,7 @@ from sklearn.model_selection import GridSearchCV
 
 from skstablefs import SubsampledAUCSelector, SubsampledXiSelector
 from skstablefs._engine import blocks as _blocks
-from skstablefs._inference import observe
+from skstablefs._inference.permutation import observe
 from skstablefs._statistics.sorting import sort_columns
 
 

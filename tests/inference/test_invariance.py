@@ -14,7 +14,7 @@ from scipy import sparse
 from skstablefs import OmnibusSelector, SubsampledAUCSelector, SubsampledXiSelector
 from skstablefs._engine import blocks
 from skstablefs._engine.kernels.with_numpy import scores, sums, sweep
-from skstablefs._inference import null, tail
+from skstablefs._pvalues import null, tail
 from skstablefs._statistics import sorting
 
 FIXED = {"n_subsamples": 40, "n_permutations": 300}

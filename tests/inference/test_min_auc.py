@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from effect_sizes import with_aucs
 from helpers import assert_mean_at_most, errors_and_power, fit, make_data
 from numpy.testing import assert_array_equal
 from scipy.sparse import csr_array
 
+from benchmarks.calibration.effect_sizes import with_aucs
 from skstablefs import SubsampledAUCSelector
 
 

@@ -17,7 +17,7 @@ from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from skstablefs import SubsampledXiSelector, cross_val_stability, stability_scorer
-from skstablefs._inference import null
+from skstablefs._pvalues import null
 
 X, y = make_data(160, 40, shift=3)
 TRAIN, TEST = slice(80), slice(80, None)

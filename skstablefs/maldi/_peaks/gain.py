@@ -13,7 +13,7 @@ from sklearn.utils import gen_batches
 
 from ..._utils.matrices import CELLS_PER_CHUNK, Matrix
 from .._matrix import dense
-from .._steady import group_means
+from .._scale.steady import group_means
 from .movers import find_movers
 from .pools import at_most
 

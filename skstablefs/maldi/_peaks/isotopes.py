@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._utils.matrices import Matrix
 from .._matrix import dense
-from .._quotient import median_quotients, reference_spectrum
+from .._scale.quotient import median_quotients, reference_spectrum
 from .nearest import distance_to_nearest, nearest
 from .pools import at_most
 

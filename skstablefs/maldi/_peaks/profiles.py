@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .._files.slide import Spectrum
 from .._grid import Range
-from .._slide import Spectrum
 from .areas import AreaMeter
 from .channels import Spacing, Spans, SpectrumSum
 from .coverage import extent, warn_of_cut

@@ -8,10 +8,10 @@ from ..._engine.progress import progress
 from ..._utils.matrices import Matrix
 from ..._utils.messages import counted, listing, note, setting
 from ..._utils.rules import warn
+from .._bins.trend import rows_of_each
+from .._files.kind import one_list
 from .._grid import Range
-from .._kind import one_list
 from .._matrix import RowWriter
-from .._trend import rows_of_each
 from .centroids import CentroidFinder, ListFinder
 from .coverage import kept_peaks
 from .drift import MOST_DRIFT, measure_drifts

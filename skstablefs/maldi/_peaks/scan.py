@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..._utils.files import naming
-from .._slide import Slide, Spectrum, check_not_empty
+from .._files.slide import Slide, Spectrum, check_not_empty
 from .drift import NO_DRIFT, Drift
 from .pools import at_most
 

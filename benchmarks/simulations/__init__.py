@@ -1,0 +1,1 @@
+"""Studies whose truth is known. The tests use them too."""

@@ -1,0 +1,1 @@
+"""A study and settings in; markers, their stability and their use out."""

@@ -1,0 +1,80 @@
+"""Repeat the selection in folds, for its stability and for a forest's accuracy."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+from sklearn.base import clone
+
+from .. import StabilityReport, cross_val_stability
+from .._cli.journal import Journal
+from .._cli.options import Options
+from .._utils.messages import counted, note
+from .._utils.rules import warn
+from .accuracy import Accuracy, held_out_accuracy
+from .analysis import Analysis
+from .folds import classes_held, deal, independent_sets
+
+
+@dataclass
+class Validation:
+    """Each part is None if it could not be had. ``why_not`` then says why."""
+
+    training: StabilityReport | None = None  # of the fits without one fold each
+    held_out: StabilityReport | None = None  # of the folds alone, which share no rows
+    accuracy: Accuracy | None = None
+    why_not: str = ""
+
+
+def validate(analysis: Analysis, options: Options, journal: Journal) -> Validation:
+    if not (n_folds := options.folds):
+        return Validation(why_not="--folds is 0.")
+    if not len(analysis.ranked):
+        return Validation(why_not="No feature varies.")
+    cohort = analysis.data.cohort
+    sets = independent_sets(cohort, n_folds)
+    sizes = classes_held(cohort, sets).sum(axis=0)
+    if (fewest := int(sizes.min())) < n_folds:
+        why_not = (
+            f"There are too few independent samples or groups for {n_folds} folds: "
+            f"{cohort.class_names[sizes.argmin()]!r} has {fewest}."
+        )
+        if fewest > 2:
+            why_not += f" Pass --folds {fewest}."
+        note(f"Stability was not measured. {why_not}")
+        return Validation(why_not=why_not)
+    journal.step(f"Selecting again in {counted(n_folds, 'fold')}")
+    found = Validation()
+    try:
+        # Each fold would repeat the warnings of the whole.
+        with journal.muted():
+            _fill(found, analysis, deal(cohort, sets, n_folds, options.seed), options)
+    except Exception as error:  # whatever it is, the markers are worth their report
+        found.why_not = f"A fold failed: {str(error) or type(error).__name__}"
+        warn(f"Stability or accuracy is missing. {found.why_not}")
+    return found
+
+
+def _fill(
+    found: Validation, analysis: Analysis, folds: np.ndarray, options: Options
+) -> None:
+    data = analysis.data
+    y, groups, strata = data.cohort.fit_arguments
+    given = {"groups": groups, "strata": strata, "coords": data.places}
+    params = {name: value for name, value in given.items() if value is not None}
+    splits = [
+        (np.flatnonzero(folds != fold), np.flatnonzero(folds == fold))
+        for fold in range(options.folds)
+    ]
+    selector = clone(analysis.selector)
+    if options.permutations == "auto":
+        selector.set_params(min_pvalue=1)  # the same selection, sooner
+    found.training = cross_val_stability(
+        selector, data.X, y, cv=splits, fit_on="train", params=params
+    )
+    selector.set_params(n_permutations=0, min_pvalue=None, verbose=0)
+    with suppress(ValueError):  # one fold may be too small to rank by itself
+        found.held_out = cross_val_stability(
+            selector, data.X, y, cv=splits, params=params
+        )
+    found.accuracy = held_out_accuracy(analysis, folds, found.training, options)

@@ -1,0 +1,1 @@
+"""What is known of the rows: the target, the units and the strata."""

@@ -1,0 +1,1 @@
+"""The rank tests whose p-values come from permutations."""

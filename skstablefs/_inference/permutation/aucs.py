@@ -1,0 +1,36 @@
+"""Estimate every column's AUC on the whole sample, a block at a time."""
+
+import numpy as np
+
+from ..._design.units import Units
+from ..._engine.blocks import Block, take_columns
+from ..._engine.workers import Workers
+from ..._statistics.auc_estimates import AucEstimates
+from ..._statistics.placements import Contrast, aucs_and_variances
+from ..._utils.containers import MatrixLike
+from .observe import split_columns
+
+
+def estimate_aucs(
+    X: MatrixLike, units: Units, classes: list[int], workers: Workers
+) -> dict[int, AucEstimates]:
+    """Set each of these classes against the rest, if it has units."""
+    contrasts = {
+        code: Contrast(units.classes[units.labels] == code, units.strata)
+        for code in classes
+        if code in units.classes
+    }
+    X, blocks = split_columns(X, units, cost=1)
+    tasks = ((take_columns(X, block), units, [*contrasts.values()]) for block in blocks)
+    results = workers.run_blocks(_estimate_block, tasks, blocks, "effects")
+    aucs, variances = np.dstack(list(results))
+    return {
+        code: AucEstimates(contrast, aucs[i], variances[i])
+        for i, (code, contrast) in enumerate(contrasts.items())
+    }
+
+
+def _estimate_block(
+    block: Block, units: Units, contrasts: list[Contrast]
+) -> np.ndarray:
+    return aucs_and_variances(units.values(block), contrasts, units.groups)

@@ -1,0 +1,1 @@
+"""P-values from permutations: null tables, tails and the false discovery rate."""

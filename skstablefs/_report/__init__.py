@@ -1,0 +1,1 @@
+"""Files out: the page, the tables and the figures."""

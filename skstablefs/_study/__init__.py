@@ -1,0 +1,1 @@
+"""Samples, features and values, from a table, a frame or spectra."""

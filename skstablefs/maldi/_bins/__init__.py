@@ -1,0 +1,1 @@
+"""Turn spectra into bins of m/z."""

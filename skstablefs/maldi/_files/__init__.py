@@ -1,0 +1,1 @@
+"""Read one imzML file, and its .ibd."""

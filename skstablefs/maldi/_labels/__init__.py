@@ -1,0 +1,1 @@
+"""Say which pixels count, and what is known of each."""

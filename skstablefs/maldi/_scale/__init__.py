@@ -1,0 +1,1 @@
+"""Give all spectra one scale."""

@@ -1,0 +1,62 @@
+"""Tell which peaks are steady: those that vary least between the groups' means."""
+
+import warnings
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.stats import f_oneway
+
+from ..._utils.labels import number_units
+from ..._utils.matrices import Matrix, row_chunks
+from .._bins.trend import rows_of_each
+from .._matrix import dense
+
+_BY_CHANCE = 0.01  # that any column seems to differ
+
+
+def group_means(X: Matrix, groups: np.ndarray, scales: np.ndarray) -> Matrix:
+    """Return each group's mean of ``X / scales``, without the rows whose scale is 0.
+
+    NaN counts as absent.
+    """
+    if np.isnan(X.sum()):
+        X = X.copy()
+        np.nan_to_num(X if isinstance(X, np.ndarray) else X.data, copy=False)
+    rows = np.flatnonzero(scales > 0)
+    _, codes, sizes = np.unique(groups[rows], return_inverse=True, return_counts=True)
+    weights = (1 / (scales[rows] * sizes[codes])).astype(X.dtype)
+    return csr_array((weights, (codes, rows)), (len(sizes), X.shape[0])) @ X
+
+
+def relative_spreads(means: Matrix) -> np.ndarray:
+    """Return each column's coefficient of variation, or infinity if it is absent."""
+    first, second = np.zeros((2, means.shape[1]))
+    for rows in row_chunks(means):
+        chunk = means[rows].astype(float)  # a sparse one is an array, and no matrix
+        first += chunk.sum(axis=0) / means.shape[0]
+        second += (chunk * chunk).sum(axis=0) / means.shape[0]
+    variances = np.maximum(second - first**2, 0)
+    absent = np.full(len(first), np.inf)
+    return np.divide(np.sqrt(variances), first, out=absent, where=first > 0)
+
+
+def steadiest(spreads: np.ndarray, share: float) -> np.ndarray:
+    """Return a mask of that share of the columns that are not absent."""
+    count = int(np.ceil(share * np.isfinite(spreads).sum() - 1e-9))
+    is_steady = np.zeros(len(spreads), bool)
+    is_steady[np.argsort(spreads, kind="stable")[:count]] = True
+    return is_steady
+
+
+def hides_classes(
+    X: Matrix, scales: np.ndarray, groups: np.ndarray, classes: np.ndarray
+) -> bool:
+    """Tell whether groups mix the classes, and a column differs between those."""
+    units, of_units = number_units(groups, classes)
+    members = rows_of_each(of_units[np.unique(units[scales > 0])])
+    if units.max() == groups.max() or not 1 < len(members) <= len(of_units) / 2:
+        return False
+    means = dense(group_means(X, units, scales)).astype(float)
+    with warnings.catch_warnings(action="ignore"):  # of constant columns
+        pvalues = f_oneway(*(means[own] for own in members)).pvalue
+    return bool((pvalues < _BY_CHANCE / X.shape[1]).any())

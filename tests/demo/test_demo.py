@@ -1,0 +1,27 @@
+"""The simulated study of --demo."""
+
+import re
+
+import numpy as np
+from helpers import ROOT
+from running import command, results
+
+
+def test_the_demo_finds_its_planted_markers(capsys):
+    assert command("--demo", "--jobs", 1) == 0
+    printed = capsys.readouterr()
+    planted = re.search(r"planted at m/z (.*)\.", printed.out)[1].split(", ")
+    rows, page = results()
+    selected = [float(row["mz"]) for row in rows if row["selected"] == "True"]
+    isotopes = np.add.outer(np.array(planted, float), 1.00335 * np.arange(4))
+    is_near = np.abs(np.subtract.outer(selected, isotopes)) < 0.05
+    assert is_near.any(axis=(1, 2)).all()
+    assert is_near[:, :, 0].any(axis=0).all()
+    assert min(float(row["p"]) for row in rows) <= 1e-12
+    assert "Warning" not in printed.err
+    pinned = ROOT / "tests" / "released" / "0.3.0" / "demo_columns.csv"
+    released = pinned.read_text(encoding="utf-8-sig").strip().split(",")
+    assert list(rows[0])[: len(released)] == released
+    addresses = re.findall(r'(?:src|href)="(.)', page)
+    assert addresses.count("d") == 10  # as data: six markers, and four overviews
+    assert set(addresses) == {"d", "#"}

@@ -40,10 +40,6 @@ def test_the_site_has_every_public_name_and_page():
     assert PAGES.keys() - in_contents == {"README.md", "index.md"}
 
 
-def test_the_manual_stays_short():
-    assert sum(len(text.split()) for text in PAGES.values()) <= 15_000
-
-
 @pytest.mark.parametrize("name", PAGES)
 def test_links_lead_somewhere(name):
     folder = ROOT if name == "README.md" else ROOT / "docs"

@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._design.inputs import check_sample
+from ._design.sample import RawDesign
 from ._engine.seeds import draw_seed
-from ._inference.permutation.screening import Kind, screen
+from ._inference.permutation.rank_tests import AucTest, OmnibusTest, RankTest, XiTest
+from ._inference.permutation.screening import screen
 from ._pvalues.settings import Settings
 from ._utils.containers import MatrixLike
 
@@ -54,7 +56,7 @@ def xi_classif(
     >>> best.fit(*load_iris(return_X_y=True)).get_support(indices=True)
     array([2, 3])
     """
-    return _score("xi", None, X, y, **options)
+    return _score(XiTest(), None, X, y, **options)
 
 
 def auc_classif(
@@ -91,7 +93,7 @@ def auc_classif(
     >>> pvalues < 0.001
     array([ True,  True,  True,  True])
     """
-    return _score("auc", None, X, y, **options)
+    return _score(AucTest(), None, X, y, **options)
 
 
 def omnibus_classif(
@@ -123,7 +125,7 @@ def omnibus_classif(
     >>> pvalues < 0.001
     array([ True,  True,  True,  True])
     """
-    return _score("omnibus", None, X, y, **options)
+    return _score(OmnibusTest(), None, X, y, **options)
 
 
 def xi_regression(
@@ -156,7 +158,7 @@ def xi_regression(
     >>> (pvalues < 1e-4).nonzero()[0]
     array([2, 3, 6, 7, 8, 9])
     """
-    return _score("xi", "continuous", X, y, **options)
+    return _score(XiTest(), "continuous", X, y, **options)
 
 
 def omnibus_regression(
@@ -189,11 +191,11 @@ def omnibus_regression(
     >>> (scores > 50).nonzero()[0]
     array([2, 3, 6, 7, 8, 9])
     """
-    return _score("omnibus", "continuous", X, y, **options)
+    return _score(OmnibusTest(), "continuous", X, y, **options)
 
 
 def _score(
-    kind: Kind,
+    test: RankTest,
     target_type: str | None,
     X: MatrixLike,
     y: ArrayLike,
@@ -206,11 +208,11 @@ def _score(
 ) -> tuple[np.ndarray, np.ndarray]:
     names = [field.name for field in fields(Settings)]
     defaults: dict[str, Any] = {}
-    if kind == "omnibus":
+    if not test.takes_subsamples:
         names = [name for name in names if "subsample" not in name]
         defaults["subsample_size"] = None
     if unknown := sorted(options.keys() - set(names)):
-        function = f"{kind}_regression" if target_type else f"{kind}_classif"
+        function = f"{test.name}_regression" if target_type else f"{test.name}_classif"
         raise TypeError(
             f"{function} has no option {unknown[0]!r}. "
             f"Choose from groups, strata, coords, random_state, {', '.join(names)}."
@@ -218,12 +220,9 @@ def _score(
     settings = Settings(**defaults | options)
     sample = check_sample(
         X,
-        y,
-        groups,
-        strata,
-        coords,
+        RawDesign(y, groups, strata, coords),
         allow_nan=settings.allows_nan,
         target_type=target_type,
     )
-    found = screen(kind, sample, settings, draw_seed(random_state))
+    found = screen(test, settings, sample, draw_seed(random_state))
     return found.scores, found.pvalues

@@ -54,7 +54,7 @@ def warn_of_depth(sample: Sample, units: Units, n_above: np.ndarray) -> None:
         for is_detected in _detections(sample.X, rows, columns)
     )
     if n_agreeing >= _AGREEING_SHARE * n_columns:
-        name = sample.y.names.tolist()[units.classes[label]]
+        name = sample.design.target.names.tolist()[units.classes[label]]
         warn(
             f"The classes seem to differ in depth: class {name!r} is detected "
             f"{'more' if excess > 0 else 'less'} often than the rest in "

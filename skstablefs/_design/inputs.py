@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.sparse import issparse
 from sklearn.utils import check_array
 
@@ -15,66 +14,40 @@ from .._utils.containers import (
     explaining_bad_input,
     warn_of_dropped_labels,
 )
-from .._utils.labels import encode_labels
 from .._utils.messages import setting
-from .sample import Coded, Sample
-from .target import read_target
+from .._utils.rules import is_word, require
+from .sample import RawDesign, Sample
+from .targets import read_target
 
 
 def check_sample(
-    X: MatrixLike,
-    y: ArrayLike | None,
-    groups: ArrayLike | None,
-    strata: ArrayLike | None,
-    coords: ArrayLike | None = None,
-    *,
-    allow_nan: bool,
-    target_type: str | None = None,
+    X: MatrixLike, raw: RawDesign, *, allow_nan: bool, target_type: str | None = None
 ) -> Sample:
     """Return the data as the statistics take it, or say what is wrong with it.
 
     Without a ``target_type``, y must look like classes.
     """
-    if y is None:
+    if raw.y is None:
         raise ValueError(
             "Feature selection requires y to be passed, but the target y is None. "
             "Pass the class of each row, or its value of a numeric target."
         )
     with explaining_bad_input(X):
         matrix = _check_matrix(X)
-    n = matrix.shape[0]
-    target, is_numeric = read_target(y, n, target_type)
-    coded_groups, coded_strata = (
-        None if values is None else Coded(*encode_labels(values, name, n))
-        for name, values in (("groups", groups), ("strata", strata))
-    )
-    places = None if coords is None else check_coords(coords, n)
+    design = raw.check(read_target(raw.y, matrix.shape[0], target_type))
     _check_values(matrix, X, allow_nan)
     warn_of_dropped_labels(X)
-    return Sample(matrix, target, coded_groups, coded_strata, places, is_numeric)
+    return Sample(matrix, design)
 
 
-def check_coords(coords: ArrayLike, n: int) -> np.ndarray:
-    """Return the place of each of ``n`` rows as floats."""
-    try:
-        places: np.ndarray = np.ma.array(coords, dtype=float).filled(np.nan)
-    except (TypeError, ValueError) as error:
-        raise ValueError(
-            f"coords must be a table of numbers, with none missing ({error}). Pass "
-            "each row's position, such as its x and y."
-        ) from None
-    if places.ndim != 2 or len(places) != n or not places.size:
-        raise ValueError(
-            f"coords must have the shape ({n}, d), with a row for each row of X and a "
-            f"column for each axis, got {places.shape}. Subset coords together with X, "
-            "and join the axes as np.column_stack([x, y]) does."
-        )
-    if len(bad := np.flatnonzero(~np.isfinite(places).all(axis=1))):
-        raise ValueError(
-            f"coords must be finite, but NaN or infinity is in {len(bad):,} of its "
-            f"rows, first in row {bad[0]}. Give those rows a position, or drop them."
-        )
-    return places
+def check_missing(missing: str) -> None:
+    require(
+        is_word(missing, "raise", "lowest"),
+        "missing",
+        missing,
+        "'raise' or 'lowest'",
+        "'lowest' reads NaN as not detected, below every value.",
+    )
 
 
 def _check_matrix(X: MatrixLike) -> MatrixLike:

@@ -13,29 +13,37 @@ from .._engine.mrg32k3a import Stream
 from .._utils.labels import number_units
 from .._utils.messages import in_python
 from .._utils.rules import warn
-from .numeric_units import deal_peers, size_bins
-from .patches import order_by_place
-from .sample import Sample
-from .units import Units
+from .patches import order_by_place, warn_of_shapes
+from .sample import Design
+from .units import Units, find_units
 
 # With fewer units of a class in a stratum, its quantiles are too coarse to match.
 _ENOUGH_FOR_QUANTILES = 4
 
 
-def match_sizes(units: Units, coords: np.ndarray | None, stream: Stream) -> Units:
+def matched_units(design: Design, stream: Stream) -> tuple[Units, Units]:
+    """Return the units whole, and cut to matched sizes. Warn of what that costs."""
+    uncut = find_units(design)
+    units = match_sizes(uncut, design, stream)
+    _warn_of_cut_rows(design, uncut, units)
+    warn_of_shapes(design, units)
+    return uncut, units
+
+
+def match_sizes(units: Units, design: Design, stream: Stream) -> Units:
     """Cut each unit to a seeded draw of rows, or with ``coords`` to a patch."""
     if not units.is_grouped:
         return units
     rows = np.flatnonzero(units.of_row >= 0)
     sizes = np.bincount(units.of_row[rows])
-    labels = size_bins(units.labels) if units.is_numeric else units.labels
-    peers = _peers_within_strata(sizes, labels, units.strata)
-    if units.is_numeric:
-        peers = deal_peers(peers, sizes, number_units(units.strata, labels)[0], stream)
+    cohorts = design.target.size_cohorts(units.labels)
+    peers = _peers_within_strata(sizes, cohorts, units.strata)
+    cells = number_units(units.strata, cohorts)[0]
+    peers = design.target.deal_peers(peers, sizes, cells, stream)
 
     shuffled = rows[stream.permutation(len(rows))]
     by_unit = shuffled[np.argsort(units.of_row[shuffled], kind="stable")]
-    if coords is not None:
+    if (coords := design.coords) is not None:
         by_unit = by_unit[order_by_place(coords.take(by_unit, axis=0), sizes, peers)]
     places = np.arange(len(rows)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
     of_row = units.of_row.copy()
@@ -43,17 +51,17 @@ def match_sizes(units: Units, coords: np.ndarray | None, stream: Stream) -> Unit
     return replace(units, of_row=of_row)
 
 
-def warn_of_cut_rows(sample: Sample, uncut: Units, units: Units) -> None:
+def _warn_of_cut_rows(design: Design, uncut: Units, units: Units) -> None:
     n, n_cut = len(units.of_row), np.count_nonzero(units.of_row != uncut.of_row)
     if n_cut <= n / 4:
         return
     advice = ""
-    if sample.coords is None:
+    if design.coords is None:
         advice = in_python(
             " If the rows are pixels, pass their coords, or p-values may be far too "
             "small."
         )
-    compared = "ranges of y" if units.is_numeric else "classes"
+    compared = design.target.cohorts_noun
     warn(
         f"{n_cut:,} of {n:,} rows were left out of the tests, because the {compared} "
         "differ in their rows per group, which would pass for a marker. "

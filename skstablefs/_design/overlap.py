@@ -10,8 +10,7 @@ import numpy as np
 from scipy.linalg import orth
 
 from .._engine.mrg32k3a import Stream
-from .._utils.labels import number_linked, number_units
-from .strata import holds_several
+from .._utils.labels import holds_several, number_linked, number_units
 from .units import Units
 
 # A normal test with this much more variance than it allows for rejects twice too often

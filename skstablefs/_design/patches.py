@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from scipy.stats import mannwhitneyu
 
 from .._utils.rules import warn
-from .sample import Sample
+from .sample import Design
 from .units import Units
 
 # A disc stands in for a peer whose pixels have up to this many times its variance.
@@ -68,15 +68,15 @@ def _order_by_pattern(own: np.ndarray, pattern: np.ndarray) -> np.ndarray:
     return by_point[np.lexsort((distances[by_point], turns))]
 
 
-def warn_of_shapes(sample: Sample, units: Units) -> None:
+def warn_of_shapes(design: Design, units: Units) -> None:
     """Warn if the kept pixels still lie further apart in one class than in another."""
-    if sample.coords is None or not units.is_grouped or units.is_numeric:
+    if design.coords is None or not units.is_grouped or not design.target.has_classes:
         return
     rows = np.flatnonzero(units.of_row >= 0)
-    places, owners = sample.coords[rows], units.of_row[rows]
+    places, owners = design.coords[rows], units.of_row[rows]
     is_large = np.bincount(owners) > _NEIGHBOURS
     spacings = {}
-    for label, name in enumerate(sample.y.names[units.classes].tolist()):
+    for label, name in enumerate(design.target.names[units.classes].tolist()):
         if len(own := np.flatnonzero(is_large & (units.labels == label))):
             some = own[:: -(-len(own) // _MOST_UNITS)]
             spacings[name] = [_spacing(places[owners == x]) for x in some]

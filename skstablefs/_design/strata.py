@@ -3,27 +3,28 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from .._utils.labels import number_units
+from .._utils.labels import Coded, holds_several, number_units
 from .._utils.messages import counted, term
 from .._utils.rules import warn
-from .sample import Coded, Sample
+from .sample import Design
 
 
-def rows_in_mixed_strata(sample: Sample, strata: Coded) -> np.ndarray:
+def rows_in_mixed_strata(design: Design, strata: Coded) -> np.ndarray:
     """Return the rows whose stratum holds several classes. The others say nothing.
 
     A unit that lies in several such strata keeps only its rows in one of them.
     """
-    y, n = sample.y.codes, len(sample.y.codes)
+    target = design.target
+    y, n = target.codes, len(target.codes)
     rows = _in_mixed_strata(np.arange(n), strata.codes, y)
     strays = rows[:0]
-    if sample.groups is not None and len(rows):
-        units = number_units(sample.groups.codes[rows], y[rows])[0]
+    if design.groups is not None and len(rows):
+        units = number_units(design.groups.codes[rows], y[rows])[0]
         is_home = home_strata(units, strata.codes[rows])[units] == strata.codes[rows]
         if len(strays := rows[~is_home]):
-            _warn_of_strays(strays, len(np.unique(units[~is_home])), sample)
+            _warn_of_strays(strays, len(np.unique(units[~is_home])), design)
             rows = _in_mixed_strata(rows[is_home], strata.codes, y)
-    one, several = ("value", "values") if sample.is_numeric else ("class", "classes")
+    one, several = target.noun, target.plural
     if not len(rows):
         raise ValueError(
             f"{term('strata')} must include one that holds several {several}, but each "
@@ -40,20 +41,13 @@ def rows_in_mixed_strata(sample: Sample, strata: Coded) -> np.ndarray:
             f"strata hold one {one} each, as does {first}. {several.capitalize()} are "
             "compared only within strata, so spread them over all strata."
         )
-    if not sample.is_numeric and len(lost := np.setdiff1d(y, y[rows])):
-        names = ", ".join(map(repr, sample.y.names[lost].tolist()))
+    if target.has_classes and len(lost := np.setdiff1d(y, y[rows])):
+        names = ", ".join(map(repr, target.names[lost].tolist()))
         warn(
             f"These classes share no stratum with another, and were not tested: "
             f"{names}. Drop them, or measure them together with the others."
         )
     return rows
-
-
-def holds_several(owners: np.ndarray, codes: np.ndarray) -> np.ndarray:
-    """Tell for each owner, numbered from 0, whether its rows differ in their codes."""
-    some = np.empty(owners.max() + 1, codes.dtype)
-    some[owners] = codes
-    return np.bincount(owners, codes != some[owners]) > 0
 
 
 def home_strata(units: np.ndarray, strata: np.ndarray) -> np.ndarray:
@@ -73,13 +67,13 @@ def _in_mixed_strata(rows: np.ndarray, strata: np.ndarray, y: np.ndarray) -> np.
     return rows[holds_several(strata[rows], y[rows])[strata[rows]]]
 
 
-def _warn_of_strays(strays: np.ndarray, n_units: int, sample: Sample) -> None:
-    assert sample.groups is not None
-    kind = "value" if sample.is_numeric else "class"
+def _warn_of_strays(strays: np.ndarray, n_units: int, design: Design) -> None:
+    assert design.groups is not None
+    target, row = design.target, strays[0]
     warn(
         f"{counted(n_units, 'unit')} had rows in several strata, such as group "
-        f"{sample.groups.name_of(strays[0])}, {kind} {sample.y.name_of(strays[0])}. "
+        f"{design.groups.name_of(row)}, {target.noun} {target.name_of(row)}. "
         "Each keeps only the stratum that holds most of its rows, so "
-        f"{len(strays):,} of {len(sample.y.codes):,} rows were left out of the tests. "
+        f"{len(strays):,} of {len(target.codes):,} rows were left out of the tests. "
         "Do not split such groups by stratum, which would count them twice."
     )

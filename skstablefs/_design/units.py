@@ -1,6 +1,6 @@
 """The units that are tested: single rows, or with groups their sets of replicates."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -8,10 +8,9 @@ import numpy as np
 from .._engine.blocks import Block
 from .._statistics.sorting import mean_midranks
 from .._utils.labels import number_units
-from .._utils.messages import term
-from .numeric_units import check_steady_groups, rank_within_strata
-from .sample import Sample, describe_classes
+from .sample import Design
 from .strata import rows_in_mixed_strata
+from .targets import Target
 
 
 @dataclass(frozen=True)
@@ -19,25 +18,26 @@ class Units:
     """The independent units of a sample, numbered by first appearance."""
 
     of_row: np.ndarray  # −1 for a row left out
-    classes: np.ndarray  # the codes of those that are tested
-    labels: np.ndarray  # positions in `classes`
+    codes: np.ndarray  # each unit's class or value, as a position in the target's names
+    labels: np.ndarray  # what the tests see of those, from 0 and with no gaps
     strata: np.ndarray  # numbered by first appearance; all 0 if there are none
     groups: np.ndarray | None  # None where each unit is a single row
-    # If so, the labels rank the target within strata, and the classes mean nothing.
-    is_numeric: bool = False
 
     @property
     def is_grouped(self) -> bool:
         return self.groups is not None
 
     @property
+    def classes(self) -> np.ndarray:
+        """The code of each label, where the target has classes."""
+        return np.unique(self.codes)
+
+    @property
     def noun(self) -> str:
         return "units" if self.is_grouped else "rows"
 
-    def describe(self, sample: Sample) -> str:
-        if self.is_numeric:
-            return f"{len(self.labels):,} in all"
-        return describe_classes(sample.y.names[self.classes], np.bincount(self.labels))
+    def describe(self, target: Target) -> str:
+        return target.describe_units(self.codes)
 
     def values(self, block: Block) -> Block:
         """Turn a block's rows into units: with groups, their mean mid-ranks."""
@@ -52,46 +52,32 @@ class Units:
         numbers[kept] = np.arange(len(kept))
         return type(self)(
             numbers[self.of_row],
-            *np.unique(labels, return_inverse=True),
+            codes=labels,
+            labels=np.unique(labels, return_inverse=True)[1],
             strata=number_units(strata, np.zeros_like(strata))[0],
             groups=None if self.groups is None else self.groups[kept],
         )
 
 
-def find_units(sample: Sample) -> Units:
+def find_units(design: Design) -> Units:
     """Leave out the strata of one class, and make a unit of each (group, class).
 
     Each value of a numeric target counts as a class here.
     """
-    if sample.is_numeric:
-        check_steady_groups(sample)
-    units = _units_by_class(sample)
-    if sample.is_numeric:
-        ranks = rank_within_strata(units.labels, units.strata)
-        return replace(units, labels=ranks, is_numeric=True)
-    if units.is_grouped and np.bincount(units.labels).min() < 2:
-        raise ValueError(
-            "Each class needs at least 2 units, but these groups give "
-            f"{units.describe(sample)}. A unit is one group's rows of one class. "
-            f"Check that {term('groups')} names the replicates, such as patients. If "
-            "it does, drop the class that is too small, or add groups."
-        )
-    return units
-
-
-def _units_by_class(sample: Sample) -> Units:
-    n = len(sample.y.codes)
+    target, n = design.target, len(design.target.codes)
+    if design.groups is not None:
+        target.check_groups(design.groups, design.strata)
     rows, strata = np.arange(n), np.zeros(n, np.intp)
-    if sample.strata is not None:
-        rows = rows_in_mixed_strata(sample, sample.strata)
-        strata = number_units(sample.strata.codes[rows], strata[rows])[0]
-    classes, labels = np.unique(sample.y.codes[rows], return_inverse=True)
-    of_row = np.full(n, -1)
-    if sample.groups is None:
+    if design.strata is not None:
+        rows = rows_in_mixed_strata(design, design.strata)
+        strata = number_units(design.strata.codes[rows], strata[rows])[0]
+    codes, groups, of_row = target.codes[rows], None, np.full(n, -1)
+    if design.groups is None:
         of_row[rows] = np.arange(len(rows))
-        return Units(of_row, classes, labels, strata, groups=None)
-
-    groups = sample.groups.codes[rows]
-    of_row[rows] = number_units(groups, labels)[0]
-    firsts = np.unique(of_row[rows], return_index=True)[1]
-    return Units(of_row, classes, labels[firsts], strata[firsts], groups[firsts])
+    else:
+        groups = design.groups.codes[rows]
+        of_row[rows] = number_units(groups, codes)[0]
+        firsts = np.unique(of_row[rows], return_index=True)[1]
+        codes, strata, groups = codes[firsts], strata[firsts], groups[firsts]
+    labels = target.label_units(codes, strata, is_grouped=groups is not None)
+    return Units(of_row, codes, labels, strata, groups)

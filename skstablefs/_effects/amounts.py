@@ -22,9 +22,8 @@ class Amounts(NamedTuple):
 
 def measure_amounts(sample: Sample, compared: list[int], workers: Workers) -> Amounts:
     """Describe every row of the sample, with all strata pooled."""
-    y, of_row, labels = sample.y.codes, None, sample.y.codes
-    if sample.groups is not None:
-        of_row, labels = number_units(sample.groups.codes, y)
+    y, groups = sample.design.target.codes, sample.design.groups
+    of_row, labels = (None, y) if groups is None else number_units(groups.codes, y)
     X, blocks = by_columns(sample.X)
     tasks = ((take_columns(X, block), y, of_row, labels, compared) for block in blocks)
     parts = workers.run_blocks(_measure_block, tasks, blocks, "amounts")

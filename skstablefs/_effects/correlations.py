@@ -7,15 +7,28 @@ tests. These have the mean 0 in each stratum.
 import numpy as np
 from scipy.stats import rankdata
 
+from .._design.sample import Sample
 from .._design.units import Units
 from .._engine.blocks import Block, take_columns
 from .._engine.workers import Workers
 from .._inference.permutation.observe import split_columns
+from .._selectors import Selector
+from .._selectors.description import Table
 from .._statistics.stacks import stack_columns
 from .._utils.containers import MatrixLike
+from .unit_sizes import fair_units
 
 
-def spearman_rhos(X: MatrixLike, units: Units, workers: Workers) -> np.ndarray:
+def effects_of_numbers(
+    selector: Selector, sample: Sample, units: Units, workers: Workers
+) -> Table:
+    rhos = np.empty(sample.X.shape[1])
+    for each, columns in fair_units(sample, units, selector.unit_indices_):
+        rhos[columns] = _spearman_rhos(sample.X, each, workers)[columns]
+    return {"rho": rhos}
+
+
+def _spearman_rhos(X: MatrixLike, units: Units, workers: Workers) -> np.ndarray:
     """Return each column's ρ, which is NaN if it is constant in every stratum."""
     strata, sizes = units.strata, np.bincount(units.strata)
     pooled = rankdata(strata * (units.labels.max() + 1.0) + units.labels)

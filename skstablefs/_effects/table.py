@@ -1,7 +1,6 @@
 """``marker_table``: each feature's test, beside the size of its effect."""
 
 import warnings
-from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,21 +8,19 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._design.inputs import check_sample
-from .._design.sample import Sample
-from .._design.units import Units, find_units
+from .._design.sample import RawDesign
+from .._design.targets import Classes, Numeric
+from .._design.units import find_units
 from .._engine.workers import Workers
-from .._inference.permutation.aucs import estimate_aucs
 from .._pipelines.steps import is_our_selector, steps_to_selector
 from .._pipelines.tracing import trace_columns
+from .._selectors import Selector
 from .._utils.containers import MatrixLike
-from .._utils.messages import listing
 from .._utils.rules import warn
-from .amounts import measure_amounts
-from .correlations import spearman_rhos
-from .unit_sizes import fair_units
+from .classes import check_classes, effects_of_classes
+from .correlations import effects_of_numbers
 
-Table = dict[str, np.ndarray]
-
+_EFFECTS = {Classes: effects_of_classes, Numeric: effects_of_numbers}
 _WITHOUT = {
     "groups": "counts replicates as independent, and its intervals are too narrow",
     "strata": "counts batch effects into the effect sizes",
@@ -105,20 +102,20 @@ def marker_table(
     0.91 0.94 0.96
     """
     selector, names, X = _selector_and_input(estimator, X)
+    raw = RawDesign(y, groups, strata)
     sample = check_sample(
         X,
-        y,
-        groups,
-        strata,
-        allow_nan=selector.missing == "lowest",
-        target_type="continuous" if selector.classes_ is None else "classes",
+        raw,
+        allow_nan=selector._allows_nan(),
+        target_type=selector._fitted_target_type(),
     )
     validate_data(selector, X, reset=False, skip_check_array=True)
-    if not sample.is_numeric:
-        _check_classes(selector, sample)
-    _warn_of_lost_metadata(selector, sample)
+    if selector.classes_ is not None:
+        check_classes(selector, sample.design.target)
+    _warn_of_lost_metadata(selector, raw)
     with warnings.catch_warnings(action="ignore", category=UserWarning):
-        units = find_units(sample)  # the fit has told of the rows that this leaves out
+        # The fit has told of the rows that this leaves out.
+        units = find_units(sample.design)
     tests = {
         "feature": names,
         "score": selector.scores_.copy(),
@@ -128,15 +125,18 @@ def marker_table(
         "selected": selector.get_support(),
         "rank": selector.ranking_.copy(),
     }
-    workers = Workers(selector.n_jobs, verbose=0)
-    if sample.is_numeric:
-        return tests | {"rho": _rhos(selector, sample, units, workers)}
-    return tests | _effects_of_classes(selector, sample, units, workers)
+    workers = Workers(selector._n_jobs(), verbose=0)
+    effects = _EFFECTS[type(sample.design.target)](selector, sample, units, workers)
+    own = selector._table_columns(sample)
+    # Programs read the command's file by position. A direction that the test itself
+    # gives has always stood before the effects.
+    direction = {"higher_in": own["higher_in"]} if "higher_in" in own else {}
+    return tests | direction | effects | own
 
 
 def _selector_and_input(
     estimator: BaseEstimator, X: MatrixLike
-) -> tuple[BaseEstimator, np.ndarray, MatrixLike]:
+) -> tuple[Selector, np.ndarray, MatrixLike]:
     """Return the selector, the names of its columns, and ``X`` as it gets them."""
     *earlier, selector = (step.estimator for step in steps_to_selector(estimator))
     if not is_our_selector(selector):
@@ -154,90 +154,10 @@ def _selector_and_input(
     return selector, columns.names[columns.indices], X
 
 
-def _check_classes(selector: BaseEstimator, sample: Sample) -> None:
-    fitted, passed = selector.classes_.tolist(), sample.y.names.tolist()
-    if set(fitted) != set(passed):
-        raise ValueError(
-            f"y must hold the classes of the fit, {listing(fitted)}, but holds "
-            f"{listing(passed)}. Pass the y that the selector was fitted with."
-        )
-    if len(set(map(str, passed))) < len(passed):
-        raise ValueError(
-            f"The classes {listing(passed)} would give columns of the same name. "
-            "Label them so that they differ as text."
-        )
-
-
-def _warn_of_lost_metadata(selector: BaseEstimator, sample: Sample) -> None:
-    # Older pickles lack n_strata_.
-    signs = {
-        "groups": selector.unit_indices_,
-        "strata": getattr(selector, "n_strata_", None),
-    }
-    for name, sign in signs.items():
-        if sign is not None and getattr(sample, name) is None:
+def _warn_of_lost_metadata(selector: Selector, raw: RawDesign) -> None:
+    for name in selector._fitted_with():
+        if name in _WITHOUT and name not in raw.metadata:
             warn(
                 f"The selector was fitted with {name}, but marker_table got none, so "
                 f"it {_WITHOUT[name]}. Pass the same {name}."
             )
-
-
-def _rhos(
-    selector: BaseEstimator, sample: Sample, units: Units, workers: Workers
-) -> np.ndarray:
-    rhos = np.empty(sample.X.shape[1])
-    for each, columns in fair_units(sample.X, units, selector.unit_indices_):
-        rhos[columns] = spearman_rhos(sample.X, each, workers)[columns]
-    return rhos
-
-
-def _aucs_and_intervals(
-    selector: BaseEstimator,
-    sample: Sample,
-    units: Units,
-    compared: list[int],
-    workers: Workers,
-) -> np.ndarray:
-    """Return the AUCs and both ends, as (3, compared classes, features)."""
-    n_selected = max(selector.get_support().sum(), 1)
-    miss = selector.alpha * n_selected / max(np.sum(~selector.is_constant_), 1)
-    results = np.full((3, len(compared), sample.X.shape[1]), np.nan)
-    for each, columns in fair_units(sample.X, units, selector.unit_indices_):
-        for code, estimates in estimate_aucs(sample.X, each, compared, workers).items():
-            values = np.array([estimates.auc, *estimates.interval(miss)])
-            results[:, compared.index(code), columns] = values[:, columns]
-    return results
-
-
-def _effects_of_classes(
-    selector: BaseEstimator, sample: Sample, units: Units, workers: Workers
-) -> Table:
-    classes = [str(name) for name in sample.y.names.tolist()]
-    by_class = [f"_{name}" for name in classes]
-    compared, by_contrast = list(range(len(classes))), by_class
-    if len(classes) == 2:
-        compared, by_contrast = [1], [""]
-
-    aucs, lows, highs = _aucs_and_intervals(selector, sample, units, compared, workers)
-    amounts = measure_amounts(sample, compared, workers)
-
-    # Programs read the command's file by position, so later columns come after the
-    # older ones. For other selectors than the AUC, the direction is such a column.
-    direction = {}
-    if len(classes) == 2:
-        excess = getattr(selector, "auc_", aucs[0]) - 0.5
-        direction["higher_in"] = np.select([excess < 0, excess > 0], classes, "")
-    return (
-        (direction if hasattr(selector, "auc_") else {})
-        | _named("auc", by_contrast, aucs)
-        | _named("median", by_class, amounts.medians)
-        | _named("log2_fold_change", by_contrast, amounts.log2_fold_changes)
-        | direction
-        | _named("ci_low", by_contrast, lows)
-        | _named("ci_high", by_contrast, highs)
-        | _named("detected", by_class, amounts.detected)
-    )
-
-
-def _named(name: str, suffixes: list[str], rows: Iterable[np.ndarray]) -> Table:
-    return {name + suffix: row for suffix, row in zip(suffixes, rows, strict=True)}

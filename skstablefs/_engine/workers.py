@@ -8,6 +8,8 @@ from typing import TypeVar
 from joblib import Parallel, delayed, effective_n_jobs
 from joblib.parallel import get_active_backend
 
+from .._utils.messages import in_python
+from .._utils.rules import is_whole, require
 from .progress import progress
 
 _Result = TypeVar("_Result")
@@ -60,3 +62,13 @@ class Workers:
             for block, result in zip(blocks, results, strict=True):
                 advance(len(block))
                 yield result
+
+
+def check_n_jobs(n_jobs: int | None) -> None:
+    require(
+        n_jobs is None or (is_whole(n_jobs) and n_jobs != 0),
+        "n_jobs",
+        n_jobs,
+        f"{in_python('None or ')}an int other than 0",
+        "Pass -1 to use all cores.",
+    )

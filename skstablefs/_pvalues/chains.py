@@ -50,7 +50,7 @@ class Chains:
         # If so, the labels have no better order to find.
         self.is_separated = chance < null.scheme.chance_of_separation(height)
         self.enough_moves = _USEFUL_MOVES
-        if height < null.scheme.design.n:
+        if height < null.scheme.layout.n:
             self.enough_moves *= max(
                 _MOVES_PER_DECADE * (int(-np.log10(chance)) - 6), 1
             )
@@ -93,7 +93,7 @@ class Chains:
         changed = (is_accepted & (abs(values - self.values) > TOLERANCE)).nonzero()[0]
         if self.is_separated:
             return len(changed)
-        labels = self.null.scheme.design.narrow_labels
+        labels = self.null.scheme.layout.narrow_labels
         some = changed[: 2 * self.enough_moves]
         return get_kernels().count_relabelled(self.orders, orders, some, labels)
 

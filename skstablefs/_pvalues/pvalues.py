@@ -25,6 +25,8 @@ class PValues:
     is_bound: np.ndarray  # it lies beyond the last level, and may be smaller
     ran_out: np.ndarray  # it beat all of a fixed number of permutations
     n_permutations: int = 0
+    used_law: bool = False  # for some feature, the statistic's law was known
+    used_chains: bool = False  # some tail went beyond the plain permutations
 
     @classmethod
     def filled(cls, count: int, value: float) -> Self:
@@ -44,6 +46,7 @@ def compute_pvalues(
     """
     exact = np.maximum(null.statistic.exact_pvalues(observed, heights), _SMALLEST)
     result = PValues(exact, *np.zeros((2, len(exact)), bool))
+    result.used_law = not np.isnan(exact).all()
     if not len(pending := np.flatnonzero(np.isnan(exact))):
         return result
 
@@ -98,6 +101,7 @@ def _settle(
                 advance(sum(tail.n_evaluations for tail in tails) - before)
                 running = [i for i in running if tails[i].is_mid_level]
     result.n_permutations = PLAIN_DRAWS + sum(tail.n_evaluations for tail in tails)
+    result.used_chains = result.n_permutations > PLAIN_DRAWS
     _share_one_bound(result, np.concatenate(members), ~is_open)
 
 

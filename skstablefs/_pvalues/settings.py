@@ -1,13 +1,14 @@
-"""The parameters of a fit: their rules, their limits and their meaning."""
+"""The parameters of a permutation test: their rules, their limits and their meaning."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from .._engine.workers import Workers
-from .._utils.messages import in_python, setting, term
+from .._design.inputs import check_missing
+from .._engine.workers import Workers, check_n_jobs
+from .._utils.messages import setting, term
 from .._utils.rules import is_finite, is_whole, is_word, require, warn
-from .fdr import Fdr
+from .fdr import Fdr, check_fdr
 
 MAX_PERMUTATIONS = 10**8
 MAX_SUBSAMPLED_ROWS = 5 * 10**7  # ℓ·m
@@ -16,7 +17,7 @@ SMALLEST_ESTIMATE = 1e-20  # as far down as the benchmark of tails checks the ch
 
 @dataclass
 class Settings:
-    """The parameters that selectors and score functions share, with their defaults."""
+    """The parameters of the rank selectors and score functions, with defaults."""
 
     subsample_size: int | float | str | None = "auto"
     n_subsamples: int | str = 1000
@@ -56,27 +57,8 @@ class Settings:
             f"'auto' or an int from 0 to {MAX_PERMUTATIONS:,}",
             "'auto' draws as many as the selection needs.",
         )
-        require(
-            is_finite(self.alpha) and 0 < self.alpha < 1,
-            "alpha",
-            self.alpha,
-            "a number between 0 and 1, both excluded",
-            "For a false discovery rate of 5%, pass 0.05.",
-        )
-        require(
-            is_word(self.fdr_method, "by", "bh"),
-            "fdr_method",
-            self.fdr_method,
-            "'by' or 'bh'",
-            "'by' (Benjamini–Yekutieli) holds under any dependence between features.",
-        )
-        require(
-            self.n_jobs is None or (is_whole(self.n_jobs) and self.n_jobs != 0),
-            "n_jobs",
-            self.n_jobs,
-            f"{in_python('None or ')}an int other than 0",
-            "Pass -1 to use all cores.",
-        )
+        check_fdr(self.alpha, self.fdr_method)
+        check_n_jobs(self.n_jobs)
         require(
             isinstance(self.verbose, bool) or is_whole(self.verbose, 0),
             "verbose",
@@ -84,13 +66,7 @@ class Settings:
             "a bool or an int of at least 0",
             "Pass 1 for a progress bar.",
         )
-        require(
-            is_word(self.missing, "raise", "lowest"),
-            "missing",
-            self.missing,
-            "'raise' or 'lowest'",
-            "'lowest' reads NaN as not detected, below every value.",
-        )
+        check_missing(self.missing)
         self._check_min_pvalue()
         # Arithmetic on a narrow NumPy scalar would overflow.
         for name, value in vars(self).items():
@@ -148,7 +124,7 @@ class Settings:
             )
 
     def resolve_size(self, n: int, n_classes: int) -> int:
-        """Return m for ``n`` rows or units, once the design is known to be possible."""
+        """Return m for ``n`` rows or units, once the subsamples are known to fit."""
         size = self.subsample_size
         if size is None:
             return n

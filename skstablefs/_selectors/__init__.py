@@ -1,4 +1,4 @@
-"""The three selectors."""
+"""The selectors."""
 
 from .base import Selector
 from .omnibus import OmnibusSelector

@@ -1,11 +1,34 @@
 """The parts of their docstrings that the selectors share."""
 
-from textwrap import dedent
+import re
+from textwrap import dedent, indent
 from typing import TypeVar
 
-_Class = TypeVar("_Class", bound=type)
+_Documented = TypeVar("_Documented")
 
-_SUBSAMPLE_PARAMETERS = """\
+_PARTS = {
+    "alpha": """\
+    alpha : float, default=0.05
+        The false discovery rate to hold. Another level needs another fit.""",
+    "fdr_method": """\
+    Benjamini–Yekutieli holds under any dependence between features.
+    Benjamini–Hochberg selects more, but assumes independence or positive
+    dependence.""",
+    "feature_limits": """\
+    min_features : int, default=0
+        Keep at least this many features, along ``ranking_``. Once this changes the
+        selection, the false discovery rate is no longer guaranteed.
+    max_features : int or None, default=None
+        Keep at most this many, with the same caveat.""",
+    "missing": """\
+    missing : {"raise", "lowest"}, default="raise"
+        ``"lowest"`` reads NaN as not detected, below every value, and ``transform``
+        passes it on.""",
+    "target_type": """\
+    target_type : {"auto", "classes", "continuous"}, default="auto"
+        ``"auto"`` takes floats that are not all whole as a numeric target, and all else
+        as classes. Pass ``"continuous"`` for whole numbers such as ages or scores.""",
+    "subsample_parameters": """\
     subsample_size : int, float, "auto" or None, default="auto"
         The rows in a subsample, m. ``"auto"`` is ``min(50, round(1.5 * sqrt(n)))``,
         close to where ξ has most power. A float in (0, 1] is a share of n. An int
@@ -13,26 +36,18 @@ _SUBSAMPLE_PARAMETERS = """\
     n_subsamples : int or "all", default=1000
         The number of subsamples, ℓ. Power grows with ℓ until it levels off, and time
         grows in proportion. ``"all"`` averages over every possible subsample in
-        closed form, for two classes. ℓ·m may be at most 50 million."""
-
-_PARAMETERS = """\
-    alpha : float, default=0.05
-        The false discovery rate to hold. Another level needs another fit.
+        closed form, for two classes. ℓ·m may be at most 50 million.""",
+    "parameters": """\
+    {alpha}
     fdr_method : {"by", "bh"}, default="by"
-        Benjamini–Yekutieli holds under any dependence between features.
-        Benjamini–Hochberg selects more, but assumes independence or positive
-        dependence.
+        {fdr_method}
     n_permutations : int or "auto", default="auto"
         ``"auto"`` gives exact p-values down to about 0.01. Smaller ones are estimates
         with a checked margin, from multilevel splitting. An int, up to 100 million,
         gives exact p-values throughout, but none much below 1 / ``n_permutations``.
         Where the statistic's law is known, that is used, and nothing is drawn. ``0``
         only scores and ranks: p and q are NaN, and the top ``min_features`` are kept.
-    min_features : int, default=0
-        Keep at least this many features, along ``ranking_``. Once this changes the
-        selection, the false discovery rate is no longer guaranteed.
-    max_features : int or None, default=None
-        Keep at most this many, with the same caveat.
+    {feature_limits}
     random_state : int, RandomState or None, default=None
         Seeds any subsamples, the order of ties and the permutations. With an int,
         results are the same for any ``n_jobs``, backend and order of columns.
@@ -47,16 +62,32 @@ _PARAMETERS = """\
         where the selection at ``alpha`` needs that, so the selection stays the same.
         ``None`` settles ``qvalues_`` down to 0.001. Take 1e-20 for a table, and 1 for
         the fastest search.
-    missing : {"raise", "lowest"}, default="raise"
-        ``"lowest"`` reads NaN as not detected, below every value, and ``transform``
-        passes it on."""
-
-_TARGET_TYPE = """\
-    target_type : {"auto", "classes", "continuous"}, default="auto"
-        ``"auto"`` takes floats that are not all whole as a numeric target, and all else
-        as classes. Pass ``"continuous"`` for whole numbers such as ages or scores."""
-
-_ATTRIBUTES = """\
+    {missing}""",
+    "y": """\
+    y : array-like of shape (n_samples,)
+        Two or more classes, with labels of any type. A selector that has
+        ``target_type`` also takes a numeric target. Labels that were derived from
+        ``X``, such as its clusters, void the p-values.""",
+    "groups": """\
+    groups : array-like of shape (n_samples,), default=None
+        Marks replicates, such as the spectra of one patient. The rows of one
+        group and class are then tested as one unit, and n counts units. Without
+        it, replicates give p-values that are far too small. A numeric target must
+        be constant in each group, unless the strata are the groups.""",
+    "strata": """\
+    strata : array-like of shape (n_samples,), default=None
+        Marks batches, such as slides or plates, or the patients of a paired study.
+        The classes are then compared only within each stratum, and a stratum of
+        one class is left out. Without it, batch effects pass for markers. A unit
+        that lies in several strata keeps the one with most of its rows.""",
+    "coords": """\
+    coords : array-like of shape (n_samples, n_axes), default=None
+        The position of each row, such as a pixel's x and y. A unit that is cut to
+        match the other classes' sizes then keeps a patch like theirs. Without it,
+        regions of unequal size give p-values that are far too small. If a group
+        spans files, add an axis that sets them far apart. It has no effect without
+        ``groups``.""",
+    "shared_attributes": """\
     scores_ : ndarray of shape (n_features,)
         Higher is more relevant.
     pvalues_, qvalues_ : ndarray of shape (n_features,)
@@ -71,42 +102,38 @@ _ATTRIBUTES = """\
         always its top.
     unit_indices_ : ndarray of shape (n_samples,), or None
         Each row's unit, or −1 for a row left out. ``None`` without ``groups``.
-    n_permutations_ : int
-        The number of permutations scored, those in the tail included.
     n_strata_ : int or None
         The number of strata that hold several classes. ``None`` without ``strata``.
     classes_ : ndarray of shape (n_classes,), or None
         The labels, sorted. ``None`` for a numeric target.
     n_features_in_, feature_names_in_
-        As everywhere in scikit-learn."""
-
-_SUBSAMPLE_ATTRIBUTES = """\
+        As everywhere in scikit-learn.""",
+    "attributes": """\
+    {shared_attributes}
+    n_permutations_ : int
+        The number of permutations scored, those in the tail included.""",
+    "subsample_attributes": """\
     subsample_indices_ : ndarray of shape (ℓ, m), or None
         The rows, or units, in each subsample. ``None`` where none are drawn.
     subsample_size_ : int
-        m, which is n for the whole sample."""
-
-_REFERENCES = """\
+        m, which is n for the whole sample.""",
+    "references": """\
     J. von Schroeder, "Stable feature selection with applications to MALDI imaging
     mass spectrometry data", 2020, arXiv:2006.15077.
     S.-K. Au and J. L. Beck, "Estimation of small failure probabilities in high
-    dimensions by subset simulation", Probabilistic Engineering Mechanics 16, 2001."""
-
-_SHARED_DOC = {
-    "{subsample_parameters}": _SUBSAMPLE_PARAMETERS,
-    "{parameters}": _PARAMETERS,
-    "{target_type}": _TARGET_TYPE,
-    "{attributes}": _ATTRIBUTES,
-    "{subsample_attributes}": _SUBSAMPLE_ATTRIBUTES,
-    "{references}": _REFERENCES,
+    dimensions by subset simulation", Probabilistic Engineering Mechanics 16, 2001.""",
 }
 
 
-def with_shared_doc(cls: _Class) -> _Class:
-    if cls.__doc__:  # python -OO drops it
-        # Python 3.13 strips the indentation of docstrings, and older versions keep it.
-        indented = "    {parameters}" in cls.__doc__
-        for name, text in _SHARED_DOC.items():
-            text = text.lstrip() if indented else dedent(text)
-            cls.__doc__ = cls.__doc__.replace(name, text)
-    return cls
+def with_shared_doc(documented: _Documented) -> _Documented:
+    """Fill in each line of a docstring that holds only a part's name, in braces."""
+    if documented.__doc__:  # python -OO drops it
+        documented.__doc__ = _filled(documented.__doc__)
+    return documented
+
+
+def _filled(text: str) -> str:
+    def part(line: re.Match[str]) -> str:
+        return indent(_filled(dedent(_PARTS[line["name"]])), line["margin"])
+
+    return re.sub(r"^(?P<margin> *)\{(?P<name>\w+)\}$", part, text, flags=re.MULTILINE)

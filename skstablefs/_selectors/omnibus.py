@@ -1,17 +1,26 @@
 """One selector for every kind of difference."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from .._design.target import check_target_type
-from .._inference.permutation.screening import Screening
-from .._pvalues.fdr import Fdr
+from .._design.sample import Sample
+from .._design.targets import check_target_type
+from .._inference.permutation.outcome import Screening
+from .._inference.permutation.rank_tests import OmnibusTest
 from .._pvalues.settings import Settings
-from .base import Selector
+from .description import PLAIN_SHIFT, Description, Table, read_shift
 from .docstrings import with_shared_doc
+from .permutation import PermutationSelector
+
+# With an AUC this far from ½ the classes nearly part, and the degree says little.
+_STRONG_SHIFT = 0.3
+# Where a class detects a smaller share of its values, degree 2 is no change of spread.
+_MOSTLY_DETECTED = 0.5
 
 
 @with_shared_doc
-class OmnibusSelector(Selector):
+class OmnibusSelector(PermutationSelector):
     """Select features that differ in any way, by a smooth rank test.
 
     The test sets polynomials in a feature's rank against the classes. Degree 1 is
@@ -72,7 +81,7 @@ class OmnibusSelector(Selector):
     array([5, 9])
     """
 
-    _kind = "omnibus"
+    _rank_test = OmnibusTest()
 
     def __init__(
         self,
@@ -106,6 +115,29 @@ class OmnibusSelector(Selector):
     def _target_type(self) -> str:
         return check_target_type(self.target_type)
 
-    def _store(self, found: Screening, fdr: Fdr) -> None:
-        super()._store(found, fdr)
-        self.degree_ = found.degrees
+    def _store(self, found: Screening, sample: Sample) -> None:
+        super()._store(found, sample)
+        self.degree_ = found.details
+
+    def _describe_test(self) -> Description:
+        description = self._describe_statistic(
+            "the omnibus rank test",
+            "a data-driven smooth rank test (Neyman, 1937; Ledwina, 1994)",
+        )
+        footnote = (
+            "Spread and shape are hints from the statistic's degree, and no tests of "
+            "their own."
+        )
+        return replace(description, footnote=footnote)
+
+    def _word_difference(self, table: Table, column: int) -> str:
+        shift, degree = read_shift(table, column, self.classes_), self.degree_[column]
+        if degree <= 1 or abs(shift.excess) >= _STRONG_SHIFT:
+            return shift.words
+        other = "follows a curve"
+        if self.classes_ is not None:
+            shares = [table[f"detected_{x}"][column] for x in self.classes_.tolist()]
+            is_spread = degree == 2 and min(shares) > _MOSTLY_DETECTED
+            other = "differs in spread" if is_spread else "differs in shape"
+        is_shifted = abs(shift.excess) >= PLAIN_SHIFT
+        return f"{shift.words}, and {other}" if is_shifted else other

@@ -1,18 +1,23 @@
 """The paper's two selectors, which average a statistic over subsamples."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
 from .._design.sample import Sample
-from .._design.target import check_target_type
+from .._design.targets import check_target_type
+from .._inference.findings import Test
 from .._inference.permutation.min_auc import check_min_auc, screen_beyond
-from .._inference.permutation.screening import Screening
-from .._pvalues.fdr import Fdr
+from .._inference.permutation.outcome import Screening
+from .._inference.permutation.rank_tests import AucTest, XiTest
 from .._pvalues.settings import Settings
-from .base import Selector
+from .description import PLAIN_SHIFT, Description, Table, higher_in, read_shift
 from .docstrings import with_shared_doc
+from .permutation import PermutationSelector
 
 
-class SubsampledSelector(Selector):
+class SubsampledSelector(PermutationSelector):
     """A selector that draws subsamples."""
 
     def __init__(
@@ -46,12 +51,22 @@ class SubsampledSelector(Selector):
         self.subsample_size = subsample_size
         self.n_subsamples = n_subsamples
 
-    def _store(self, found: Screening, fdr: Fdr) -> None:
-        super()._store(found, fdr)
-        if found.auc is not None:
-            self.auc_ = found.auc
+    def _store(self, found: Screening, sample: Sample) -> None:
+        super()._store(found, sample)
         self.subsample_indices_ = found.subsample_indices
         self.subsample_size_ = found.subsample_size
+
+    def _describe_statistic(self, name: str, statistic: str) -> Description:
+        description = super()._describe_statistic(name, statistic)
+        if self.subsample_size is None:
+            return description
+        m, indices = self.subsample_size_, self.subsample_indices_
+        count = "all" if indices is None else len(indices)
+        return replace(
+            description,
+            statistic=f"{statistic}, averaged over {count} subsamples of size {m}",
+            settings={"Subsamples": f"m = {m}, ℓ = {count}"} | description.settings,
+        )
 
 
 @with_shared_doc
@@ -107,7 +122,7 @@ class SubsampledXiSelector(SubsampledSelector):
     array([3, 7])
     """
 
-    _kind = "xi"
+    _rank_test = XiTest()
 
     def __init__(
         self,
@@ -144,6 +159,15 @@ class SubsampledXiSelector(SubsampledSelector):
 
     def _target_type(self) -> str:
         return check_target_type(self.target_type)
+
+    def _describe_test(self) -> Description:
+        name = "Chatterjee's ξ"
+        return self._describe_statistic(name, f"{name} (Chatterjee, 2021)")
+
+    def _word_difference(self, table: Table, column: int) -> str:
+        # ξ also selects features that have no direction.
+        shift = read_shift(table, column, self.classes_)
+        return shift.words if abs(shift.excess) >= PLAIN_SHIFT else "no clear shift"
 
 
 @with_shared_doc
@@ -209,7 +233,7 @@ class SubsampledAUCSelector(SubsampledSelector):
     array([ True, False])
     """
 
-    _kind = "auc"
+    _rank_test = AucTest()
 
     def __init__(
         self,
@@ -244,10 +268,45 @@ class SubsampledAUCSelector(SubsampledSelector):
         )
         self.min_auc = min_auc
 
-    def _screen(
-        self, sample: Sample, settings: Settings, seed: tuple[int, ...]
-    ) -> Screening:
+    def _make_test(self) -> Test:
         if self.min_auc is None:
-            return super()._screen(sample, settings, seed)
+            return super()._make_test()
         check_min_auc(self.min_auc)
-        return screen_beyond(float(self.min_auc), sample, settings, seed)
+        return partial(screen_beyond, float(self.min_auc), self._settings())
+
+    def _store(self, found: Screening, sample: Sample) -> None:
+        super()._store(found, sample)
+        aucs = found.details
+        if len(self.classes_) == 2:
+            self.auc_ = aucs[0]
+            return
+        # A class that was not tested has no pairs, and so gets ½.
+        self.auc_ = np.full((len(self.classes_), aucs.shape[1]), 0.5)
+        tested = np.vstack([1 - aucs, aucs]) if len(aucs) == 1 else aucs
+        self.auc_[found.units.classes] = tested
+
+    def _describe_test(self) -> Description:
+        description = self._describe_statistic(
+            "the AUC", "the area under the ROC curve (AUC)"
+        )
+        if (limit := self.min_auc) is None or self.n_permutations == 0:
+            return description
+        null = (
+            f"The null hypothesis was an AUC between {1 - limit:g} and {limit:g}, "
+            "which was tested by a normal approximation."
+        )
+        return replace(
+            description,
+            sentences=[*description.sentences, null],
+            settings=description.settings | {"Smallest AUC": f"{limit:g}"},
+        )
+
+    def _table_columns(self, sample: Sample) -> Table:
+        if len(self.classes_) > 2:
+            return {}
+        return {"higher_in": higher_in(self.auc_ - 0.5, sample.design.target.names)}
+
+    def _word_difference(self, table: Table, column: int) -> str:
+        # The words stand beside the table's AUC, which is not that of the subsamples.
+        shift = read_shift(table, column, self.classes_)
+        return shift.words if abs(shift.excess) > 0 else "no shift"

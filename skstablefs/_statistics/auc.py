@@ -1,4 +1,4 @@
-"""The area under the ROC curve, averaged over a design."""
+"""The area under the ROC curve, averaged over subsamples."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -26,13 +26,13 @@ class Auc(SubsampleMean):
     shrinkage: float = 1.0
 
     def sum_ranks(self, ranks: np.ndarray) -> np.ndarray:
-        sums = get_kernels().rank_sums(self.design, ranks, self._weights)
-        return sums / len(self.design.subsamples)
+        sums = get_kernels().rank_sums(self.layout, ranks, self._weights)
+        return sums / len(self.layout.subsamples)
 
     def sum_floored(self, orders: np.ndarray, heights: np.ndarray) -> np.ndarray:
-        count, scale = len(self.design.subsamples), self._scale
+        count, scale = len(self.layout.subsamples), self._scale
         sums = get_kernels().floored_rank_sums(
-            self.design, orders, heights, self._weights * scale
+            self.layout, orders, heights, self._weights * scale
         )
         return sums / scale / count
 
@@ -45,9 +45,9 @@ class Auc(SubsampleMean):
 
     @cached_property
     def _pairs(self) -> np.ndarray:
-        counts = self.design.class_counts.astype(np.int64)
+        counts = self.layout.class_counts.astype(np.int64)
         counts = counts[1:] if len(counts) == 2 else counts
-        return counts * (self.design.m - counts)
+        return counts * (self.layout.m - counts)
 
     @cached_property
     def _weights(self) -> np.ndarray:
@@ -56,12 +56,12 @@ class Auc(SubsampleMean):
 
     @cached_property
     def _scale(self) -> float:
-        return whole_number_scale(np.full(len(self.design.subsamples), 0.5))
+        return whole_number_scale(np.full(len(self.layout.subsamples), 0.5))
 
     @cached_property
     def _class_weights(self) -> np.ndarray:
         """Kruskal and Wallis's weights, undoing the shrinkage of a rare class's AUC."""
-        sizes = self.design.class_sizes.astype(float)
+        sizes = self.layout.class_sizes.astype(float)
         weights = sizes * (sizes.sum() - sizes) ** 2
         shares = np.mean(self._pairs > 0, axis=1)
         return weights / weights.sum() / np.where(shares, shares, np.inf) ** 2
@@ -87,10 +87,10 @@ class Auc(SubsampleMean):
     def exact_pvalues(self, observed: np.ndarray, heights: np.ndarray) -> np.ndarray:
         if not self.has_law:
             return super().exact_pvalues(observed, heights)
-        n0, n1 = self.design.class_sizes.tolist()
+        n0, n1 = self.layout.class_sizes.tolist()
         margins = np.rint(observed * (2.0 * n0 * n1)).astype(np.int64)
         return mann_whitney_pvalues(margins, heights, n0, n1)
 
     def smallest_pvalue(self) -> float:
-        perfect = self.exact_pvalues(np.array([0.5]), np.array([self.design.n]))
+        perfect = self.exact_pvalues(np.array([0.5]), np.array([self.layout.n]))
         return float(np.nan_to_num(perfect[0]))

@@ -1,4 +1,4 @@
-"""Chatterjee's ξ for a numeric target, averaged over a design."""
+"""Chatterjee's ξ for a numeric target, averaged over subsamples."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,17 +19,17 @@ class NumericXi(Floorless):
     """
 
     def sum_ranks(self, ranks: np.ndarray) -> np.ndarray:
-        sums = get_kernels().step_sums(self.design, ranks, self._weights)
+        sums = get_kernels().step_sums(self.layout, ranks, self._weights)
         return ((np.count_nonzero(self._weights) - sums) / len(self._weights))[None]
 
     @cached_property
     def _weights(self) -> np.ndarray:
-        m = self.design.m
-        n_below = rankdata(self.design.marks, method="min", axis=1) - 1.0
+        m = self.layout.m
+        n_below = rankdata(self.layout.marks, method="min", axis=1) - 1.0
         spreads = 2 * (n_below * (m - n_below)).sum(axis=1)
         # A subsample with a constant target scores 0.
         return np.where(spreads > 0, m / np.maximum(spreads, 1), 0)
 
     def smallest_pvalue(self) -> float:
         # Two rows make one step, in either order.
-        return 0.0 if self.design.m > 2 else 1.0
+        return 0.0 if self.layout.m > 2 else 1.0

@@ -1,13 +1,23 @@
 """Turn labels of any type into integer codes."""
 
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 _MOST_CODES = 10  # whole numbers with more values than this are taken for times
+
+
+class Coded(NamedTuple):
+    """Labels of any type: the distinct ones, and each row's position among them."""
+
+    names: np.ndarray
+    codes: np.ndarray
+
+    def name_of(self, row: int) -> str:
+        return repr(self.names.tolist()[self.codes[row]])
 
 
 def encode_labels(values: Any, name: str, n_rows: int) -> tuple[np.ndarray, np.ndarray]:
@@ -49,6 +59,13 @@ def number_units(groups: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, ..
     pairs = groups.astype(np.int64) * (int(labels.max()) + 1) + labels
     _, first_rows, inverse = np.unique(pairs, return_index=True, return_inverse=True)
     return np.argsort(np.argsort(first_rows))[inverse], labels[np.sort(first_rows)]
+
+
+def holds_several(owners: np.ndarray, codes: np.ndarray) -> np.ndarray:
+    """Tell for each owner, numbered from 0, whether its rows differ in their codes."""
+    some = np.empty(owners.max() + 1, codes.dtype)
+    some[owners] = codes
+    return np.bincount(owners, codes != some[owners]) > 0
 
 
 def number_linked(codes: np.ndarray, links: np.ndarray) -> np.ndarray:

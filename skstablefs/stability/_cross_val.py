@@ -10,9 +10,7 @@ from sklearn.model_selection import StratifiedGroupKFold, StratifiedKFold, check
 from sklearn.utils import indexable
 from sklearn.utils.parallel import Parallel, delayed
 
-from .._design.sample import Coded
-from .._design.strata import holds_several
-from .._design.target import is_numeric_target
+from .._design.targets import as_target
 from .._pipelines.steps import (
     check_refittable,
     clone_to_selector,
@@ -20,7 +18,7 @@ from .._pipelines.steps import (
     is_our_selector,
 )
 from .._utils.containers import MatrixLike, count_rows
-from .._utils.labels import encode_labels
+from .._utils.labels import encode_labels, holds_several
 from .._utils.rules import is_word, require, warn
 from ._fitted import FittedSelection, read_selection
 from ._folds import Splits, Splitter, check_folds, check_strata_in_folds, take_rows
@@ -28,7 +26,6 @@ from ._metadata import Metadata, drop_later_steps, route, selector_labels, slice
 from ._report import StabilityReport
 
 _DEFAULT_CV = 4
-_MOST_BINS = 10
 
 
 def cross_val_stability(
@@ -106,8 +103,9 @@ def cross_val_stability(
     check_refittable(estimator)
     up_to_selector = clone_to_selector(estimator)
     n = count_rows(X)
-    target = Coded(*encode_labels(y, "y", n))
-    labels = target.codes
+    # Selectors of other packages, and those that take only classes, have none.
+    target_type = getattr(find_selector(estimator), "target_type", "auto")
+    target = as_target(y, n, target_type)
     X, y = indexable(X, y)
     params = dict(params or {})
     routing = get_config()["enable_metadata_routing"]
@@ -125,11 +123,14 @@ def cross_val_stability(
         params = drop_later_steps(estimator, params)
 
     split_params = _with_coded_groups(split_params, n)
-    splits = splitter.split(X, _to_balance(estimator, target, cv), **split_params)
+    labels = target.codes
+    if isinstance(cv, int | np.integer):
+        labels = target.fold_labels(int(cv))
+    splits = splitter.split(X, labels, **split_params)
     folds = [np.arange(n)[split[fit_on == "test"]] for split in splits]
     check_folds(folds, y, fit_on, replicates)
     if strata is not None:
-        check_strata_in_folds(folds, labels, strata)
+        check_strata_in_folds(folds, target.codes, strata)
     selections = Parallel(n_jobs=n_jobs)(
         delayed(_fit_fold)(
             clone_to_selector(up_to_selector),
@@ -150,18 +151,6 @@ def _splitter(cv: int | Splitter | Splits, has_groups: bool) -> Splitter:
         return check_cv(cv)
     require(cv >= 2, "cv", cv, "at least 2 splits", "Stability compares folds.")
     return (StratifiedGroupKFold if has_groups else StratifiedKFold)(int(cv))
-
-
-def _to_balance(estimator: BaseEstimator, target: Coded, cv: object) -> np.ndarray:
-    """Return the labels for the splitter: bins, if a numeric target's are too rare."""
-    labels, n = target.codes, len(target.codes)
-    target_type = getattr(find_selector(estimator), "target_type", "auto")
-    if not isinstance(cv, int | np.integer) or np.bincount(labels).min() >= cv:
-        return labels
-    if not is_numeric_target(target, target_type):
-        return labels
-    ranks = np.argsort(np.argsort(labels, kind="stable"))
-    return ranks * min(max(n // int(cv), 1), _MOST_BINS) // n
 
 
 def _with_coded_groups(split_params: Metadata, n: int) -> Metadata:

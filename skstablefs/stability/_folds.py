@@ -6,9 +6,9 @@ from typing import Protocol, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._design.strata import holds_several
+from .._design.targets import Target, as_target
 from .._utils.containers import MatrixLike, count_rows
-from .._utils.labels import encode_labels
+from .._utils.labels import holds_several
 from .._utils.rules import warn
 
 _KEEP_STRATA_WHOLE = (
@@ -30,16 +30,16 @@ def take_rows(data: MatrixLike, rows: np.ndarray) -> MatrixLike:
     return [data[row] for row in rows] if isinstance(data, list | tuple) else data[rows]
 
 
-def fold_labels(y: ArrayLike, which: str) -> np.ndarray:
-    """Return a fold's labels as integer codes, if it has two classes or more."""
-    classes, labels = encode_labels(y, "y", count_rows(y))
-    if len(classes) < 2:
+def fold_target(y: ArrayLike, which: str) -> Target:
+    """Return a fold's target, if it has two classes or more."""
+    target = as_target(y, count_rows(y), "auto")
+    if len(target.names) < 2:
         raise ValueError(
-            f"{which} holds only one class, {classes.tolist()[0]!r}, so no feature can "
+            f"{which} holds only one class, {target.name_of(0)}, so no feature can "
             "be ranked on it. Use StratifiedKFold or StratifiedGroupKFold, or fewer "
             "folds."
         )
-    return labels
+    return target
 
 
 def check_folds(
@@ -52,7 +52,7 @@ def check_folds(
             "Stability compares folds, so raise n_splits."
         )
     for number, rows in enumerate(folds, start=1):
-        fold_labels(take_rows(y, rows), f"Fold {number} of {len(folds)}")
+        fold_target(take_rows(y, rows), f"Fold {number} of {len(folds)}")
     if np.bincount(np.concatenate(folds)).max() > 1:
         warn(
             f"The {fit_on} folds overlap, which inflates stability: shared rows "

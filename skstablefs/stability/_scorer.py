@@ -9,6 +9,7 @@ from sklearn.base import BaseEstimator
 from sklearn.frozen import FrozenEstimator
 from sklearn.utils.metadata_routing import UNCHANGED, MetadataRequest
 
+from .._design.sample import RawDesign
 from .._engine.seeds import check_rng
 from .._pipelines.steps import (
     check_refittable,
@@ -129,7 +130,7 @@ class _StabilityScorer:
             check_top_size(
                 self.s, len(fitted.support), ranks=fitted.ranking is not None
             )
-        held_out = HeldOut(estimator, X, y, groups, strata, coords)
+        held_out = HeldOut(estimator, X, RawDesign(y, groups, strata, coords))
         s = int(self.s or fitted.support.sum())
         kept_all = self.s is None and s == fitted.n_candidates
         if s == 0 or (self.adjusted and (kept_all or s == len(fitted.support))):

@@ -21,7 +21,7 @@ from skstablefs import (
     stability_scorer,
     xi_classif,
 )
-from skstablefs._inference.permutation import screening
+from skstablefs._design import matching
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*rows were left out")
 
@@ -144,13 +144,13 @@ def test_bad_coords(coords, message):
 @pytest.fixture
 def placed(monkeypatch):
     """For each fit, the number of rows whose coords it got."""
-    seen, match = [], screening.match_sizes
+    seen, match = [], matching.match_sizes
 
-    def spy(units, coords, stream):
-        seen.append(None if coords is None else len(coords))
-        return match(units, coords, stream)
+    def spy(units, design, stream):
+        seen.append(None if design.coords is None else len(design.coords))
+        return match(units, design, stream)
 
-    monkeypatch.setattr(screening, "match_sizes", spy)
+    monkeypatch.setattr(matching, "match_sizes", spy)
     return seen
 
 

@@ -342,5 +342,5 @@ def test_records_may_still_name_classes(selector):
 
 
 def test_seven_samples_a_class_point_to_a_moderated_test(selector):
-    with pytest.warns(UserWarning, match="seven samples a class or fewer.*limma"):
+    with pytest.warns(UserWarning, match="seven samples a class or fewer.*Moderated"):
         selector(random_state=0).fit(*make_data(14, 2000, shift=9))

@@ -10,6 +10,7 @@ from skstablefs import OmnibusSelector, SubsampledAUCSelector, auc_classif
 from skstablefs._design import overlap
 from skstablefs._design.inputs import check_sample
 from skstablefs._design.overlap import split_overlap, worst_inflation
+from skstablefs._design.sample import RawDesign
 from skstablefs._design.units import find_units
 from skstablefs._engine.mrg32k3a import Stream
 
@@ -26,8 +27,8 @@ def noise(y):
 
 def parts_of(groups, y, strata=None):
     """Return the class sizes and the number of strata of each comparison."""
-    sample = check_sample(noise(y), y, groups, strata, allow_nan=False)
-    parts = split_overlap(find_units(sample), Stream((1,) * 6, 0))
+    sample = check_sample(noise(y), RawDesign(y, groups, strata), allow_nan=False)
+    parts = split_overlap(find_units(sample.design), Stream((1,) * 6, 0))
     return [(np.bincount(x.labels).tolist(), x.strata.max() + 1) for x in parts]
 
 

@@ -10,10 +10,10 @@ from typing import cast
 
 from ..._utils.rules import warn
 from . import with_numpy
-from .design import Design, unsigned_dtype
 from .interface import Kernels
+from .layout import Layout, unsigned_dtype
 
-__all__ = ["Design", "get_kernels", "unsigned_dtype"]
+__all__ = ["Layout", "get_kernels", "unsigned_dtype"]
 
 
 def get_kernels() -> Kernels:

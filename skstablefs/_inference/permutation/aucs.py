@@ -16,9 +16,9 @@ def estimate_aucs(
 ) -> dict[int, AucEstimates]:
     """Set each of these classes against the rest, if it has units."""
     contrasts = {
-        code: Contrast(units.classes[units.labels] == code, units.strata)
+        code: Contrast(units.codes == code, units.strata)
         for code in classes
-        if code in units.classes
+        if code in units.codes
     }
     X, blocks = split_columns(X, units, cost=1)
     tasks = ((take_columns(X, block), units, [*contrasts.values()]) for block in blocks)

@@ -40,4 +40,6 @@ def combine_pvalues(
         combined.is_bound[own] |= result.is_bound
         combined.ran_out[own] |= result.ran_out
         combined.n_permutations += result.n_permutations
+        combined.used_law |= result.used_law
+        combined.used_chains |= result.used_chains
     return combined

@@ -16,7 +16,9 @@ from ..._pvalues.settings import SMALLEST_ESTIMATE, Settings
 from ..._utils.messages import in_python, setting, term
 from ..._utils.rules import is_finite, require
 from .aucs import estimate_aucs
-from .screening import Screening, screen
+from .outcome import Screening
+from .rank_tests import AucTest
+from .screening import screen
 
 
 def check_min_auc(min_auc: float | None) -> None:
@@ -30,15 +32,15 @@ def check_min_auc(min_auc: float | None) -> None:
 
 
 def screen_beyond(
-    min_auc: float, sample: Sample, settings: Settings, seed: tuple[int, ...]
+    min_auc: float, settings: Settings, sample: Sample, seed: tuple[int, ...]
 ) -> Screening:
     """Screen by the AUC, and raise each p-value to that of the test of ``min_auc``."""
-    if (n_classes := len(sample.y.names)) != 2:
+    if (n_classes := len(sample.design.target.names)) != 2:
         raise ValueError(
             f"{setting('min_auc', min_auc)} needs two classes, got {n_classes}. "
             f"Compare two classes at a time, or leave {term('min_auc')} out."
         )
-    found = screen("auc", sample, _for_lone_features(settings, sample), seed)
+    found = screen(AucTest(), _for_lone_features(settings, sample), sample, seed)
     if settings.n_permutations == 0:
         return found
     of_limit = _pvalues(min_auc, sample, found.units, settings)

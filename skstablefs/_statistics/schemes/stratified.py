@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ..._engine.blocks import Block
-from ..._engine.kernels import Design, get_kernels, unsigned_dtype
+from ..._engine.kernels import Layout, get_kernels, unsigned_dtype
 from ..._engine.mrg32k3a import Stream
 from ..sorting import sort_columns
 from .base import HeightRule, Ranked, Scheme, has_ties, mirror, pick, shuffled_ties
@@ -18,19 +18,19 @@ class Stratified(Scheme):
     A *stack* lists the rows stratum by stratum, each from its top down.
     """
 
-    def __init__(self, design: Design, strata: np.ndarray, stream: Stream) -> None:
-        super().__init__(design, strata)
+    def __init__(self, layout: Layout, strata: np.ndarray, stream: Stream) -> None:
+        super().__init__(layout, strata)
         sizes = np.bincount(strata)
-        self._stack = np.argsort(strata, kind="stable").astype(unsigned_dtype(design.n))
+        self._stack = np.argsort(strata, kind="stable").astype(unsigned_dtype(layout.n))
         owners = strata[self._stack]
         self._ends, self._sizes = sizes.cumsum()[owners], sizes[owners]
-        shares = (np.arange(design.n) - self._ends + self._sizes + 0.5) / self._sizes
+        shares = (np.arange(layout.n) - self._ends + self._sizes + 0.5) / self._sizes
         # One order of equal slots throughout would favour markers of one direction.
         turns = stream.permutation(len(sizes))[owners] * np.where(shares < 0.5, 1, -1)
         self._pooling = np.lexsort((turns, shares))  # each slot's place in a stack
 
     def rank(self, block: Block, rule: HeightRule, seed: np.uint64) -> Iterator[Ranked]:
-        n, slot_of = self.design.n, np.argsort(self._pooling)
+        n, slot_of = self.layout.n, np.argsort(self._pooling)
         ends = np.unique(self._ends)
         for group in sort_columns(block, whole=True):
             stacks, falls, deepest = get_kernels().stack_strata(
@@ -63,7 +63,7 @@ class Stratified(Scheme):
         places = self._pooling[slots]
         rows = self._stack[self._ends[places] - 1 - pick(words, self._sizes[places])[0]]
         return get_kernels().place_rows(
-            orders, slots, rows.astype(np.int64), self.design.n
+            orders, slots, rows.astype(np.int64), self.layout.n
         )
 
     def slot_strata(self, height: int) -> np.ndarray:

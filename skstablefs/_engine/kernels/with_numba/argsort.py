@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..design import unsigned_dtype
+from ..layout import unsigned_dtype
 from .compile import compiled, inlined
 from .lanes import HAS_WIDE_REGISTERS
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ... import splitmix
-from ..design import Design
+from ..layout import Layout
 from .compile import compiled, inlined
 from .lanes import aligned
 
@@ -129,9 +129,9 @@ def draw_from_floor(
                 filled += 1
 
 
-def invert(design: Design, orders: np.ndarray) -> np.ndarray:
-    ranks = aligned((len(design.rows) + 1, len(orders)), orders.dtype)
-    _invert(orders, design.places, ranks)
+def invert(layout: Layout, orders: np.ndarray) -> np.ndarray:
+    ranks = aligned((len(layout.rows) + 1, len(orders)), orders.dtype)
+    _invert(orders, layout.places, ranks)
     return ranks[:-1]
 
 

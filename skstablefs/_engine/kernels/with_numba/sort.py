@@ -13,16 +13,16 @@ from .lanes import like, load, store, where
 
 
 @inlined
-def sort_subsample(ranks: np.ndarray, layout: tuple, j: int) -> int:
-    """Sort subsample j's keys into the layout's quads, and return the marks' mask."""
-    _, _, span, passes, out = layout
+def sort_subsample(ranks: np.ndarray, sorter: tuple, j: int) -> int:
+    """Sort subsample j's keys into the sorter's quads, and return the marks' mask."""
+    _, _, span, passes, out = sorter
     n_quads = len(out) // 4
     for quad in range(n_quads):
         # Written out, because a helper that gathers all four keys is much slower.
-        a = _key(ranks, layout, j, 4 * quad)
-        b = _key(ranks, layout, j, 4 * quad + 1)
-        c = _key(ranks, layout, j, 4 * quad + 2)
-        d = _key(ranks, layout, j, 4 * quad + 3)
+        a = _key(ranks, sorter, j, 4 * quad)
+        b = _key(ranks, sorter, j, 4 * quad + 1)
+        c = _key(ranks, sorter, j, 4 * quad + 2)
+        d = _key(ranks, sorter, j, 4 * quad + 3)
         _store_quad(out, quad, _sorted_quad(a, b, c, d))
     for p in range(len(passes)):
         run, first, distance = passes[p, 0], passes[p, 1], passes[p, 2]
@@ -42,8 +42,8 @@ def _sorted_quad(a: Any, b: Any, c: Any, d: Any) -> tuple:
 
 
 @inlined
-def _key(ranks: np.ndarray, layout: tuple, j: int, i: int) -> Any:
-    subsamples, marks, span, _, out = layout
+def _key(ranks: np.ndarray, sorter: tuple, j: int, i: int) -> Any:
+    subsamples, marks, span, _, out = sorter
     if i >= subsamples.shape[1]:
         return like(out, -1)  # the largest key fills the last quad
     return like(out, load(ranks, subsamples[j, i])) * span + marks[j, i]

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from ..design import Design
+from ..layout import Layout
 from ..network import sorting_network
 from .compile import compiled
 from .lanes import WIDTH, aligned, like, load, store, where
@@ -17,17 +17,17 @@ from .sort import sort_subsample
 
 
 def _by_tile(
-    kernel: Callable, design: Design, ranks: np.ndarray, weights: np.ndarray
+    kernel: Callable, layout: Layout, ranks: np.ndarray, weights: np.ndarray
 ) -> np.ndarray:
-    key, span, m = design.key_dtype, design.mark_span, design.m
+    key, span, m = layout.key_dtype, layout.mark_span, layout.m
     quads = aligned((m + -m % 4, WIDTH), key)
     network = sorting_network(len(quads) // 4)
-    layout = (design.subsamples, design.marks, span, network, quads)
+    sorter = (layout.subsamples, layout.marks, span, network, quads)
     ordered = quads[:m]  # where each sort leaves its keys
-    counter = np.empty(0, design.counter_dtype)  # only its type counts
-    n_classes = len(design.class_sizes)
+    counter = np.empty(0, layout.counter_dtype)  # only its type counts
+    n_classes = len(layout.class_sizes)
     totals = [
-        kernel(_tile(ranks, start), layout, ordered, counter, weights, n_classes)
+        kernel(_tile(ranks, start), sorter, ordered, counter, weights, n_classes)
         for start in range(0, ranks.shape[1], WIDTH)
     ]
     return np.concatenate(totals, axis=-1)[..., : ranks.shape[1]]
@@ -36,7 +36,7 @@ def _by_tile(
 @compiled
 def _jump_sums(
     ranks: np.ndarray,
-    layout: tuple,
+    sorter: tuple,
     ordered: np.ndarray,
     counter: np.ndarray,
     weights: np.ndarray,
@@ -44,7 +44,7 @@ def _jump_sums(
 ) -> np.ndarray:
     totals = np.zeros(WIDTH)
     for j in range(len(weights)):
-        mask, jumps = sort_subsample(ranks, layout, j), like(counter, 0)
+        mask, jumps = sort_subsample(ranks, sorter, j), like(counter, 0)
         for i in range(1, len(ordered)):
             jumps += (load(ordered, i) ^ load(ordered, i - 1)) & mask != 0
         store(totals, 0, load(totals, 0) + like(totals, jumps) * weights[j])
@@ -54,7 +54,7 @@ def _jump_sums(
 @compiled
 def _rank_sums(
     ranks: np.ndarray,
-    layout: tuple,
+    sorter: tuple,
     ordered: np.ndarray,
     counter: np.ndarray,
     weights: np.ndarray,
@@ -62,7 +62,7 @@ def _rank_sums(
 ) -> np.ndarray:
     m, totals = len(ordered), np.zeros((len(weights), WIDTH))
     for j in range(weights.shape[1]):
-        mask = sort_subsample(ranks, layout, j)
+        mask = sort_subsample(ranks, sorter, j)
         for c in range(len(weights)):
             label, net = n_classes - len(weights) + c, like(counter, 0)
             for i in range(m):
@@ -75,7 +75,7 @@ def _rank_sums(
 @compiled
 def _step_sums(
     ranks: np.ndarray,
-    layout: tuple,
+    sorter: tuple,
     ordered: np.ndarray,
     counter: np.ndarray,
     weights: np.ndarray,
@@ -84,7 +84,7 @@ def _step_sums(
     totals = np.zeros(WIDTH)
     for j in range(len(weights)):
         # The steps add up to less than m², which fits where a key does.
-        mask, steps = sort_subsample(ranks, layout, j), like(ordered, 0)
+        mask, steps = sort_subsample(ranks, sorter, j), like(ordered, 0)
         for i in range(1, len(ordered)):
             a, b = load(ordered, i) & mask, load(ordered, i - 1) & mask
             steps += where(a >= b, a - b, b - a)

@@ -1,4 +1,4 @@
-"""The sweep for any design: each row updates the tallies of its own subsamples.
+"""The sweep for any layout: each row updates the tallies of its own subsamples.
 
 What the tallies leave of a subsample is its share of the floor. Tallies are laid out
 as (classes, span), where the span is a power of two. An *entry* is a row's label and

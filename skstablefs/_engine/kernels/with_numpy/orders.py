@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...splitmix import HALF, below, word_at
-from ..design import Design
+from ..layout import Layout
 
 
 def argsort_down(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -116,8 +116,8 @@ def draw_from_floor(
         order[height:] = held[height:width]
 
 
-def invert(design: Design, orders: np.ndarray) -> np.ndarray:
+def invert(layout: Layout, orders: np.ndarray) -> np.ndarray:
     lanes, width = orders.shape
-    ranks = np.empty((lanes, design.n), orders.dtype)
+    ranks = np.empty((lanes, layout.n), orders.dtype)
     ranks[np.arange(lanes)[:, None], orders] = np.arange(width, dtype=ranks.dtype)[::-1]
-    return ranks.T[design.rows]
+    return ranks.T[layout.rows]

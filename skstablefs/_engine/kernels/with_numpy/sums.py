@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..design import Design
+from ..layout import Layout
 from ..network import sorting_network
 
 # Enough keys to hide the cost of a NumPy call, and few enough to stay in cache.
@@ -17,31 +17,31 @@ _KEYS_PER_CHUNK = 2**20
 _LARGEST_NETWORK = 100
 
 
-def jump_sums(design: Design, ranks: np.ndarray, weights: np.ndarray) -> np.ndarray:
+def jump_sums(layout: Layout, ranks: np.ndarray, weights: np.ndarray) -> np.ndarray:
     total = np.zeros(ranks.shape[1])
-    for chunk, ordered in _sorted_subsamples(design, ranks):
-        labels = ordered & (design.mark_span - 1)
+    for chunk, ordered in _sorted_subsamples(layout, ranks):
+        labels = ordered & (layout.mark_span - 1)
         _add_in_order(total, _count(labels[1:] != labels[:-1]) * weights[chunk, None])
     return total
 
 
-def rank_sums(design: Design, ranks: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    counter = design.counter_dtype
-    margins = np.arange(1 - design.m, design.m, 2, dtype=counter)[:, None, None]
+def rank_sums(layout: Layout, ranks: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    counter = layout.counter_dtype
+    margins = np.arange(1 - layout.m, layout.m, 2, dtype=counter)[:, None, None]
     totals = np.zeros((len(weights), ranks.shape[1]))
-    for chunk, ordered in _sorted_subsamples(design, ranks):
-        labels = ordered & (design.mark_span - 1)
-        for c, label in enumerate(range(len(design.class_sizes))[-len(weights) :]):
+    for chunk, ordered in _sorted_subsamples(layout, ranks):
+        labels = ordered & (layout.mark_span - 1)
+        for c, label in enumerate(range(len(layout.class_sizes))[-len(weights) :]):
             net = ((labels == label) * margins).sum(axis=0, dtype=counter)
             _add_in_order(totals[c], net * weights[c, chunk, None])
     return totals
 
 
-def step_sums(design: Design, ranks: np.ndarray, weights: np.ndarray) -> np.ndarray:
+def step_sums(layout: Layout, ranks: np.ndarray, weights: np.ndarray) -> np.ndarray:
     total = np.zeros(ranks.shape[1])
-    for chunk, ordered in _sorted_subsamples(design, ranks):
-        marks = (ordered & (design.mark_span - 1)).view(f"i{ordered.itemsize}")
-        steps = np.abs(marks[1:] - marks[:-1]).sum(axis=0, dtype=design.counter_dtype)
+    for chunk, ordered in _sorted_subsamples(layout, ranks):
+        marks = (ordered & (layout.mark_span - 1)).view(f"i{ordered.itemsize}")
+        steps = np.abs(marks[1:] - marks[:-1]).sum(axis=0, dtype=layout.counter_dtype)
         _add_in_order(total, steps * weights[chunk, None])
     return total
 
@@ -52,20 +52,20 @@ def lagged_sums(places: np.ndarray, lag: int, table: np.ndarray) -> np.ndarray:
 
 
 def _sorted_subsamples(
-    design: Design, ranks: np.ndarray
+    layout: Layout, ranks: np.ndarray
 ) -> Iterator[tuple[slice, np.ndarray]]:
     """Yield a slice of the subsamples and their sorted keys, (m, slice, lanes)."""
-    keys = np.multiply(ranks, design.mark_span, dtype=design.key_dtype, order="C")
-    if not design.is_numeric:  # a row has the same mark in every subsample
-        keys |= design.labels[design.rows].astype(keys.dtype)[:, None]
-    subsamples, m = design.subsamples, design.m
+    keys = np.multiply(ranks, layout.mark_span, dtype=layout.key_dtype, order="C")
+    if not layout.is_ordered:  # a row has the same mark in every subsample
+        keys |= layout.labels[layout.rows].astype(keys.dtype)[:, None]
+    subsamples, m = layout.subsamples, layout.m
     size = max(_KEYS_PER_CHUNK // (m * keys.shape[1]), 1)
     comparators = _comparators(m) if m <= _LARGEST_NETWORK else None
     for start in range(0, len(subsamples), size):
         chunk = slice(start, start + size)
         ordered = keys.take(subsamples[chunk].T, axis=0)
-        if design.is_numeric:
-            ordered |= design.marks[chunk].T[..., None]
+        if layout.is_ordered:
+            ordered |= layout.marks[chunk].T[..., None]
         if comparators is None:
             ordered.sort(axis=0)
             yield chunk, ordered

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..design import Design
+from ..layout import Layout
 
 _CELLS_PER_CHUNK = 2**18
 # Flags pay once a row is in at least this share of the subsamples.
@@ -27,12 +27,12 @@ class _Tallies:
 
 
 def floored_jump_sums(
-    design: Design, orders: np.ndarray, heights: np.ndarray, weights: np.ndarray
+    layout: Layout, orders: np.ndarray, heights: np.ndarray, weights: np.ndarray
 ) -> np.ndarray:
     totals = np.empty(heights.shape, np.int64)
-    wide = np.promote_types(design.counter_dtype, np.int32)
-    for step, lanes, tallies in _sweep(design, orders, heights, of_runs=True):
-        inside = design.class_counts[:, None].astype(wide) - tallies.counts
+    wide = np.promote_types(layout.counter_dtype, np.int32)
+    for step, lanes, tallies in _sweep(layout, orders, heights, of_runs=True):
+        inside = layout.class_counts[:, None].astype(wide) - tallies.counts
         size = inside.sum(axis=0, dtype=wide)
         divisor = np.maximum(size, 1)
         # Unlike pairs in the floor and between it and the next row, over its size.
@@ -44,14 +44,14 @@ def floored_jump_sums(
 
 
 def floored_rank_sums(
-    design: Design, orders: np.ndarray, heights: np.ndarray, weights: np.ndarray
+    layout: Layout, orders: np.ndarray, heights: np.ndarray, weights: np.ndarray
 ) -> np.ndarray:
     totals = np.empty((len(heights), len(weights), len(orders)), np.int64)
-    scored, wide = slice(-len(weights), None), design.counter_dtype
-    for step, lanes, tallies in _sweep(design, orders, heights, of_runs=False):
+    scored, wide = slice(-len(weights), None), layout.counter_dtype
+    for step, lanes, tallies in _sweep(layout, orders, heights, of_runs=False):
         counts = tallies.counts[scored].astype(wide)
-        inside = design.class_counts[scored, None].astype(wide) - counts
-        net = counts * (design.m - 1) - 2 * tallies.depths[scored]
+        inside = layout.class_counts[scored, None].astype(wide) - counts
+        net = counts * (layout.m - 1) - 2 * tallies.depths[scored]
         net -= inside * tallies.counts.sum(axis=0, dtype=wide)
         totals[step, :, lanes] = _rounded_sum(net * weights[:, None])
     return totals
@@ -62,42 +62,42 @@ def _rounded_sum(terms: np.ndarray) -> np.ndarray:
 
 
 def _sweep(
-    design: Design, orders: np.ndarray, heights: np.ndarray, *, of_runs: bool
+    layout: Layout, orders: np.ndarray, heights: np.ndarray, *, of_runs: bool
 ) -> Iterator[tuple[int, slice, _Tallies]]:
     """Yield the tallies of some lanes at each height: runs, or else depths."""
-    count, uses_flags = len(design.subsamples), design.suits_flags(_DENSE_SHARE)
-    listed = 0 if uses_flags else design.subsamples.size * orders.shape[1] // design.n
-    size = max(_CELLS_PER_CHUNK // max(count * len(design.class_sizes), listed), 1)
+    count, uses_flags = len(layout.subsamples), layout.suits_flags(_DENSE_SHARE)
+    listed = 0 if uses_flags else layout.subsamples.size * orders.shape[1] // layout.n
+    size = max(_CELLS_PER_CHUNK // max(count * len(layout.class_sizes), listed), 1)
     for start in range(0, len(orders), size):
         lanes = slice(start, start + size)
         tally = _by_flags if uses_flags else _by_lists
         for step, tallies in enumerate(
-            tally(design, orders[lanes], heights[:, lanes], of_runs)
+            tally(layout, orders[lanes], heights[:, lanes], of_runs)
         ):
             yield step, lanes, tallies
 
 
-def _no_tallies(design: Design, lanes: int) -> _Tallies:
-    shape = (len(design.class_sizes), lanes, len(design.subsamples))
+def _no_tallies(layout: Layout, lanes: int) -> _Tallies:
+    shape = (len(layout.class_sizes), lanes, len(layout.subsamples))
     return _Tallies(
-        counts=np.zeros(shape, design.tally_dtype),
-        depths=np.zeros(shape, design.counter_dtype),
-        runs=np.zeros(shape[1:], design.tally_dtype),
-        lowest=np.full(shape[1:], -1, design.tally_dtype),
+        counts=np.zeros(shape, layout.tally_dtype),
+        depths=np.zeros(shape, layout.counter_dtype),
+        runs=np.zeros(shape[1:], layout.tally_dtype),
+        lowest=np.full(shape[1:], -1, layout.tally_dtype),
     )
 
 
 def _by_flags(
-    design: Design, orders: np.ndarray, heights: np.ndarray, of_runs: bool
+    layout: Layout, orders: np.ndarray, heights: np.ndarray, of_runs: bool
 ) -> Iterator[_Tallies]:
     """Take one row of each lane at a time, for all subsamples at once."""
-    tallies, lane = _no_tallies(design, len(orders)), np.arange(len(orders))
+    tallies, lane = _no_tallies(layout, len(orders)), np.arange(len(orders))
     above, done = np.zeros_like(tallies.runs), np.zeros_like(heights[0])
-    labels, is_binary = design.labels.astype(above.dtype), len(tallies.counts) == 2
+    labels, is_binary = layout.labels.astype(above.dtype), len(tallies.counts) == 2
     for height in heights:
         of_all_lanes = range(done.max(), height.min())
         for slot in range(done.min(), height.max()):
-            is_member = design.flags.take(orders[:, slot], axis=0)
+            is_member = layout.flags.take(orders[:, slot], axis=0)
             if slot not in of_all_lanes:
                 is_member[(slot < done) | (slot >= height)] = 0
             label = labels[orders[:, slot], None]
@@ -120,11 +120,11 @@ def _by_flags(
 
 
 def _by_lists(
-    design: Design, orders: np.ndarray, heights: np.ndarray, of_runs: bool
+    layout: Layout, orders: np.ndarray, heights: np.ndarray, of_runs: bool
 ) -> Iterator[_Tallies]:
     """List each subsample's rows in each lane, from the top down, and count."""
-    starts, numbers = design.memberships
-    width, count = int(heights.max(initial=1)), len(design.subsamples)
+    starts, numbers = layout.memberships
+    width, count = int(heights.max(initial=1)), len(layout.subsamples)
     rows = orders[:, :width].ravel()
     starts = starts.astype(np.intp)
     firsts = starts[rows]
@@ -135,7 +135,7 @@ def _by_lists(
     keys = (cells // width * count + numbers[entries]) << 32 | cells
     keys.sort()
     owners, cells = keys >> 32, keys & np.int64(2**32 - 1)
-    labels, (lanes, slots) = design.labels[rows[cells]], np.divmod(cells, width)
+    labels, (lanes, slots) = layout.labels[rows[cells]], np.divmod(cells, width)
     is_first = np.diff(owners, prepend=-1) != 0
     if of_runs:
         terms = is_first | (np.diff(labels, prepend=-1) != 0)
@@ -143,7 +143,7 @@ def _by_lists(
         terms = np.arange(len(keys))
         terms -= np.maximum.accumulate(terms * is_first)
 
-    tallies, shape = _no_tallies(design, len(orders)), (len(orders), count)
+    tallies, shape = _no_tallies(layout, len(orders)), (len(orders), count)
     for done, height in zip([0 * heights[0], *heights], heights, strict=False):
         new = np.flatnonzero((done[lanes] <= slots) & (slots < height[lanes]))
         owner, label = owners[new], labels[new]

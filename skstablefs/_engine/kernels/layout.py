@@ -11,7 +11,7 @@ _MAX_FLAGS = 2**24
 
 
 @dataclass(frozen=True, eq=False)
-class Design:
+class Layout:
     """Subsamples and labels, laid out for the kernels."""
 
     labels: np.ndarray
@@ -19,11 +19,11 @@ class Design:
     rows: np.ndarray  # those in some subsample; the others need no rank
     subsamples: np.ndarray  # (ℓ, m) positions in `rows`
     is_drawn: bool  # or else it is the whole sample, once
-    is_numeric: bool  # the labels number a numeric target's values, from the lowest
+    is_ordered: bool  # the labels number a numeric target's values, from the lowest
 
     @classmethod
     def build(
-        cls, labels: np.ndarray, indices: np.ndarray | None, is_numeric: bool = False
+        cls, labels: np.ndarray, indices: np.ndarray | None, is_ordered: bool = False
     ) -> Self:
         """Lay out the subsamples ``indices``, or the whole sample for ``None``."""
         drawn = np.arange(len(labels))[None] if indices is None else indices
@@ -34,7 +34,7 @@ class Design:
             rows=np.flatnonzero(is_used),
             subsamples=(np.cumsum(is_used) - 1).astype(np.uint32)[drawn],
             is_drawn=indices is not None,
-            is_numeric=is_numeric,
+            is_ordered=is_ordered,
         )
 
     @property
@@ -67,7 +67,7 @@ class Design:
         rows whose label is no higher.
         """
         marks = self.labels[self.rows][self.subsamples]
-        if self.is_numeric:
+        if self.is_ordered:
             marks = rankdata(marks, method="max", axis=1) - 1
         return marks.astype(self.key_dtype)
 
@@ -101,7 +101,7 @@ class Design:
     @property
     def mark_span(self) -> int:
         """The power of two that a key's rank is multiplied by."""
-        n_marks = self.m if self.is_numeric else len(self.class_sizes)
+        n_marks = self.m if self.is_ordered else len(self.class_sizes)
         return 1 << (n_marks - 1).bit_length()
 
     @property

@@ -8,7 +8,12 @@ from ._score_functions import (
     xi_classif,
     xi_regression,
 )
-from ._selectors import OmnibusSelector, SubsampledAUCSelector, SubsampledXiSelector
+from ._selectors import (
+    ModeratedSelector,
+    OmnibusSelector,
+    SubsampledAUCSelector,
+    SubsampledXiSelector,
+)
 from ._statistics.jump_law import jump_distribution
 from ._utils.public import publish as _publish
 from .stability._cross_val import cross_val_stability
@@ -18,6 +23,7 @@ from .stability._scorer import stability_scorer
 __version__ = "0.3.0"
 
 __all__ = [
+    "ModeratedSelector",
     "OmnibusSelector",
     "StabilityReport",
     "SubsampledAUCSelector",

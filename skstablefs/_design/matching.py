@@ -24,10 +24,15 @@ _ENOUGH_FOR_QUANTILES = 4
 def matched_units(design: Design, stream: Stream) -> tuple[Units, Units]:
     """Return the units whole, and cut to matched sizes. Warn of what that costs."""
     uncut = find_units(design)
+    return uncut, cut_to_match(uncut, design, stream)
+
+
+def cut_to_match(uncut: Units, design: Design, stream: Stream) -> Units:
+    """Match the sizes of these units, and warn of what that costs."""
     units = match_sizes(uncut, design, stream)
     _warn_of_cut_rows(design, uncut, units)
     warn_of_shapes(design, units)
-    return uncut, units
+    return units
 
 
 def match_sizes(units: Units, design: Design, stream: Stream) -> Units:

@@ -1,10 +1,12 @@
 """The selectors."""
 
 from .base import Selector
+from .moderated import ModeratedSelector
 from .omnibus import OmnibusSelector
 from .subsampled import SubsampledAUCSelector, SubsampledSelector, SubsampledXiSelector
 
 __all__ = [
+    "ModeratedSelector",
     "OmnibusSelector",
     "Selector",
     "SubsampledAUCSelector",

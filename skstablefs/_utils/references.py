@@ -46,6 +46,16 @@ _SOURCES = {
         "Neyman J (1937). Smooth test for goodness of fit. Skandinavisk "
         "Aktuarietidskrift 20, 149–199."
     ),
+    "Ritchie et al., 2006": (
+        "Ritchie ME, Diyagama D, Neilson J, van Laar R, Dobrovic A, Holloway A, Smyth "
+        "GK (2006). Empirical array quality weights in the analysis of microarray "
+        "data. BMC Bioinformatics 7, 261."
+    ),
+    "Smyth, 2004": (
+        "Smyth GK (2004). Linear models and empirical Bayes methods for assessing "
+        "differential expression in microarray experiments. Statistical Applications "
+        "in Genetics and Molecular Biology 3, Article 3."
+    ),
     "von Schroeder, 2020": (
         "von Schroeder J (2020). Stable feature selection with applications to MALDI "
         "imaging mass spectrometry data. arXiv:2006.15077."

@@ -11,6 +11,7 @@ from sklearn.feature_selection import SelectFdr, SelectKBest
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from skstablefs import (
+    ModeratedSelector,
     OmnibusSelector,
     SubsampledAUCSelector,
     SubsampledXiSelector,
@@ -31,6 +32,15 @@ SELECTORS = (SubsampledXiSelector, SubsampledAUCSelector)
     + [OmnibusSelector(), OmnibusSelector(min_features=1, target_type="continuous")]
 )
 def test_common_checks(estimator, check):
+    with empty_selections_allowed():
+        check(estimator)
+
+
+@pytest.mark.filterwarnings("ignore:The samples were not put on one scale")
+@parametrize_with_checks(
+    [ModeratedSelector(), ModeratedSelector(min_features=1, target_type="continuous")]
+)
+def test_common_checks_of_the_moderated_test(estimator, check):
     with empty_selections_allowed():
         check(estimator)
 

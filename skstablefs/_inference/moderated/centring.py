@@ -1,0 +1,47 @@
+"""Step 2: each unit's shift, from how much of it was loaded. It sees no label.
+
+A unit's median moves when many features rise, and all the others then seem to fall.
+Markers vary more than the rest, so the quietest features hold few of them.
+"""
+
+import numpy as np
+
+from .layout import Layout
+from .least_squares import divide
+from .logs import Logs, split_gaps
+
+# The quietest third of fewer features would be a single one.
+LEAST_FEATURES = 6
+_QUIET_SHARE = 1 / 3
+# Gaps fall on low values, and bias a shift. So features with gaps serve only where
+# fewer than this are complete, and then only the most complete.
+_ENOUGH_COMPLETE = 30
+_MOST_WITH_GAPS = 100
+_MOST_ROUNDS = 20
+
+
+def find_shifts(logs: Logs, layout: Layout) -> np.ndarray:
+    """Return each unit's mean residual over the quietest third of the features."""
+    n_detected = np.sort(logs.summary.n_detected[logs.summary.is_tested])
+    least_detected = layout.n_units
+    if np.count_nonzero(n_detected == layout.n_units) < _ENOUGH_COMPLETE:
+        least_detected = n_detected[-_MOST_WITH_GAPS:][0]
+    values, weights = split_gaps(logs.reference(least_detected))
+    model = layout.null_model(weights)
+    is_detected = np.broadcast_to(weights > 0, values.shape)
+    freedom = model.freedom()
+
+    residuals = np.ma.array(model.residuals(values), mask=~is_detected)
+    shifts = np.ma.median(residuals, axis=1).filled(0)
+    was_quiet = np.zeros(len(freedom), bool)
+    for _ in range(_MOST_ROUNDS):
+        rest = model.residuals(values - shifts[:, None]) * weights
+        variances = np.where(
+            freedom > 0, divide(model.dot(rest, rest), freedom), np.inf
+        )
+        is_quiet = variances <= np.quantile(variances, _QUIET_SHARE, method="lower")
+        if np.array_equal(is_quiet, was_quiet) and is_detected.all():
+            break
+        shifts += divide(rest @ is_quiet, is_detected[:, is_quiet].sum(axis=1))
+        was_quiet = is_quiet
+    return shifts

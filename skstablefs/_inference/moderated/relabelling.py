@@ -1,0 +1,161 @@
+"""Step 7: check the model against other splits of the same units.
+
+The model takes the units as independent. Real ones share hidden causes, such as a day
+of preparation, and any split that follows one has many small p-values. So the true
+split must stand out, and no q-value is below the share of others that fit as well.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import chdtrc
+
+from .layout import Layout
+from .least_squares import LeastSquares, divide
+from .logs import Logs, split_gaps
+from .prior import fit_prior
+
+_MOST_SPLITS = 200
+# So many shuffles all but surely meet every split, where there are few.
+_SHUFFLES_OF_FEW_UNITS = 1500
+_FEW_UNITS = 16
+# The check guards small studies. Past so many units times classes, it is only slow.
+_MOST_CELLS = 10_000
+# A split is judged at so many ranks, from its best feature to its median one.
+_N_RANKS = 20
+# Equal fits, summed in another order, may differ by this share.
+_ROUNDING = 1e-9
+
+
+class Check(NamedTuple):
+    """How the true split fared."""
+
+    n_splits: int  # the true one among them
+    n_as_good: int  # of the others
+    best_labels: np.ndarray
+
+    @property
+    def least_qvalue(self) -> float:
+        return self.n_as_good / self.n_splits
+
+
+def check_by_relabelling(logs: Logs, weights: np.ndarray, layout: Layout) -> Check:
+    """Compare the splits by a test that treats all alike. ``weights`` saw no label."""
+    is_large = layout.n_units * layout.n_targets > _MOST_CELLS
+    if is_large or not logs.summary.is_tested.any():
+        return Check(1, 0, layout.labels)
+    model = layout.null_model(weights[:, None])
+    orders = _distinct_orders(model, layout)
+    axes = _axes(model, layout, orders)
+    chi_squares = _chi_squares(logs, weights, layout, axes)
+
+    # This is Simes's test that no feature differs, at some of the ranks.
+    n_tested = chi_squares.shape[1]
+    ranks = np.unique(np.geomspace(1, max(n_tested // 2, 1), _N_RANKS).astype(int))
+    chi_squares.sort(axis=1)
+    freedom = max(layout.n_targets - 1, 1)
+    misfits = (chdtrc(freedom, chi_squares[:, -ranks].astype(float)) / ranks).min(
+        axis=1
+    )
+    # A fit too good for a float has the p-value 0, and would tie with a lesser one.
+    by_size = -chi_squares[:, -1].astype(float)
+    misfits = np.where(misfits > 0, misfits, by_size)
+    n_as_good = np.count_nonzero(
+        misfits[1:] <= misfits[0] + _ROUNDING * abs(misfits[0])
+    )
+    return Check(
+        len(misfits), int(n_as_good), layout.labels[orders[:, misfits.argmin()]]
+    )
+
+
+def _distinct_orders(model: LeastSquares, layout: Layout) -> np.ndarray:
+    """Return shuffles within strata as columns, after the true order.
+
+    The generator is fixed, so that the check is the same in every fit.
+    """
+    n, generator = layout.n_units, np.random.RandomState(0)
+    count = _SHUFFLES_OF_FEW_UNITS if n <= _FEW_UNITS else _MOST_SPLITS
+    keys = layout.strata[:, None] + generator.random_sample((n, count))
+    orders = np.empty((n, count), np.intp)
+    orders[np.argsort(layout.strata, kind="stable")] = np.argsort(keys, axis=0)
+    orders[:, 0] = np.arange(n)
+    # Splits that differ only in the classes' names, or in the target's sign, are one.
+    # They explain any feature equally well, so one made-up feature tells.
+    made_up = (model.weights * generator.standard_normal((n, 1))).ravel()
+    fits = np.sum((made_up @ np.array(_axes(model, layout, orders))) ** 2, axis=0)
+    by_fit = np.argsort(fits)
+    starts = np.flatnonzero(np.diff(fits[by_fit], prepend=-1) > _ROUNDING * fits.max())
+    firsts = np.sort(np.minimum.reduceat(by_fit, starts))
+    return orders[:, firsts[:_MOST_SPLITS]]
+
+
+def _axes(model: LeastSquares, layout: Layout, orders: np.ndarray) -> list[np.ndarray]:
+    """Return each split's target, freed of the strata and the covariates."""
+    targets = layout.targets(orders)
+    if not layout.is_numeric:
+        targets = targets[1:]  # the others imply the first class
+    return list(model.including(targets).axes[len(model.axes) :])
+
+
+def _chi_squares(
+    logs: Logs,
+    weights: np.ndarray,
+    layout: Layout,
+    axes: list[np.ndarray],
+) -> np.ndarray:
+    """Return a moderated χ² for each split, in rows, and each tested feature."""
+    blocks = list(logs.blocks(layout.n_terms))
+    columns = np.concatenate(blocks)
+    explained = np.empty((axes[0].shape[1], len(columns)))
+    squares, freedom = np.empty((2, len(columns)))
+    by_detection, start = [], 0
+    for block in blocks:
+        own = slice(start, start := start + len(block))
+        values, detected = split_gaps(logs.take(block))
+        model = layout.null_model(detected * weights[:, None])
+        rest = model.residuals(values)
+        squares[own], freedom[own] = model.squares(rest, values), model.freedom()
+        explained[:, own] = _explained(axes, model.weights, rest)
+        if not detected.all() and not layout.is_numeric:
+            by_detection.append(
+                (own, _of_detection(detected, logs, weights, layout, axes))
+            )
+
+    n_detected, means, _ = logs.summary
+    gaps = 1 - n_detected[columns] / layout.n_units
+    prior = fit_prior(squares, freedom, means[columns], gaps)
+    explained *= divide(-1.0, squares + prior.freedom * prior.variances)
+    chi_squares = np.log1p(
+        np.maximum(explained, _ROUNDING - 1, out=explained), out=explained
+    )
+    chi_squares *= -np.maximum(freedom + prior.freedom - 1, 0)
+    for own, values in by_detection:
+        np.maximum(chi_squares[:, own], values, out=chi_squares[:, own])
+    return chi_squares
+
+
+def _explained(
+    axes: list[np.ndarray], weights: np.ndarray, rest: np.ndarray
+) -> np.ndarray:
+    """Return the squares that each split explains. With gaps, that is approximate."""
+    weighted, totals = weights * rest, weights.sum(axis=0)
+    explained = np.zeros((axes[0].shape[1], rest.shape[1]))
+    for axis in axes:
+        lengths = axis.T**2 @ weights - (axis.T @ weights) ** 2 / totals
+        explained += (axis.T @ weighted) ** 2 / np.maximum(lengths, _ROUNDING)
+    return explained
+
+
+def _of_detection(
+    detected: np.ndarray,
+    logs: Logs,
+    weights: np.ndarray,
+    layout: Layout,
+    axes: list[np.ndarray],
+) -> np.ndarray:
+    """Return the χ² of being detected, beyond what the unit's own share predicts."""
+    model = layout.null_model(weights[:, None])
+    excess = detected + logs.gap_shares[:, None]
+    rest = model.residuals(excess)
+    precisions = divide(model.freedom(), model.squares(rest, excess))
+    return _explained(axes, model.weights, rest) * precisions

@@ -1,0 +1,144 @@
+"""One fit of the moderated test: its steps, in order."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._design.matching import cut_to_match
+from ..._design.sample import Sample
+from ..._design.units import Units, find_units
+from ..._engine.mrg32k3a import Stream
+from ..._utils.containers import MatrixLike
+from ..._utils.rules import is_word, require
+from .centring import LEAST_FEATURES, find_shifts
+from .counts import as_counts, find_depths, thin
+from .detection import join_detection
+from .doubts import Doubts
+from .f_test import Fits, f_test, fit_features, moderated_variances
+from .layout import Layout
+from .logs import Logs, pool_rows, read_kind
+from .outcome import Effects, Moderation
+from .prior import fit_prior
+from .relabelling import check_by_relabelling
+from .units import lay_out, pair_units
+from .weights import weigh_units
+
+# The stream with which the rank tests cut units, so that all keep the same rows.
+_REPLICATES = 3
+# A float would round a much smaller one to 0.
+_SMALLEST_PVALUE = 1e-300
+
+
+@dataclass(frozen=True)
+class ModeratedTest:
+    """The test, with its parameters checked."""
+
+    log: bool | str
+    center: bool
+    row_names: Sequence[str] | None = None  # for messages
+
+    def __post_init__(self) -> None:
+        require(
+            isinstance(self.log, bool | np.bool_) or is_word(self.log, "auto"),
+            "log",
+            self.log,
+            "True, False or 'auto'",
+            "Pass True for amounts or counts, and False for values that are logs.",
+        )
+        require(
+            isinstance(self.center, bool | np.bool_),
+            "center",
+            self.center,
+            "True or False",
+            "Pass False if the samples are on one scale already.",
+        )
+
+    def __call__(self, sample: Sample, seed: tuple[int, ...]) -> Moderation:
+        design = sample.design
+        uncut = pair_units(design, find_units(design))
+        units = cut_to_match(uncut, design, Stream(seed, _REPLICATES))
+        layout = lay_out(design, units)
+        doubts = Doubts(design, units, layout, self.row_names)
+        logs, is_scaled = self._scaled_logs(sample.X, units, doubts, seed)
+        doubts.warn_of_empty_units(logs)
+        weights = weigh_units(logs, layout)
+
+        n_detected, means, is_tested = logs.summary
+        fits = _fit_all(logs, weights.final, layout)
+        gaps = 1 - n_detected / layout.n_units
+        prior = fit_prior(fits.unexplained, fits.freedom, means, gaps)
+        scores, pvalues = f_test(fits, prior)
+        is_lacking = _add_detection(pvalues, logs, layout)
+        check = check_by_relabelling(logs, weights.blind, layout)
+
+        variances = moderated_variances(fits, prior)
+        errors = np.sqrt(
+            fits.effect_variances * np.where(variances > 0, variances, np.nan)
+        )
+        return Moderation(
+            scores=scores,
+            pvalues=np.maximum(pvalues, _SMALLEST_PVALUE),
+            is_bound=pvalues < _SMALLEST_PVALUE,
+            is_tested=is_tested,
+            units=units,
+            reading=logs.reading,
+            is_scaled=is_scaled,
+            weights=weights.final,
+            prior_freedom=prior.freedom,
+            effects=Effects(fits.effects, errors, fits.freedom + prior.freedom),
+            is_lacking=is_lacking,
+            tests_detection=not layout.is_numeric and len(logs.with_gaps) > 0,
+            check=check,
+            best_split=doubts.describe_split(check.best_labels),
+        )
+
+    def _scaled_logs(
+        self, X: MatrixLike, units: Units, doubts: Doubts, seed: tuple[int, ...]
+    ) -> tuple[Logs, bool]:
+        """Return the units' logs, and whether their features gave them one scale."""
+        reading = read_kind(X, self.log)
+        logs = Logs(pool_rows(X, units.of_row, reading), reading)
+        n_tested = int(logs.summary.is_tested.sum())
+        is_scaled = bool(self.center and n_tested >= LEAST_FEATURES)
+        if self.center and 0 < n_tested < LEAST_FEATURES:
+            doubts.warn_of_no_scale(n_tested)
+        if reading.kind == "counts":
+            counts = as_counts(logs.values)
+            # Sums of unequal numbers of rows differ in depth, whatever their scale.
+            depths = np.bincount(units.of_row[units.of_row >= 0])
+            if is_scaled:
+                depths = find_depths(counts, doubts.layout)
+                doubts.check_depths(depths)
+            return Logs(thin(counts, depths, seed), reading), is_scaled
+        if is_scaled:
+            shifts = find_shifts(logs, doubts.layout)
+            doubts.warn_of_shifted_classes(shifts)
+            return logs.shifted(shifts), True
+        return logs, False
+
+
+def _fit_all(logs: Logs, weights: np.ndarray, layout: Layout) -> Fits:
+    """Fit each tested feature. The others get no freedom, and no effects."""
+    n_features = len(logs.summary.means)
+    effects = np.full((2, layout.n_targets, n_features), np.nan)
+    fits = Fits(*np.zeros((4, n_features)), *effects)
+    for columns in logs.blocks(layout.n_terms):
+        of_block = fit_features(logs.take(columns), weights, layout)
+        for whole, part in zip(fits, of_block, strict=True):
+            whole[..., columns] = part
+    return fits
+
+
+def _add_detection(pvalues: np.ndarray, logs: Logs, layout: Layout) -> np.ndarray:
+    """Join detection into ``pvalues``. Return what each class lacks wholly."""
+    is_lacking = np.zeros((layout.n_targets, len(pvalues)), bool)
+    if layout.is_numeric:
+        return is_lacking
+    members = np.hstack(layout.targets())
+    for columns, is_gap in logs.gaps():
+        is_lacking[:, columns] = members.T @ ~is_gap == 0
+        pvalues[columns] = join_detection(
+            pvalues[columns], is_gap, logs.gap_shares, layout
+        )
+    return is_lacking

@@ -7,7 +7,7 @@ from numpy.testing import assert_array_equal
 from scipy.sparse import csr_array
 
 from benchmarks.calibration.effect_sizes import with_aucs
-from skstablefs import SubsampledAUCSelector
+from skstablefs import SubsampledAUCSelector, marker_table
 
 
 def test_the_rate_holds_where_a_filter_would_fail():
@@ -73,3 +73,18 @@ def test_a_bad_value(min_auc):
 def test_more_than_two_classes():
     with pytest.raises(ValueError, match=r"needs two classes, got 3.*two.*at a time"):
         SubsampledAUCSelector(min_auc=0.7).fit(*make_data(classes=3))
+
+
+@pytest.mark.filterwarnings("ignore:.*rows were left out", "ignore:No features were")
+def test_the_auc_over_all_rows_must_pass_too():
+    """The rows that the fit keeps part the classes, and the others turn that round."""
+    groups = np.repeat(np.arange(80), np.repeat([2, 4], 40))
+    y, options = groups >= 40, {"subsample_size": None, "random_state": 0}
+    X = np.random.default_rng(0).normal(size=(len(y), 1)) + 5 * y[:, None]
+    plain = SubsampledAUCSelector(**options).fit(X, y, groups)
+    beyond = SubsampledAUCSelector(min_auc=0.7, **options)
+    assert beyond.fit(X, y, groups).get_support().all()
+    X[plain.unit_indices_ < 0] -= 10
+    assert plain.fit(X, y, groups).auc_[0] > 0.99
+    assert abs(marker_table(plain, X, y, groups=groups)["auc"][0] - 0.5) < 0.2
+    assert not beyond.fit(X, y, groups).get_support().any()

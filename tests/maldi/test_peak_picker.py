@@ -67,6 +67,16 @@ def test_noise_adds_nothing_to_a_weak_peak(rng):
     assert abs(areas.mean() - picker.transform([20 * shape]).mean()) < 3.5 * error
 
 
+def test_the_peak_of_a_few_dim_samples_is_kept(rng):
+    """Left as dim as they are, their peak would drown in the others' noise."""
+    amounts = np.tile([400.0, 0, 400], (40, 1))
+    amounts[:5, 1] = 100
+    X = rng.normal(amounts @ bells(MZ, [1020, 1050, 1070], 0.1) + 20, 2)
+    X[:5] /= 100
+    found = PeakPicker(MZ).fit(X, groups=np.arange(40)).mz_
+    assert_allclose(found, [1020, 1050, 1070], atol=0.05)
+
+
 def test_the_peak_of_a_small_class_is_kept(rng):
     groups = np.repeat(np.arange(40), [1] * 5 + [8] * 35)
     X = rng.poisson(400 * bells(MZ, [1020, 1070], 0.1).sum(axis=0) + 20, (285, len(MZ)))

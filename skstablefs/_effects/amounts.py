@@ -10,6 +10,7 @@ from .._engine.blocks import Block, dense_blocks, sparse_blocks, take_columns
 from .._engine.workers import Workers
 from .._utils.containers import MatrixLike
 from .._utils.labels import number_units
+from .._utils.matrices import dense, float_type, group_means, sum_rows
 
 
 class Amounts(NamedTuple):
@@ -37,51 +38,27 @@ def _measure_block(
     labels: np.ndarray,
     compared: list[int],
 ) -> Amounts:
-    units = block if of_row is None else _block_means(block, of_row)
+    units = block if of_row is None else group_means(block, of_row)
     medians = np.array([_medians(units, labels == c) for c in range(y.max() + 1)])
     own, rest = medians[compared], medians[:1]
     if len(medians) > 2:
         rest = np.array([_medians(units, labels != c) for c in compared])
     folds = np.full(own.shape, np.nan)
     np.divide(own, rest, out=folds, where=(own > 0) & (rest > 0))
-    n_detected = _adder(y, np.intc) @ ((block > 0) + (block < 0))
-    return Amounts(
-        medians, np.log2(folds), _dense(n_detected) / np.bincount(y)[:, None]
-    )
+    n_detected = sum_rows((block > 0) + (block < 0), y, np.ones(len(y), np.intc))
+    return Amounts(medians, np.log2(folds), dense(n_detected) / np.bincount(y)[:, None])
 
 
 def mean_rows(X: MatrixLike, of_row: np.ndarray) -> Block:
-    """Average the rows that share a number, over their values that are not NaN.
-
-    The numbers start from 0 and have no gaps. A sparse ``X`` gives a CSC array.
-    """
+    """Return ``group_means``, with only a block of columns copied at a time."""
     X, blocks = by_columns(X)
     if issparse(X):
-        parts = [_block_means(take_columns(X, block), of_row) for block in blocks]
+        parts = [group_means(take_columns(X, block), of_row) for block in blocks]
         return csc_array(hstack(parts, "csc"))
-    means = np.empty((of_row.max() + 1, X.shape[1]), _float_type(X))
+    means = np.empty((of_row.max() + 1, X.shape[1]), float_type(X))
     for block in blocks:
-        means[:, block.start : block.stop] = _block_means(
-            take_columns(X, block), of_row
-        )
+        means[:, block.start : block.stop] = group_means(take_columns(X, block), of_row)
     return means
-
-
-def _block_means(block: Block, of_row: np.ndarray) -> Block:
-    adder, sizes = _adder(of_row, float), np.bincount(of_row)
-    values = block.astype(float)
-    stored = values if isinstance(values, np.ndarray) else values.data
-    if (is_missing := np.isnan(stored)).any():
-        counts = sizes[:, None] - _dense(adder @ (values != values))
-        stored[is_missing] = 0
-        with np.errstate(invalid="ignore"):
-            means = (_dense(adder @ values) / counts).astype(_float_type(block))
-        return csc_array(means) if issparse(block) else means
-    if not issparse(block):
-        return (adder @ values / sizes[:, None]).astype(_float_type(block))
-    sums = adder @ values
-    sums.data /= sizes[sums.indices]
-    return sums.astype(_float_type(block))
 
 
 def _medians(units: Block, is_member: np.ndarray) -> np.ndarray:
@@ -102,17 +79,3 @@ def by_columns(X: MatrixLike) -> tuple[Block, list[range]]:
         return X, dense_blocks(X.shape[1], X.shape[0])
     X = csc_array(X)
     return X, sparse_blocks(np.diff(X.indptr), cost=1)
-
-
-def _adder(of_row: np.ndarray, dtype: type) -> csc_array:
-    """Return the matrix that sums the rows with one number."""
-    n = len(of_row)
-    return csc_array((np.ones(n, dtype), of_row, np.arange(n + 1)))
-
-
-def _dense(block: Block) -> np.ndarray:
-    return block if isinstance(block, np.ndarray) else block.toarray()
-
-
-def _float_type(block: Block) -> np.dtype:
-    return np.dtype(np.float32 if block.dtype == np.float32 else float)

@@ -4,9 +4,9 @@ from .._utils.public import publish as _publish
 from ._bins.binner import MzBinner
 from ._bins.trend import normalize_trend
 from ._files.imzml import read_imzml
+from ._normalizer import QuotientNormalizer
 from ._peaks.picker import PeakPicker
 from ._read_study import read_study
-from ._scale.quotient import QuotientNormalizer
 
 __all__ = [
     "MzBinner",

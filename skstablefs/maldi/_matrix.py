@@ -25,10 +25,6 @@ def check_size(n_pixels: int, n_channels: int, dtype: np.dtype) -> None:
         )
 
 
-def dense(X: Matrix) -> np.ndarray:
-    return X if isinstance(X, np.ndarray) else X.toarray()
-
-
 class RowWriter:
     """Takes each row once, in any order. A sparse matrix costs only its values."""
 

@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..._utils.matrices import rows_of_each
 from .._files.slide import Slide, Spectrum
 from .._grid import Grid, Range, channel_bounds
 from .._matrix import RowWriter
 from .recipe import Recipe
-from .trend import rows_of_each, running_median
+from .trend import running_median
 
 Source = Callable[[np.ndarray], Iterator[np.ndarray]]  # yields the spectra of pixels
 

@@ -6,6 +6,7 @@ from scipy.ndimage import median_filter
 from sklearn.utils import check_array
 
 from ..._utils.labels import encode_labels
+from ..._utils.matrices import rows_of_each
 from ..._utils.rules import is_whole, require
 from .._matrix import FLOATS
 
@@ -82,12 +83,6 @@ def check_window(window: int) -> None:
         "an odd int of at least 3",
         f"It counts channels, and the default is {WINDOW}.",
     )
-
-
-def rows_of_each(codes: np.ndarray) -> list[np.ndarray]:
-    """Return the rows of each code that occurs, in their order."""
-    order = np.argsort(codes, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
 
 
 def running_median(mean: np.ndarray, window: int) -> np.ndarray:

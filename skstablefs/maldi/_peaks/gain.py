@@ -11,9 +11,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from sklearn.utils import gen_batches
 
-from ..._utils.matrices import CELLS_PER_CHUNK, Matrix
-from .._matrix import dense
-from .._scale.steady import group_means
+from ..._scale.quotients import scaled_means
+from ..._utils.matrices import CELLS_PER_CHUNK, Matrix, dense, divide_rows
 from .movers import find_movers
 from .pools import at_most
 
@@ -62,7 +61,7 @@ def remove_gain(
     if len(first_rows) < _FEWEST_CORES:
         return False
     is_sampled = np.isin(cores, at_most(_MOST_CORES, np.arange(len(first_rows))))
-    means = dense(group_means(X, cores, is_sampled.astype(float)))
+    means = dense(scaled_means(X, cores, is_sampled.astype(float)))
     if len(guides := _choose_guides(means, ions)) < _FEWEST_GUIDES:
         return False
     typical = np.median(means[:, guides], axis=0)
@@ -73,17 +72,12 @@ def remove_gain(
         return False
 
     weights = _weights(process, positions, ions, guides)
-    means = group_means(X, cores, np.ones(len(cores)))
+    means = scaled_means(X, cores, np.ones(len(cores)))
     for rows in gen_batches(len(cores), max(CELLS_PER_CHUNK // len(mz), 1)):
         own, which = np.unique(cores[rows], return_inverse=True)
         logs, levels = _log_quotients(dense(means[own])[:, guides], typical)
         gains = np.exp(levels + logs @ weights.T)
-        if isinstance(X, np.ndarray):
-            X[rows] /= gains[which]
-        else:
-            ends = X.indptr[rows.start : rows.stop + 1]
-            stored = slice(ends[0], ends[-1])
-            X.data[stored] /= gains[np.repeat(which, np.diff(ends)), X.indices[stored]]
+        divide_rows(X, gains[which], rows.start)
     return True
 
 
@@ -108,7 +102,7 @@ def _without_slide_effects(logs: np.ndarray, files: np.ndarray) -> np.ndarray:
     found, files = np.unique(files, return_inverse=True)
     if not 1 < len(found) <= len(logs) / 4:
         return logs
-    between = dense(group_means(logs, files, np.ones(len(logs))))[files]
+    between = dense(scaled_means(logs, files, np.ones(len(logs))))[files]
     within = logs - between
     by_chance = _roughness(within) * (len(found) - 1) / (len(logs) - len(found))
     return within + between * np.sqrt(by_chance / max(_roughness(between), by_chance))

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from ..._utils.matrices import Matrix
-from .._matrix import dense
-from .._scale.quotient import median_quotients, reference_spectrum
+from ..._scale.quotients import median_quotients, reference_spectrum
+from ..._utils.matrices import Matrix, dense
 from .nearest import distance_to_nearest, nearest
 from .pools import at_most
 

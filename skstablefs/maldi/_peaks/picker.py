@@ -10,11 +10,11 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ..._utils.containers import MatrixLike
 from ..._utils.labels import encode_labels
-from ..._utils.matrices import CELLS_PER_CHUNK, Matrix
+from ..._utils.matrices import CELLS_PER_CHUNK, Matrix, dense
 from ..._utils.pickling import FillsNewParameters
 from ..._utils.rules import warn
 from .._grid import checked_axis
-from .._matrix import FLOATS, dense
+from .._matrix import FLOATS
 from .areas import AreaMeter, Windows
 from .channels import Spacing, Spans, SpectrumSum
 from .picking import FEWEST_CHANNELS, pick_peaks

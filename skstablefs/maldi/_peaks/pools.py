@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._bins.trend import rows_of_each
+from ..._utils.matrices import rows_of_each
 
 _FEWEST_POOLS, _MOST_POOLS = 32, 256
 _MOST_CELLS = 2**24  # in the mean spectra of all pools

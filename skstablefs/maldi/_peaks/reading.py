@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._engine.progress import progress
-from ..._utils.matrices import Matrix
+from ..._utils.matrices import Matrix, rows_of_each
 from ..._utils.messages import counted, listing, note, setting
 from ..._utils.rules import warn
-from .._bins.trend import rows_of_each
 from .._files.kind import one_list
 from .._grid import Range
 from .._matrix import RowWriter

@@ -1,31 +1,15 @@
-"""Tell which peaks are steady: those that vary least between the groups' means."""
+"""Steady columns with no label seen: those that vary least between the groups."""
 
 import warnings
 
 import numpy as np
-from scipy.sparse import csr_array
 from scipy.stats import f_oneway
 
-from ..._utils.labels import number_units
-from ..._utils.matrices import Matrix, row_chunks
-from .._bins.trend import rows_of_each
-from .._matrix import dense
+from .._utils.labels import number_units
+from .._utils.matrices import Matrix, dense, row_chunks, rows_of_each
+from .quotients import scaled_means
 
 _BY_CHANCE = 0.01  # that any column seems to differ
-
-
-def group_means(X: Matrix, groups: np.ndarray, scales: np.ndarray) -> Matrix:
-    """Return each group's mean of ``X / scales``, without the rows whose scale is 0.
-
-    NaN counts as absent.
-    """
-    if np.isnan(X.sum()):
-        X = X.copy()
-        np.nan_to_num(X if isinstance(X, np.ndarray) else X.data, copy=False)
-    rows = np.flatnonzero(scales > 0)
-    _, codes, sizes = np.unique(groups[rows], return_inverse=True, return_counts=True)
-    weights = (1 / (scales[rows] * sizes[codes])).astype(X.dtype)
-    return csr_array((weights, (codes, rows)), (len(sizes), X.shape[0])) @ X
 
 
 def relative_spreads(means: Matrix) -> np.ndarray:
@@ -56,7 +40,7 @@ def hides_classes(
     members = rows_of_each(of_units[np.unique(units[scales > 0])])
     if units.max() == groups.max() or not 1 < len(members) <= len(of_units) / 2:
         return False
-    means = dense(group_means(X, units, scales)).astype(float)
+    means = dense(scaled_means(X, units, scales)).astype(float)
     with warnings.catch_warnings(action="ignore"):  # of constant columns
         pvalues = f_oneway(*(means[own] for own in members)).pvalue
     return bool((pvalues < _BY_CHANCE / X.shape[1]).any())

@@ -8,13 +8,19 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ..._utils.containers import MatrixLike
-from ..._utils.labels import encode_labels
-from ..._utils.matrices import Matrix, row_chunks
-from ..._utils.pickling import FillsNewParameters
-from ..._utils.rules import is_finite, require, warn
-from .._matrix import FLOATS
-from .steady import group_means, hides_classes, relative_spreads, steadiest
+from .._scale.quotients import (
+    divide_by_scales,
+    reference_spectrum,
+    row_scales,
+    scaled_means,
+)
+from .._scale.spreads import hides_classes, relative_spreads, steadiest
+from .._utils.containers import MatrixLike
+from .._utils.labels import encode_labels
+from .._utils.matrices import Matrix
+from .._utils.pickling import FillsNewParameters
+from .._utils.rules import is_finite, require, warn
+from ._matrix import FLOATS
 
 _ROUNDS = 3  # of scaling by the steady columns, and choosing them anew
 
@@ -112,7 +118,7 @@ class QuotientNormalizer(
         for _ in range(_ROUNDS if self.steady_share < 1 else 0):
             if not (scales := self._scales(X)).any():
                 break
-            spreads = relative_spreads(group_means(X, codes, scales))
+            spreads = relative_spreads(scaled_means(X, codes, scales))
             self.is_steady_ = steadiest(spreads, self.steady_share)
         if y is not None and groups is not None and not self.is_steady_.all():
             self._check_groups(X, y, codes)
@@ -136,14 +142,11 @@ class QuotientNormalizer(
         """Return the scaled spectra. ``X`` is not changed."""
         check_is_fitted(self)
         scaled = self._check(X, reset=False)
-        divide_rows(scaled, self._scales(scaled))
+        divide_by_scales(scaled, self._scales(scaled))
         return scaled
 
     def _scales(self, X: Matrix) -> np.ndarray:
-        scales = median_quotients(X, np.where(self.is_steady_, self.reference_, 0))
-        if len(rest := np.flatnonzero(scales == 0)):
-            scales[rest] = median_quotients(X[rest], self.reference_)
-        return scales
+        return row_scales(X, self.reference_, self.is_steady_)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "reference_" in state:  # before 0.3.0, all channels were steady
@@ -171,60 +174,3 @@ class QuotientNormalizer(
         tags.input_tags.allow_nan = True
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags
-
-
-def reference_spectrum(X: Matrix) -> np.ndarray:
-    """Return each column's median over its positive values, or 0."""
-    columns = X.T if isinstance(X, np.ndarray) else X.T.tocsr()
-    return _positive_medians(columns, np.ones(X.shape[0]))
-
-
-def median_quotients(X: Matrix, reference: np.ndarray) -> np.ndarray:
-    """Return each row's median quotient, or 0 where it has none."""
-    return _positive_medians(X, np.where(reference > 0, reference, np.inf))
-
-
-def divide_rows(X: Matrix, scales: np.ndarray) -> None:
-    """Divide in place. A row whose scale is not positive stays, with a warning."""
-    if len(unscaled := np.flatnonzero(~(scales > 0))):
-        warn(
-            f"{len(unscaled):,} of {len(scales):,} spectra have no positive value to "
-            f"be scaled by, and stay as they are. The first is row {unscaled[0]}. "
-            "Leave out empty spectra."
-        )
-    scales = np.where(scales > 0, scales, 1)
-    if isinstance(X, np.ndarray):
-        X /= scales[:, None]
-        return
-    for rows in row_chunks(X):
-        ends = X.indptr[rows.start : rows.stop + 1]
-        X.data[ends[0] : ends[-1]] /= np.repeat(scales[rows], np.diff(ends))
-
-
-def _positive_medians(X: Matrix, divisors: np.ndarray) -> np.ndarray:
-    """Return each row's median over the positive entries of ``X / divisors``, or 0."""
-    medians = np.zeros(X.shape[0])
-    for rows in row_chunks(X):
-        if isinstance(X, np.ndarray):
-            quotients = np.divide(X[rows], divisors, order="C")
-            is_kept = quotients > 0
-            quotients[~is_kept] = np.inf
-            quotients.sort(axis=1)
-            ordered, counts = quotients.ravel(), is_kept.sum(axis=1)
-            starts = np.arange(len(counts)) * X.shape[1]
-        else:
-            block = X[rows].tocoo()
-            quotients = block.data / divisors[block.col]
-            is_kept = quotients > 0
-            quotients, owners = quotients[is_kept], block.row[is_kept]
-            ordered = quotients[np.lexsort((quotients, owners))]
-            counts = np.bincount(owners, minlength=block.shape[0])
-            starts = np.cumsum(counts) - counts
-        has_any = counts > 0
-        starts, counts = starts[has_any], counts[has_any]
-        lower, upper = (
-            ordered[starts + (counts - 1) // 2],
-            ordered[starts + counts // 2],
-        )
-        medians[rows][has_any] = (lower + upper) / 2
-    return medians

@@ -1,1 +1,0 @@
-"""Give all spectra one scale."""

@@ -9,6 +9,7 @@ from ._score_functions import (
     xi_regression,
 )
 from ._selectors import (
+    AdjustedRankSelector,
     ModeratedSelector,
     OmnibusSelector,
     SubsampledAUCSelector,
@@ -23,6 +24,7 @@ from .stability._scorer import stability_scorer
 __version__ = "0.3.0"
 
 __all__ = [
+    "AdjustedRankSelector",
     "ModeratedSelector",
     "OmnibusSelector",
     "StabilityReport",

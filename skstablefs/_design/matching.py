@@ -13,6 +13,7 @@ from .._engine.mrg32k3a import Stream
 from .._utils.labels import number_units
 from .._utils.messages import in_python
 from .._utils.rules import warn
+from .pairs import pair_units
 from .patches import order_by_place, warn_of_shapes
 from .sample import Design
 from .units import Units, find_units
@@ -21,9 +22,16 @@ from .units import Units, find_units
 _ENOUGH_FOR_QUANTILES = 4
 
 
-def matched_units(design: Design, stream: Stream) -> tuple[Units, Units]:
-    """Return the units whole, and cut to matched sizes. Warn of what that costs."""
+def matched_units(
+    design: Design, stream: Stream, *, in_pairs: bool = False
+) -> tuple[Units, Units]:
+    """Return the units whole, and cut to matched sizes. Warn of what that costs.
+
+    With ``in_pairs``, a group that holds several classes becomes a stratum.
+    """
     uncut = find_units(design)
+    if in_pairs:
+        uncut = pair_units(uncut, design)
     return uncut, cut_to_match(uncut, design, stream)
 
 

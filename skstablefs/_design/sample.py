@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._utils.containers import MatrixLike
 from .._utils.labels import Coded, encode_labels
+from .covariates import Covariate, read_covariates
 from .targets import Target
 
 
@@ -18,6 +19,7 @@ class Design:
     groups: Coded | None = None
     strata: Coded | None = None
     coords: np.ndarray | None = None  # finite floats, with a row for each of X's
+    covariates: tuple[Covariate, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class RawDesign:
     groups: ArrayLike | None = None
     strata: ArrayLike | None = None
     coords: ArrayLike | None = None
+    covariates: MatrixLike | None = None
 
     @property
     def metadata(self) -> dict[str, ArrayLike]:
@@ -54,6 +57,7 @@ class RawDesign:
             _code(self.groups, "groups", n),
             _code(self.strata, "strata", n),
             None if self.coords is None else _check_coords(self.coords, n),
+            read_covariates(self.covariates, target),
         )
 
 

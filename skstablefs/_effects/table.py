@@ -9,7 +9,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._design.inputs import check_sample
 from .._design.sample import RawDesign
-from .._design.targets import Classes, Numeric
+from .._design.targets import Classes, Numeric, Survival
 from .._design.units import find_units
 from .._engine.workers import Workers
 from .._pipelines.steps import is_our_selector, steps_to_selector
@@ -19,8 +19,13 @@ from .._utils.containers import MatrixLike
 from .._utils.rules import warn
 from .classes import check_classes, effects_of_classes
 from .correlations import effects_of_numbers
+from .survival import effects_of_survival
 
-_EFFECTS = {Classes: effects_of_classes, Numeric: effects_of_numbers}
+_EFFECTS = {
+    Classes: effects_of_classes,
+    Numeric: effects_of_numbers,
+    Survival: effects_of_survival,
+}
 _WITHOUT = {
     "groups": "counts replicates as independent, and its intervals are too narrow",
     "strata": "counts batch effects into the effect sizes",
@@ -34,6 +39,7 @@ def marker_table(
     *,
     groups: ArrayLike | None = None,
     strata: ArrayLike | None = None,
+    covariates: MatrixLike | None = None,
 ) -> dict[str, np.ndarray]:
     """Return each feature's test, and the size of its effect with an interval.
 
@@ -46,6 +52,10 @@ def marker_table(
         As they were passed to ``fit``. Units keep all their rows, so there are no
         ``coords``. But if the fit cut over a quarter of a class's rows, columns with
         over a quarter at their minimum take ``auc`` or ``rho`` from the rows it kept.
+    covariates : array-like or data frame, default=None
+        As they were passed to ``fit``, which has already adjusted the tests and
+        ``higher_in`` for them. The columns that describe the ranks and the amounts
+        are not adjusted, so ``auc`` may lean the other way.
 
     Returns
     -------
@@ -56,7 +66,8 @@ def marker_table(
             The names, and what the selector found.
         ``higher_in``
             For two classes, the name of the one with the higher values, or "". It
-            follows the selector's ``auc_``, or else the column ``auc``.
+            follows the adjusted test, the selector's ``auc_``, or else the column
+            ``auc``. For survival, it is "short survival" or "long survival".
         ``auc``, ``ci_low``, ``ci_high``
             The chance that a unit of the later class exceeds one of the earlier in its
             stratum, and an interval that allows for the selection.
@@ -70,6 +81,8 @@ def marker_table(
         ``ci_low_<class>``, ``ci_high_<class>`` and ``log2_fold_change_<class>``.
         With a numeric target, the only effect is ``rho``, Spearman's correlation over
         the units, ranked within strata. It is NaN for a constant column.
+        With survival, it is ``concordance``, Harrell's C within strata: the chance that
+        the unit with the earlier event has the higher value.
 
     See Also
     --------
@@ -102,7 +115,7 @@ def marker_table(
     0.91 0.94 0.96
     """
     selector, names, X = _selector_and_input(estimator, X)
-    raw = RawDesign(y, groups, strata)
+    raw = RawDesign(y, groups, strata, covariates=covariates)
     sample = check_sample(
         X,
         raw,
@@ -161,3 +174,9 @@ def _warn_of_lost_metadata(selector: Selector, raw: RawDesign) -> None:
                 f"The selector was fitted with {name}, but marker_table got none, so "
                 f"it {_WITHOUT[name]}. Pass the same {name}."
             )
+    if raw.covariates is not None and "covariates" not in selector._fitted_with():
+        warn(
+            "marker_table got covariates, but the selector was fitted with none, so "
+            "nothing is adjusted for them. Pass them to the fit of a selector that "
+            "takes them, such as AdjustedRankSelector."
+        )

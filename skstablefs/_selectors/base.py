@@ -40,6 +40,7 @@ class Selector(FillsNewParameters, SelectorMixin, BaseEstimator):
     # it is set here for the pickles of older releases.
     _is_small = False
     _used_coords = False
+    _covariates: tuple[str, ...] = ()  # their names
 
     # The hooks of a fit.
 
@@ -95,6 +96,7 @@ class Selector(FillsNewParameters, SelectorMixin, BaseEstimator):
             "groups": self.unit_indices_ is not None,
             "strata": vars(self).get("n_strata_") is not None,  # older pickles lack it
             "coords": self._used_coords,
+            "covariates": bool(self._covariates),
         }
         return [name for name in is_used if is_used[name]]
 
@@ -159,6 +161,7 @@ class Selector(FillsNewParameters, SelectorMixin, BaseEstimator):
         self.ranking_ = found.ranking()
         self._is_small = bool(found.is_small(fdr))
         self._used_coords = design.groups is not None and design.coords is not None
+        self._covariates = tuple(each.name for each in design.covariates)
 
     def _select(self, found: Findings, design: Design, fdr: Fdr) -> None:
         """Settle how many features are kept, and warn if they fall short."""

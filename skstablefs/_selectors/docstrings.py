@@ -87,6 +87,11 @@ _PARTS = {
         regions of unequal size give p-values that are far too small. If a group
         spans files, add an axis that sets them far apart. It has no effect without
         ``groups``.""",
+    "covariates": """\
+    covariates : array-like of shape (n_samples, n_covariates), default=None
+        What to adjust the tests for, such as age and sex, with none missing. A data
+        frame, a structured array or one vector serves too. Text is categorical, and so
+        is a pandas category. A unit takes the mean of its rows.""",
     "shared_attributes": """\
     scores_ : ndarray of shape (n_features,)
         Higher is more relevant.
@@ -105,7 +110,7 @@ _PARTS = {
     n_strata_ : int or None
         The number of strata that hold several classes. ``None`` without ``strata``.
     classes_ : ndarray of shape (n_classes,), or None
-        The labels, sorted. ``None`` for a numeric target.
+        The labels, sorted. ``None`` where the target has no classes.
     n_features_in_, feature_names_in_
         As everywhere in scikit-learn.""",
     "attributes": """\

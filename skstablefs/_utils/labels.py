@@ -22,20 +22,16 @@ class Coded(NamedTuple):
 
 def encode_labels(values: Any, name: str, n_rows: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the distinct labels, sorted if they can be, and each row's code."""
-    array = _as_vector(values, name)
-    if name == "y" and _is_survival(array):
-        raise ValueError(
-            "y looks like a survival target, with an event and a time among its fields "
-            f"{array.dtype.names}. These tests know no censoring. Use a survival "
-            "method, such as a Cox model for each feature, or pass plain classes."
-        )
+    array = as_vector(values, name)
+    if name == "y" and looks_like_survival(array):
+        refuse_survival(array)
     if len(array) != n_rows:
         raise ValueError(
             f"{name} must have one entry for each row of X, but found inconsistent "
             f"numbers of samples: {len(array)} entries and {n_rows} rows. "
             f"Subset {name} together with X, or transpose X if its rows are features."
         )
-    if len(missing := np.flatnonzero(_is_missing(array))):
+    if len(missing := np.flatnonzero(is_missing(array))):
         raise ValueError(
             f"{name} must have no missing values (NaN, None) and no infinity, but has "
             f"{len(missing)}, the first in row {missing[0]}. Label or drop those rows."
@@ -52,6 +48,14 @@ def encode_labels(values: Any, name: str, n_rows: int) -> tuple[np.ndarray, np.n
     if len(kinds) == 1 and np.isscalar(distinct[0]):
         return np.array(distinct), codes
     return np.fromiter(distinct, dtype=object), codes
+
+
+def refuse_survival(y: np.ndarray) -> None:
+    raise ValueError(
+        "y looks like a survival target, with an event and a time among its fields "
+        f"{y.dtype.names}. This method knows no censoring. Use AdjustedRankSelector, "
+        "or pass plain classes."
+    )
 
 
 def number_units(groups: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -81,7 +85,7 @@ def number_linked(codes: np.ndarray, links: np.ndarray) -> np.ndarray:
     return np.unique(parts[codes], return_inverse=True)[1]
 
 
-def _as_vector(values: Any, name: str) -> np.ndarray:
+def as_vector(values: Any, name: str) -> np.ndarray:
     if isinstance(values, list | tuple) and not any(
         isinstance(value, list | np.ndarray) for value in values
     ):
@@ -102,7 +106,7 @@ def _as_vector(values: Any, name: str) -> np.ndarray:
     return array
 
 
-def _is_survival(array: np.ndarray) -> bool:
+def looks_like_survival(array: np.ndarray) -> bool:
     """Tell records of an event and a time from those that name a class."""
     fields = [array[name] for name in array.dtype.names or ()]
     numbers = [field for field in fields if field.dtype.kind in "biufm"]
@@ -114,7 +118,7 @@ def _is_survival(array: np.ndarray) -> bool:
     )
 
 
-def _is_missing(array: np.ndarray) -> np.ndarray:
+def is_missing(array: np.ndarray) -> np.ndarray:
     if array.dtype.kind in "fcmM":
         return ~np.isfinite(array)
     if array.dtype.kind in "OT":

@@ -9,6 +9,10 @@ _SOURCES = {
         "dimensions by subset simulation. Probabilistic Engineering Mechanics 16, "
         "263–277."
     ),
+    "Barndorff-Nielsen, 1986": (
+        "Barndorff-Nielsen OE (1986). Inference on full or partial parameters based on "
+        "the standardized signed log likelihood ratio. Biometrika 73, 307–322."
+    ),
     "Benjamini and Hochberg, 1995": (
         "Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate: a "
         "practical and powerful approach to multiple testing. Journal of the Royal "
@@ -26,6 +30,10 @@ _SOURCES = {
     "Chatterjee, 2021": (
         f"Chatterjee S (2021). A new coefficient of correlation. {_JASA} 116, "
         "2009–2022."
+    ),
+    "Cox, 1972": (
+        "Cox DR (1972). Regression models and life-tables. Journal of the Royal "
+        "Statistical Society B 34, 187–220."
     ),
     "Dieterle et al., 2006": (
         "Dieterle F, Ross A, Schlotterbeck G, Senn H (2006). Probabilistic quotient "

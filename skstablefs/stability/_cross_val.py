@@ -52,7 +52,7 @@ def cross_val_stability(
         The features, which may be a frame or sparse, and the target.
     cv : int, splitter or iterable of splits, default=4
         An int means ``StratifiedKFold``, or ``StratifiedGroupKFold`` with groups. A
-        numeric target is stratified by its deciles.
+        numeric target is stratified by its deciles, and survival by its events.
     groups : array-like of shape (n_samples,), default=None
         For the splitter alone. The selector gets its own through ``params``. With
         paired samples, pass the patients here, so that folds keep each pair whole.
@@ -61,8 +61,8 @@ def cross_val_stability(
         a pipeline sees, but their overlap inflates every measure.
     params : dict, default=None
         Passed to ``fit`` and sliced per fold, such as ``{"select__groups": patients}``,
-        and likewise ``strata`` and ``coords``. With metadata routing they go to the
-        steps and the splitter that ask for them.
+        and likewise ``strata``, ``coords`` and ``covariates``. With metadata routing
+        they go to the steps and the splitter that ask for them.
     n_jobs : int, default=None
         Folds fitted at once.
 
@@ -123,7 +123,7 @@ def cross_val_stability(
         params = drop_later_steps(estimator, params)
 
     split_params = _with_coded_groups(split_params, n)
-    labels = target.codes
+    labels = target.labels_for_splitters()
     if isinstance(cv, int | np.integer):
         labels = target.fold_labels(int(cv))
     splits = splitter.split(X, labels, **split_params)

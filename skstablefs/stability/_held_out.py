@@ -24,6 +24,7 @@ _WITHOUT = {
     "groups": "ranks rows",
     "strata": "compares rows across strata",
     "coords": "cuts large units to a scatter of their rows",
+    "covariates": "ranks features without adjusting for them",
 }
 
 
@@ -64,8 +65,12 @@ class HeldOut:
         donors[self._by_stratum(first_rows)] = shuffled[self._by_stratum(shuffled)]
         # A group's two units stay apart, even if they now have the same class.
         groups = None if self.raw.groups is None else self.units
-        y = take_rows(self.raw.y, donors[self.units])
-        return self._fit(replace(self.raw, y=y, groups=groups))
+        rows, covariates = donors[self.units], self.raw.covariates
+        # Covariates stay with their label, which they might else equal in a small fold.
+        if covariates is not None:
+            covariates = take_rows(covariates, rows)
+        y = take_rows(self.raw.y, rows)
+        return self._fit(replace(self.raw, y=y, groups=groups, covariates=covariates))
 
     def _by_stratum(self, rows: np.ndarray) -> np.ndarray:
         return np.argsort(self.strata[rows], kind="stable")

@@ -52,10 +52,11 @@ def stability_scorer(
     Returns
     -------
     scorer : callable
-        ``scorer(estimator, X, y, groups=None, strata=None, coords=None)``; it can be
-        pickled. Its shuffles keep replicates together, and stay within strata. With
-        metadata routing, ask for each, as in ``set_score_request(groups=True)``, or
-        give aliases. It takes no ``sample_weight``.
+        ``scorer(estimator, X, y, groups=None, strata=None, coords=None,
+        covariates=None)``; it can be pickled. Its shuffles keep replicates
+        together, and stay within strata. With metadata routing, ask for each, as in
+        ``set_score_request(groups=True)``, or give aliases. It takes no
+        ``sample_weight``.
 
     See Also
     --------
@@ -111,6 +112,8 @@ class _StabilityScorer:
         self.groups_request: Request = None
         self.strata_request: Request = None
         self.coords_request: Request = False  # as for the selectors
+        # A pipeline of an older release may route these to a step of its own.
+        self.covariates_request: Request = False
 
     def __call__(
         self,
@@ -120,6 +123,7 @@ class _StabilityScorer:
         groups: ArrayLike | None = None,
         strata: ArrayLike | None = None,
         coords: ArrayLike | None = None,
+        covariates: MatrixLike | None = None,
     ) -> float:
         if not isinstance(estimator, FrozenEstimator):
             estimator = getattr(estimator, "best_estimator_", estimator)
@@ -130,7 +134,9 @@ class _StabilityScorer:
             check_top_size(
                 self.s, len(fitted.support), ranks=fitted.ranking is not None
             )
-        held_out = HeldOut(estimator, X, RawDesign(y, groups, strata, coords))
+        held_out = HeldOut(
+            estimator, X, RawDesign(y, groups, strata, coords, covariates)
+        )
         s = int(self.s or fitted.support.sum())
         kept_all = self.s is None and s == fitted.n_candidates
         if s == 0 or (self.adjusted and (kept_all or s == len(fitted.support))):
@@ -156,6 +162,7 @@ class _StabilityScorer:
         groups: Request = UNCHANGED,
         strata: Request = UNCHANGED,
         coords: Request = UNCHANGED,
+        covariates: Request = UNCHANGED,
     ) -> Self:
         """Ask for each by its own name (True), by an alias (a name) or not (False)."""
         if not get_config()["enable_metadata_routing"]:
@@ -163,12 +170,16 @@ class _StabilityScorer:
                 "set_score_request needs metadata routing. Enable it with "
                 "sklearn.set_config(enable_metadata_routing=True)."
             )
-        groups = self.groups_request if groups is UNCHANGED else groups
-        strata = self.strata_request if strata is UNCHANGED else strata
-        coords = self.coords_request if coords is UNCHANGED else coords
-        _requests(groups=groups, strata=strata, coords=coords)  # refuses a bad alias
-        self.groups_request, self.strata_request = groups, strata
-        self.coords_request = coords
+        passed = {
+            "groups": groups,
+            "strata": strata,
+            "coords": coords,
+            "covariates": covariates,
+        }
+        changed = {name: x for name, x in passed.items() if x is not UNCHANGED}
+        _requests(**changed)  # refuses a bad alias
+        for name, alias in changed.items():
+            setattr(self, f"{name}_request", alias)
         return self
 
     def get_metadata_routing(self) -> MetadataRequest:
@@ -176,6 +187,7 @@ class _StabilityScorer:
             groups=self.groups_request,
             strata=self.strata_request,
             coords=self.coords_request,
+            covariates=self.covariates_request,
         )
 
     def _accept_sample_weight(self) -> bool:

@@ -11,6 +11,7 @@ from sklearn.feature_selection import SelectFdr, SelectKBest
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from skstablefs import (
+    AdjustedRankSelector,
     ModeratedSelector,
     OmnibusSelector,
     SubsampledAUCSelector,
@@ -30,6 +31,7 @@ SELECTORS = (SubsampledXiSelector, SubsampledAUCSelector)
         for parameters in ({}, {"min_features": 1}, {"subsample_size": None})
     ]
     + [OmnibusSelector(), OmnibusSelector(min_features=1, target_type="continuous")]
+    + [AdjustedRankSelector(), AdjustedRankSelector(min_features=1, missing="lowest")]
 )
 def test_common_checks(estimator, check):
     with empty_selections_allowed():

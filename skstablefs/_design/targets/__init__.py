@@ -2,15 +2,17 @@
 
 from numpy.typing import ArrayLike
 
-from ..._utils.labels import encode_labels
+from ..._utils.labels import as_vector, encode_labels, looks_like_survival
 from ..._utils.rules import is_word, require
 from .base import Target
 from .classes import Classes
 from .numeric import Numeric, are_numbers, fractions
+from .survival import Survival
 
 __all__ = [
     "Classes",
     "Numeric",
+    "Survival",
     "Target",
     "as_target",
     "check_target_type",
@@ -33,6 +35,7 @@ def read_target(y: ArrayLike, n: int, target_type: str | None) -> Target:
     """Return y as a target that can be tested.
 
     ``None`` is for callers that take only classes, and have no ``target_type``.
+    ``"survival"`` is for those that take classes or survival.
     """
     target = as_target(y, n, target_type)
     target.check(target_type)
@@ -41,6 +44,9 @@ def read_target(y: ArrayLike, n: int, target_type: str | None) -> Target:
 
 def as_target(y: ArrayLike, n: int, target_type: str | None) -> Target:
     """Return y as its kind of target, without asking whether it can be tested."""
+    y = as_vector(y, "y")
+    if looks_like_survival(y) or (target_type == "survival" and y.dtype.names):
+        return Survival.read(y, n)
     names, codes = encode_labels(y, "y", n)
     if target_type == "auto" and are_numbers(names) and fractions(names):
         target_type = "continuous"

@@ -42,6 +42,10 @@ class Target(ABC):
         """Refuse groups whose rows cannot be joined into units."""
 
     @abstractmethod
+    def is_given_by(self, values: np.ndarray, *, is_categorical: bool) -> bool:
+        """Tell whether a covariate is the target under another name."""
+
+    @abstractmethod
     def label_units(
         self, codes: np.ndarray, strata: np.ndarray, *, is_grouped: bool
     ) -> np.ndarray:
@@ -64,3 +68,7 @@ class Target(ABC):
     @abstractmethod
     def fold_labels(self, n_folds: int) -> np.ndarray:
         """Return the labels that this many folds should share evenly."""
+
+    def labels_for_splitters(self) -> np.ndarray:
+        """Return what stands for y when the user's own splitter makes the folds."""
+        return self.codes

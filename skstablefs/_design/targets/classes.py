@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._utils.labels import Coded
+from ..._utils.labels import Coded, holds_several
 from ..._utils.messages import setting, term
 from ..._utils.rules import warn
 from .base import Target
@@ -33,6 +33,12 @@ class Classes(Target):
 
     def check_groups(self, groups: Coded, strata: Coded | None) -> None:
         """Take any groups. One that holds several classes gives a unit of each."""
+
+    def is_given_by(self, values: np.ndarray, *, is_categorical: bool) -> bool:
+        distinct, codes = np.unique(values, return_inverse=True)
+        # Each value of a measurement may well belong to one row, and so to one class.
+        is_like_classes = is_categorical or len(distinct) == len(self.names)
+        return is_like_classes and not holds_several(codes, self.codes).any()
 
     def label_units(
         self, codes: np.ndarray, strata: np.ndarray, *, is_grouped: bool
@@ -68,7 +74,7 @@ def _check_for_measurements(
         f"For a numeric target, pass {numeric}. For classes, pass "
         f"{setting('target_type', 'classes')}."
     )
-    if target_type is None:
+    if target_type in (None, "survival"):
         remedy = (
             "For a numeric target, use OmnibusSelector or SubsampledXiSelector with "
             f"{numeric}, or omnibus_regression or xi_regression. For classes, pass the "

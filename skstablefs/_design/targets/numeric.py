@@ -56,6 +56,9 @@ class Numeric(Target):
                 f"groups, pass {term('strata=groups')} too."
             )
 
+    def is_given_by(self, values: np.ndarray, *, is_categorical: bool) -> bool:
+        return orders_alike(values, self.codes)
+
     def label_units(
         self, codes: np.ndarray, strata: np.ndarray, *, is_grouped: bool
     ) -> np.ndarray:
@@ -111,6 +114,13 @@ class Numeric(Target):
         n = len(self.codes)
         ranks = np.argsort(np.argsort(self.codes, kind="stable"))
         return ranks * min(max(n // n_folds, 1), _MOST_FOLD_BINS) // n
+
+
+def orders_alike(first: np.ndarray, second: np.ndarray) -> bool:
+    """Tell whether two vectors vary, and rank the rows alike or in reverse."""
+    ranks, others = rankdata(first), rankdata(second)
+    is_alike = np.all(ranks == others) or np.all(ranks + others == len(ranks) + 1)
+    return bool(is_alike and np.ptp(ranks))
 
 
 def are_numbers(values: np.ndarray) -> bool:

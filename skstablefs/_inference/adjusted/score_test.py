@@ -1,0 +1,115 @@
+"""Test columns against one outcome, such as "is of class A" or "died"."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from ..._engine.blocks import Block
+from ..._statistics.stratum_ranks import midranks, normal_scores
+from .joint import JointLaw
+from .law import Law, row_products
+from .saddlepoint import upper_tails
+
+# Within this many deviations of 0, the normal law is close enough.
+_SADDLEPOINT_FROM = 2.0
+# With less variance for each unit, a column is constant, or the covariates give it.
+_NEGLIGIBLE_VARIANCE = 1e-12
+# Draws a part's variance towards that of all parts, with the weight of two pairs.
+# Otherwise one pair that happens to be alike would outweigh all the single units.
+_PRIOR_WEIGHT = 1.0
+# This many values of each array stay in cache while the saddlepoints are sought.
+_CELLS_PER_CHUNK = 2**15
+SMALLEST_PVALUE = 1e-300
+
+
+class Evidence(NamedTuple):
+    """What a test finds for each column."""
+
+    pvalues: np.ndarray  # two-sided
+    z: np.ndarray  # positive where the cases, or the early events, have higher values
+    is_tested: np.ndarray  # false for a column that is constant in each stratum
+
+
+@dataclass(frozen=True)
+class ScoreTest:
+    """A fitted law, with what it takes to test any number of columns under it."""
+
+    units: np.ndarray  # those that take part, in the law's order
+    signs: np.ndarray  # −1 in a matched set whose one unit of a kind is the control
+    pools: np.ndarray  # units with one number are ranked together
+    law: JointLaw
+    basis: np.ndarray  # centred by the law
+    to_slopes: np.ndarray  # gives a row's slopes on the basis, weighted by the law
+    smallest_pvalue: float  # the chance of one arrangement of the outcomes
+    is_cautious: bool
+    share_left: float  # of the outcome's variance, once the covariates are known
+
+    def test(self, values: Block) -> Evidence:
+        """Test each column of ``values``, which has a row for every unit."""
+        ranks = midranks(values[self.units, :])
+        step = max(_CELLS_PER_CHUNK // len(self.units), 1)
+        chunks = [ranks[start : start + step] for start in range(0, len(ranks), step)]
+        return Evidence(
+            *map(np.concatenate, zip(*map(self._test, chunks), strict=True))
+        )
+
+    def _test(self, ranks: np.ndarray) -> Evidence:
+        rows = self._freed(self.signs * normal_scores(ranks, self.pools))
+        if len(self.law.parts) > 1:
+            rows = self._freed(self._weighted(rows))
+        variances = row_products(rows, self.law.covariance_times(rows))
+        varies = variances > _NEGLIGIBLE_VARIANCE * len(self.units)
+        rows *= (varies / np.sqrt(np.where(varies, variances, 1)))[:, None]
+        z = row_products(rows, self.law.residuals)
+
+        pvalues = 2 * ndtr(-np.abs(z))
+        far = np.flatnonzero(np.abs(z) > _SADDLEPOINT_FROM)
+        both = np.vstack([rows[far], -rows[far]])
+        sums = np.tile(np.abs(z[far]), 2)
+        tails = upper_tails(self.law, both, sums, is_cautious=self.is_cautious)
+        pvalues[far] = tails[: len(far)] + tails[len(far) :]
+
+        shrinkage = self._shrinkage(rows)
+        deviates = ndtri(np.clip(pvalues, SMALLEST_PVALUE, 1) / 2)
+        pvalues = np.maximum(2 * ndtr(deviates * shrinkage), self.smallest_pvalue)
+        return Evidence(pvalues, z * shrinkage, self._varies_in_a_stratum(ranks))
+
+    def _freed(self, rows: np.ndarray) -> np.ndarray:
+        """Take out of each row what the strata and the covariates explain."""
+        rows = self.law.centred(rows)
+        slopes = row_products(rows[:, None, :], self.to_slopes)
+        return rows - np.einsum("fk,ki->fi", slopes, self.basis)
+
+    def _weighted(self, rows: np.ndarray) -> np.ndarray:
+        """Weigh each part by its precision: pairs vary less than single units."""
+        parts = list(self.law.split(rows))
+        squares = np.array(
+            [row_products(x, law.covariance_times(x)) for law, x in parts]
+        )
+        amounts = np.array([[_information(law)] for law, _ in parts])
+        overall = squares.sum(axis=0) / amounts.sum() + _NEGLIGIBLE_VARIANCE
+        weights = (amounts + _PRIOR_WEIGHT) / (squares / overall + _PRIOR_WEIGHT)
+        pairs = zip(parts, weights, strict=True)
+        return np.hstack([own * weight[:, None] for (_, own), weight in pairs])
+
+    def _shrinkage(self, rows: np.ndarray) -> np.ndarray:
+        """Return a factor like Bartlett's, as a fitted law is too sure of itself."""
+        for_slopes = max(1 - len(self.basis) / self.law.freedom, 0)
+        return np.sqrt(for_slopes / (1 + row_products(rows**2, self.law.shortfall)))
+
+    def _varies_in_a_stratum(self, ranks: np.ndarray) -> np.ndarray:
+        return np.any(
+            [
+                law.strata.below_maximum(own)[0].any(axis=1)
+                for law, own in self.law.split(ranks)
+            ],
+            axis=0,
+        )
+
+
+def _information(law: Law) -> float:
+    """Return the variance of the sum for a column of noise with variance 1."""
+    totals = law.strata.sums(law.weights)
+    return float(np.sum(totals - law.strata.sums(law.weights**2) / totals))

@@ -116,6 +116,7 @@ def test_one_request_leaves_the_other_alone(routing):
         "groups": "patients",
         "strata": True,
         "coords": False,
+        "covariates": False,
     }
     with pytest.raises(ValueError, match="alias"):
         scorer.set_score_request(groups=False, strata="not a name")

@@ -23,7 +23,7 @@ class Coded(NamedTuple):
 def encode_labels(values: Any, name: str, n_rows: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the distinct labels, sorted if they can be, and each row's code."""
     array = as_vector(values, name)
-    if name == "y" and looks_like_survival(array):
+    if name == "y":
         refuse_survival(array)
     if len(array) != n_rows:
         raise ValueError(
@@ -51,11 +51,13 @@ def encode_labels(values: Any, name: str, n_rows: int) -> tuple[np.ndarray, np.n
 
 
 def refuse_survival(y: np.ndarray) -> None:
-    raise ValueError(
-        "y looks like a survival target, with an event and a time among its fields "
-        f"{y.dtype.names}. This method knows no censoring. Use AdjustedRankSelector, "
-        "or pass plain classes."
-    )
+    """Refuse a y that looks like survival, for a method that would misread it."""
+    if looks_like_survival(y):
+        raise ValueError(
+            "y looks like a survival target, with an event and a time among its fields "
+            f"{y.dtype.names}. This method knows no censoring. Use "
+            "AdjustedRankSelector, which fits Cox's model, or pass plain classes."
+        )
 
 
 def number_units(groups: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, ...]:

@@ -2,7 +2,12 @@
 
 from numpy.typing import ArrayLike
 
-from ..._utils.labels import as_vector, encode_labels, looks_like_survival
+from ..._utils.labels import (
+    as_vector,
+    encode_labels,
+    looks_like_survival,
+    refuse_survival,
+)
 from ..._utils.rules import is_word, require
 from .base import Target
 from .classes import Classes
@@ -37,6 +42,8 @@ def read_target(y: ArrayLike, n: int, target_type: str | None) -> Target:
     ``None`` is for callers that take only classes, and have no ``target_type``.
     ``"survival"`` is for those that take classes or survival.
     """
+    if target_type != "survival":
+        refuse_survival(as_vector(y, "y"))
     target = as_target(y, n, target_type)
     target.check(target_type)
     return target

@@ -4,7 +4,7 @@ from typing import Self
 
 import numpy as np
 
-from ..._utils.labels import Coded, holds_several, refuse_survival
+from ..._utils.labels import Coded, holds_several
 from ..._utils.messages import term
 from .numeric import Numeric, orders_alike
 
@@ -47,8 +47,7 @@ class Survival(Numeric):
         return self.names["time"][self.codes]
 
     def check(self, target_type: str | None) -> None:
-        if target_type != "survival":
-            refuse_survival(self.names)
+        """Take any records. Whether they can be compared depends on the strata."""
 
     def check_groups(self, groups: Coded, strata: Coded | None) -> None:
         is_bad = holds_several(groups.codes, self.codes)[groups.codes]

@@ -28,7 +28,7 @@ def xi_classif(
         ``groups``, ``strata``, ``coords``, and any parameter of
         ``SubsampledXiSelector`` but ``min_features``, ``max_features`` and
         ``target_type``, with the same defaults. P-values are then resolved far enough
-        for ``SelectFdr`` at any level from 0.001 up. For ``SelectFwe`` or a table, pass
+        for ``SelectFdr`` at any rate from 0.001 up. For ``SelectFwe`` or a table, pass
         ``min_pvalue``. scikit-learn's own selectors refuse NaN, so
         ``missing="lowest"`` serves only in a direct call.
 

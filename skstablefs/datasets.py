@@ -93,10 +93,16 @@ def make_maldi_tma(
     ):
         rule, remedy = f"an int from {least} to {most}", "Or leave it at its default."
         require(is_whole(count, least) and count <= most, name, count, rule, remedy)
-    sizes = {"effect": effect, "patient_effect": patient_effect, "trend": trend}
-    for name, size in sizes.items():
+    strengths = {"effect": effect, "patient_effect": patient_effect, "trend": trend}
+    for name, strength in strengths.items():
         remedy = "It is a natural logarithm, and 0 turns it off."
-        require(is_finite(size) and 0 <= size <= 5, name, size, "from 0 to 5", remedy)
+        require(
+            is_finite(strength) and 0 <= strength <= 5,
+            name,
+            strength,
+            "from 0 to 5",
+            remedy,
+        )
     rng = check_rng(random_state)
 
     n_patients = int(n_arrays) * int(patients_per_array)

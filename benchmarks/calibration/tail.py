@@ -14,7 +14,7 @@ from benchmarks.command_line import make_parser, print_head, print_row
 from benchmarks.simulations.exact_laws import Law, auc_law, floored_xi_law, xi_law
 from benchmarks.simulations.omnibus_laws import listed_law, walked_law
 from benchmarks.simulations.simulation_error import mean_and_error
-from skstablefs._engine.kernels import Layout
+from skstablefs._engine.kernels import Roster
 from skstablefs._engine.mrg32k3a import Stream
 from skstablefs._engine.seeds import draw_seed
 from skstablefs._engine.workers import Workers
@@ -67,17 +67,17 @@ class Case:
             indices = draw_subsamples(
                 Stream(fixed, 0), n, m, int(Settings.n_subsamples)
             )
-        layout = Layout.build(labels, indices, self.is_numeric)
+        roster = Roster.build(labels, indices, self.is_numeric)
         strata, is_omnibus = np.arange(n) % self.n_strata, self.statistic == "omnibus"
         scheme = choose_scheme(
-            layout, strata, Stream(fixed, 1), draws_ranks=not is_omnibus
+            roster, strata, Stream(fixed, 1), draws_ranks=not is_omnibus
         )
         if is_omnibus:
             statistic = Omnibus.build(scheme)
         elif self.is_numeric:
-            statistic = NumericXi(layout)
+            statistic = NumericXi(roster)
         else:
-            statistic = STATISTICS[self.statistic](layout, has_law=False)
+            statistic = STATISTICS[self.statistic](roster, has_law=False)
         return Null(statistic, scheme, Stream(draw_seed(seed), 2))
 
     def truth(self, draws: int) -> Law:
@@ -101,8 +101,8 @@ class Case:
     def reported(self, observed: np.ndarray, seed: int) -> np.ndarray:
         null = self.null(seed)
         tail = Tail(null, self.height, self.plain(null, PLAIN_DRAWS))
-        while tail.can_deepen and tail.pvalues(observed)[1].any():
-            tail.deepen()
+        while tail.can_extend and tail.pvalues(observed)[1].any():
+            tail.extend()
         return tail.pvalues(observed)[0]
 
 

@@ -14,7 +14,7 @@ from .._utils.labels import holds_several, number_linked, number_units
 from .units import Units
 
 # A normal test with this much more variance than it allows for rejects twice too often
-# at a level of 10⁻⁴. It gets all of that only if a group's units are identical.
+# at p = 10⁻⁴. It gets all of that only if a group's units are identical.
 _TOLERATED_INFLATION = 1.1
 
 

@@ -12,11 +12,11 @@ N_CHAINS = 128
 N_LEADERS = 80  # the states that start the next level
 _STEPS = 10  # in a round
 _ACCEPTANCE = 0.35
-# Deep in the tail, most accepted moves change nothing that matters. So a step is
+# Far in the tail, most accepted moves change nothing that matters. So a step is
 # repeated until this many of them have, or until it has tried a move for each slot.
 _USEFUL_MOVES = N_CHAINS // 8
 _MAX_REPEATS = 30
-# Above a floor, the classes' shares must shift as the tail deepens, and a move shifts
+# Above a floor, the classes' shares must shift along the tail, and a move shifts
 # them by one row. So each decade past the sixth asks for this many times the moves.
 _MOVES_PER_DECADE = 4
 
@@ -50,7 +50,7 @@ class Chains:
         # If so, the labels have no better order to find.
         self.is_separated = chance < null.scheme.chance_of_separation(height)
         self.enough_moves = _USEFUL_MOVES
-        if height < null.scheme.layout.n:
+        if height < null.scheme.roster.n:
             self.enough_moves *= max(
                 _MOVES_PER_DECADE * (int(-np.log10(chance)) - 6), 1
             )
@@ -93,7 +93,7 @@ class Chains:
         changed = (is_accepted & (abs(values - self.values) > TOLERANCE)).nonzero()[0]
         if self.is_separated:
             return len(changed)
-        labels = self.null.scheme.layout.narrow_labels
+        labels = self.null.scheme.roster.narrow_labels
         some = changed[: 2 * self.enough_moves]
         return get_kernels().count_relabelled(self.orders, orders, some, labels)
 

@@ -26,11 +26,11 @@ def count_in_draws(
 
 def pvalues_of_counts(counts: np.ndarray, draws: int, scheme: Scheme) -> np.ndarray:
     """Turn each count of exceedances into a p-value."""
-    layout = scheme.layout
+    roster = scheme.roster
     if not isinstance(scheme, Free):
         return (counts + 1) / (draws + 1)
     # Subsamples tell apart the rows of a class, so every order of the rows counts.
-    sizes = np.ones(layout.n, int) if layout.is_drawn else layout.class_sizes
+    sizes = np.ones(roster.n, int) if roster.is_drawn else roster.class_sizes
     total = round(np.exp(min(log_labellings(sizes), 700)))
     # With more draws than arrangements, Phipson and Smyth's value scatters by seed far
     # below the exact one. No exact p-value lies below one arrangement's share.

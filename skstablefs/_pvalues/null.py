@@ -28,7 +28,7 @@ class Null:
         self, heights: np.ndarray, count: int, workers: Workers
     ) -> Iterator[np.ndarray]:
         """Yield the statistic of the first ``count`` draws, as (heights, a block)."""
-        blocks = permutation_blocks(count, self.scheme.layout.n, self.statistic.cost)
+        blocks = permutation_blocks(count, self.scheme.roster.n, self.statistic.cost)
         tasks = ((self, heights, block) for block in blocks)
         return workers.run_blocks(_draw, tasks, blocks, "permutations")
 
@@ -59,7 +59,7 @@ def _first_states(stream: Stream) -> np.ndarray:
 def _draw(null: Null, heights: np.ndarray, draws: range) -> np.ndarray:
     """Return the statistic of permutations ``draws``, at rising ``heights``."""
     states = null.stream.substreams(draws.start, draws.stop)
-    lanes = whole_vectors(get_kernels().BEST_CELLS // null.scheme.layout.n)
+    lanes = whole_vectors(get_kernels().BEST_CELLS // null.scheme.roster.n)
     return np.hstack(
         [
             null.statistic.tabulate(null.scheme, states[:, i : i + lanes], heights)

@@ -88,15 +88,15 @@ def _settle(
             changed = [
                 i
                 for i, tail in enumerate(tails)
-                if tail.can_deepen and is_open[members[i]].any()
+                if tail.can_extend and is_open[members[i]].any()
             ]
             # Time may cut a level short. Finish it, so that time changes no result.
             running = changed
             while running:
                 before = sum(tail.n_evaluations for tail in tails)
                 tasks = [(tails[i],) for i in running]
-                deeper = settings.workers.run(Tail.deepen, tasks, len(tasks))
-                for i, tail in zip(running, deeper, strict=True):
+                extended = settings.workers.run(Tail.extend, tasks, len(tasks))
+                for i, tail in zip(running, extended, strict=True):
                     tails[i] = tail
                 advance(sum(tail.n_evaluations for tail in tails) - before)
                 running = [i for i in running if tails[i].is_mid_level]
@@ -108,7 +108,7 @@ def _settle(
 def _share_one_bound(
     result: PValues, features: np.ndarray, is_settled: np.ndarray
 ) -> None:
-    """Stop all tails at the largest bound that is deep enough.
+    """Stop all tails at the largest bound that is low enough.
 
     Each tail's last level is a matter of chance, and must not rank the features.
     """

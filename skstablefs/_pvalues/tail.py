@@ -61,7 +61,7 @@ class _Level:
 
 
 class Tail:
-    """The upper tail of the null's law at one height, as deep as it has been taken.
+    """The upper tail of the null's law at one height, as far as it has been taken.
 
     The levels depend on the seed and the height alone, never on the features. The
     tail takes over ``plain``, the statistics of the plain draws.
@@ -88,7 +88,7 @@ class Tail:
         plain.sort()
 
     @property
-    def can_deepen(self) -> bool:
+    def can_extend(self) -> bool:
         return not self._is_stuck and self._levels[-1].chance > self.smallest
 
     def pvalues(self, observed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -103,7 +103,7 @@ class Tail:
         pvalues = chances * margin(chances / self._levels[1].chance)
         return np.maximum(pvalues, self.smallest), is_above & (pvalues > self.smallest)
 
-    def deepen(self) -> Self:
+    def extend(self) -> Self:
         """Work on the next level, until it is done or a task's time is up."""
         deadline = monotonic() + _TASK_SECONDS
         chains = self._chains = self._chains or self._new_chains()

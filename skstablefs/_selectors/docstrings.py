@@ -9,7 +9,7 @@ _Documented = TypeVar("_Documented")
 _PARTS = {
     "alpha": """\
     alpha : float, default=0.05
-        The false discovery rate to hold. Another level needs another fit.""",
+        The false discovery rate to hold. Another rate needs another fit.""",
     "fdr_method": """\
     Benjamini–Yekutieli holds under any dependence between features.
     Benjamini–Hochberg selects more, but assumes independence or positive

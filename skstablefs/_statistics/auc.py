@@ -26,13 +26,13 @@ class Auc(SubsampleMean):
     shrinkage: float = 1.0
 
     def sum_ranks(self, ranks: np.ndarray) -> np.ndarray:
-        sums = get_kernels().rank_sums(self.layout, ranks, self._weights)
-        return sums / len(self.layout.subsamples)
+        sums = get_kernels().rank_sums(self.roster, ranks, self._weights)
+        return sums / len(self.roster.subsamples)
 
     def sum_floored(self, orders: np.ndarray, heights: np.ndarray) -> np.ndarray:
-        count, scale = len(self.layout.subsamples), self._scale
+        count, scale = len(self.roster.subsamples), self._scale
         sums = get_kernels().floored_rank_sums(
-            self.layout, orders, heights, self._weights * scale
+            self.roster, orders, heights, self._weights * scale
         )
         return sums / scale / count
 
@@ -45,9 +45,9 @@ class Auc(SubsampleMean):
 
     @cached_property
     def _pairs(self) -> np.ndarray:
-        counts = self.layout.class_counts.astype(np.int64)
+        counts = self.roster.class_counts.astype(np.int64)
         counts = counts[1:] if len(counts) == 2 else counts
-        return counts * (self.layout.m - counts)
+        return counts * (self.roster.m - counts)
 
     @cached_property
     def _weights(self) -> np.ndarray:
@@ -56,12 +56,12 @@ class Auc(SubsampleMean):
 
     @cached_property
     def _scale(self) -> float:
-        return whole_number_scale(np.full(len(self.layout.subsamples), 0.5))
+        return whole_number_scale(np.full(len(self.roster.subsamples), 0.5))
 
     @cached_property
     def _class_weights(self) -> np.ndarray:
         """Kruskal and Wallis's weights, undoing the shrinkage of a rare class's AUC."""
-        sizes = self.layout.class_sizes.astype(float)
+        sizes = self.roster.class_sizes.astype(float)
         weights = sizes * (sizes.sum() - sizes) ** 2
         shares = np.mean(self._pairs > 0, axis=1)
         return weights / weights.sum() / np.where(shares, shares, np.inf) ** 2
@@ -87,10 +87,10 @@ class Auc(SubsampleMean):
     def exact_pvalues(self, observed: np.ndarray, heights: np.ndarray) -> np.ndarray:
         if not self.has_law:
             return super().exact_pvalues(observed, heights)
-        n0, n1 = self.layout.class_sizes.tolist()
+        n0, n1 = self.roster.class_sizes.tolist()
         margins = np.rint(observed * (2.0 * n0 * n1)).astype(np.int64)
         return mann_whitney_pvalues(margins, heights, n0, n1)
 
     def smallest_pvalue(self) -> float:
-        perfect = self.exact_pvalues(np.array([0.5]), np.array([self.layout.n]))
+        perfect = self.exact_pvalues(np.array([0.5]), np.array([self.roster.n]))
         return float(np.nan_to_num(perfect[0]))

@@ -11,16 +11,16 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri
 
-from .placements import Contrast
+from .placements import Sides
 
 _HALVINGS = 50
 
 
 @dataclass(frozen=True)
 class AucEstimates:
-    """Each column's AUC for one contrast, and DeLong's variance of it."""
+    """Each column's AUC between two sides, and DeLong's variance of it."""
 
-    contrast: Contrast
+    sides: Sides
     auc: np.ndarray
     variance: np.ndarray
 
@@ -30,7 +30,7 @@ class AucEstimates:
 
     def deviation(self, true: np.ndarray | float) -> np.ndarray:
         """Return each AUC's standard error, were this its true value."""
-        mean_size = (self.contrast.n_own + self.contrast.n_rest) / 2
+        mean_size = (self.sides.n_own + self.sides.n_rest) / 2
         return np.sqrt(self._modelled(true, mean_size, mean_size) * self._inflation)
 
     def interval(self, miss: float) -> tuple[np.ndarray, np.ndarray]:
@@ -49,7 +49,7 @@ class AucEstimates:
 
     @cached_property
     def _inflation(self) -> np.ndarray:
-        sizes = self.contrast.n_own, self.contrast.n_rest
+        sizes = self.sides.n_own, self.sides.n_rest
         modelled = np.minimum(
             self._modelled(self.auc, *sizes), self._modelled(1 - self.auc, *sizes)
         )
@@ -66,7 +66,7 @@ class AucEstimates:
         For one stratum, that is θ (1 − θ) over the number of pairs, times
         1 + (m − 1) (1 − θ) / (2 − θ) + (n − 1) θ / (1 + θ).
         """
-        shares = self.contrast.weights**2 / self.contrast.n_pairs
+        shares = self.sides.weights**2 / self.sides.n_pairs
         own = shares @ (m - 1) * (1 - auc) / (2 - auc)
         rest = shares @ (n - 1) * auc / (1 + auc)
         return auc * (1 - auc) * (shares.sum() + own + rest)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._engine.kernels import Layout
+from .._engine.kernels import Roster
 from .floors import nearest_heights
 from .schemes import Ranked, Scheme
 
@@ -26,7 +26,7 @@ class Measures:
 class Statistic(ABC):
     """A statistic that grows with the evidence, and sees only ranks."""
 
-    layout: Layout
+    roster: Roster
 
     @abstractmethod
     def measure(self, ranked: Ranked) -> Measures:

@@ -27,15 +27,15 @@ _SCALE = 2.0**57
 
 @dataclass(frozen=True)
 class CompleteXi(Floorless):
-    """The complete U-statistic. Its layout is the whole sample."""
+    """The complete U-statistic. Its roster is the whole sample."""
 
     m: int
 
     def sum_ranks(self, ranks: np.ndarray) -> np.ndarray:
-        sizes = self.layout.class_sizes
+        sizes = self.roster.class_sizes
         small, large = np.sort(sizes).tolist()
         # For each row of the smaller class, from the lowest up: the others below it.
-        places = ranks[self.layout.labels == sizes.argmin()].T.astype(
+        places = ranks[self.roster.labels == sizes.argmin()].T.astype(
             np.int32, order="C"
         )
         places.sort(axis=1)
@@ -59,7 +59,7 @@ class CompleteXi(Floorless):
 
     def _tail_sums(self, chances: np.ndarray, reach: int, v: int) -> np.ndarray:
         """Return the sum of T(s', v) over s' ≥ s, for each s."""
-        small, large = np.sort(self.layout.class_sizes).tolist()
+        small, large = np.sort(self.roster.class_sizes).tolist()
         a, b = large - np.arange(min(large, max(reach - v, 0))), small - v
         terms = self.m * (chances[a + b] - chances[a] - chances[b]) / (2 * a * b)
         tails = np.zeros(large + 1, np.int64)
@@ -68,4 +68,4 @@ class CompleteXi(Floorless):
 
     @property
     def cost(self) -> int:
-        return int(self.layout.class_sizes.min()) ** 2 // 2
+        return int(self.roster.class_sizes.min()) ** 2 // 2

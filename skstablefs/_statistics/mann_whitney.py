@@ -50,8 +50,10 @@ def _upper_tail(
     least, most = np.maximum(k - n0, 0), np.minimum(k, n1)
     needed = margins + k * n1
     crossing = -(-needed // n)
-    depth = np.where(crossing > most, np.inf, -log_mass(crossing.clip(least, most), k))
-    reach = np.sqrt(2 * np.minimum(depth + _LOG_PRECISION, _LOG_TINY))
+    log_rarity = np.where(
+        crossing > most, np.inf, -log_mass(crossing.clip(least, most), k)
+    )
+    reach = np.sqrt(2 * np.minimum(log_rarity + _LOG_PRECISION, _LOG_TINY))
     spread = reach * np.sqrt(np.minimum(np.minimum(k, n - k), min(n0, n1)) / 4)
     help_from_u = reach * k * np.sqrt((k + 1) / 12) + 1
     first = np.maximum(k * n1 / n - spread, (needed - help_from_u) / n)

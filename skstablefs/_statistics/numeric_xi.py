@@ -19,17 +19,17 @@ class NumericXi(Floorless):
     """
 
     def sum_ranks(self, ranks: np.ndarray) -> np.ndarray:
-        sums = get_kernels().step_sums(self.layout, ranks, self._weights)
+        sums = get_kernels().step_sums(self.roster, ranks, self._weights)
         return ((np.count_nonzero(self._weights) - sums) / len(self._weights))[None]
 
     @cached_property
     def _weights(self) -> np.ndarray:
-        m = self.layout.m
-        n_below = rankdata(self.layout.marks, method="min", axis=1) - 1.0
+        m = self.roster.m
+        n_below = rankdata(self.roster.marks, method="min", axis=1) - 1.0
         spreads = 2 * (n_below * (m - n_below)).sum(axis=1)
         # A subsample with a constant target scores 0.
         return np.where(spreads > 0, m / np.maximum(spreads, 1), 0)
 
     def smallest_pvalue(self) -> float:
         # Two rows make one step, in either order.
-        return 0.0 if self.layout.m > 2 else 1.0
+        return 0.0 if self.roster.m > 2 else 1.0

@@ -17,7 +17,7 @@ from .stacks import Stacks, stack_columns
 
 
 @dataclass(frozen=True)
-class Contrast:
+class Sides:
     """One class against the rest, within strata. Some stratum must hold both."""
 
     is_own: np.ndarray
@@ -43,41 +43,41 @@ class Contrast:
 
 
 def aucs_and_variances(
-    block: Block, contrasts: list[Contrast], groups: np.ndarray | None
+    block: Block, splits: list[Sides], groups: np.ndarray | None
 ) -> np.ndarray:
-    """Return both as (2, contrasts, columns), for a block with a row for each unit.
+    """Return both as (2, splits, columns), for a block with a row for each unit.
 
     The units of one group are not independent, so their deviations are added up before
     they are squared (Obuchowski, 1997).
     """
-    strata, adder = contrasts[0].strata, None
+    strata, adder = splits[0].strata, None
     if groups is not None and np.bincount(groups).max() > 1:
         adder = csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))))
-    results = np.empty((2, len(contrasts), block.shape[1]))
+    results = np.empty((2, len(splits), block.shape[1]))
     for stacks in stack_columns(block, strata, whole=adder is not None):
         all_above = stacks.above(stacks.counts, np.bincount(strata))
-        for i, contrast in enumerate(contrasts):
-            results[:, i, stacks.columns] = _measure(stacks, all_above, contrast, adder)
+        for i, sides in enumerate(splits):
+            results[:, i, stacks.columns] = _measure(stacks, all_above, sides, adder)
     return results
 
 
 def _measure(
-    stacks: Stacks, all_above: np.ndarray, contrast: Contrast, adder: csr_array | None
+    stacks: Stacks, all_above: np.ndarray, sides: Sides, adder: csr_array | None
 ) -> tuple[np.ndarray, np.ndarray]:
-    m, n, weights = contrast.n_own, contrast.n_rest, contrast.weights
+    m, n, weights = sides.n_own, sides.n_rest, sides.weights
     own = stacks.counts.copy()
-    own[:, :-1] *= contrast.is_own.take(stacks.units)
+    own[:, :-1] *= sides.is_own.take(stacks.units)
     own[:, -1] = m.sum() - own[:, :-1].sum(axis=1)
     rest = stacks.counts - own
     own_above = stacks.above(own, m)
-    by_stratum = stacks.sum_strata(rest * own_above) / contrast.n_pairs
+    by_stratum = stacks.sum_strata(rest * own_above) / sides.n_pairs
     auc = 0.5 + np.sum((by_stratum - 0.5) * weights, axis=1)
 
     # A lone unit has no scatter, so its stratum's distance from the AUC stands in.
     has_scatter = np.minimum(m, n) > 1
     distances = (by_stratum - auc[:, None]) * np.where(has_scatter, 0, weights)
     variance = np.square(distances).sum(axis=1)
-    scales = np.where(has_scatter, weights / contrast.n_pairs, 0)
+    scales = np.where(has_scatter, weights / sides.n_pairs, 0)
     own_scale, rest_scale = (scales * np.sqrt(k / np.maximum(k - 1, 1)) for k in (m, n))
     of_own = stacks.spread(n * (1 - by_stratum)) - (all_above - own_above)
     of_own *= stacks.spread(own_scale)

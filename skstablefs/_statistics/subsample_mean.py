@@ -29,8 +29,8 @@ class SubsampleMean(Statistic):
 
     def sum_orders(self, orders: np.ndarray, heights: np.ndarray) -> np.ndarray:
         """Return the sums of lanes with a height each, as (sums, lanes)."""
-        layout, kernels = self.layout, get_kernels()
-        has_floor = heights < layout.n
+        roster, kernels = self.roster, get_kernels()
+        has_floor = heights < roster.n
         if has_floor.all():
             return self.sum_floored(orders, heights[None])[0]
         if has_floor.any():
@@ -39,10 +39,10 @@ class SubsampleMean(Statistic):
             ]
             by_part = np.argsort(~has_floor, kind="stable")
             return np.hstack(parts)[:, np.argsort(by_part)]
-        lanes = whole_vectors(kernels.BEST_CELLS // layout.n)
+        lanes = whole_vectors(kernels.BEST_CELLS // roster.n)
         return np.hstack(
             [
-                self.sum_ranks(kernels.invert(layout, orders[start : start + lanes]))
+                self.sum_ranks(kernels.invert(roster, orders[start : start + lanes]))
                 for start in range(0, len(orders), lanes)
             ]
         )
@@ -58,18 +58,18 @@ class SubsampleMean(Statistic):
     def tabulate(
         self, scheme: Scheme, states: np.ndarray, heights: np.ndarray
     ) -> np.ndarray:
-        floored, sums = heights[heights < self.layout.n], []
+        floored, sums = heights[heights < self.roster.n], []
         if len(floored):
             orders = scheme.draw_orders(states, int(floored[-1]))
             steps = np.repeat(floored[:, None], len(orders), axis=1)
             sums.append(self.sum_floored(orders, steps))
-        if heights[-1] == self.layout.n:
+        if heights[-1] == self.roster.n:
             sums.append(self.sum_ranks(scheme.draw_ranks(states))[None])
         return self.combine(np.concatenate(sums))
 
     @property
     def cost(self) -> int:
-        return self.layout.subsamples.size
+        return self.roster.subsamples.size
 
 
 @dataclass(frozen=True)

@@ -17,18 +17,18 @@ class Xi(SubsampleMean):
     has_law: bool  # the whole sample of two classes, with no strata
 
     def sum_ranks(self, ranks: np.ndarray) -> np.ndarray:
-        return self._mean(get_kernels().jump_sums(self.layout, ranks, self._weights))
+        return self._mean(get_kernels().jump_sums(self.roster, ranks, self._weights))
 
     def sum_floored(self, orders: np.ndarray, heights: np.ndarray) -> np.ndarray:
         scale = self._scale
         sums = get_kernels().floored_jump_sums(
-            self.layout, orders, heights, self._weights * scale
+            self.roster, orders, heights, self._weights * scale
         )
         return self._mean(sums / scale)
 
     @cached_property
     def _unlike_pairs(self) -> np.ndarray:
-        return self.layout.m**2 - (self.layout.class_counts.astype(np.int64) ** 2).sum(
+        return self.roster.m**2 - (self.roster.class_counts.astype(np.int64) ** 2).sum(
             0
         )
 
@@ -36,12 +36,12 @@ class Xi(SubsampleMean):
     def _weights(self) -> np.ndarray:
         # A subsample of one class has no jumps, and scores 0.
         return (
-            self.layout.m / np.maximum(self._unlike_pairs, 1) * (self._unlike_pairs > 0)
+            self.roster.m / np.maximum(self._unlike_pairs, 1) * (self._unlike_pairs > 0)
         )
 
     @cached_property
     def _scale(self) -> float:
-        return whole_number_scale(self._weights * self.layout.m)
+        return whole_number_scale(self._weights * self.roster.m)
 
     def _mean(self, sums: np.ndarray) -> np.ndarray:
         n_mixed = np.count_nonzero(self._unlike_pairs)
@@ -49,12 +49,12 @@ class Xi(SubsampleMean):
 
     def smallest_pvalue(self) -> float:
         # Two unlike rows make one jump, in either order.
-        return 0.0 if self.layout.m > 2 else 1.0
+        return 0.0 if self.roster.m > 2 else 1.0
 
     def exact_pvalues(self, observed: np.ndarray, heights: np.ndarray) -> np.ndarray:
-        pvalues, has_no_floor = np.full(len(observed), np.nan), heights == self.layout.n
+        pvalues, has_no_floor = np.full(len(observed), np.nan), heights == self.roster.n
         if self.has_law:
-            n0, n1 = self.layout.class_sizes.tolist()
+            n0, n1 = self.roster.class_sizes.tolist()
             jumps = np.rint((1 - observed[has_no_floor]) * (2 * n0 * n1 / (n0 + n1)))
             pvalues[has_no_floor] = jump_distribution(n0, n1).cdf(jumps)
         return pvalues

@@ -59,10 +59,10 @@ def _from_stream(packed: Opener, packer: Any) -> Opener:
     def opener() -> IO[bytes]:
         return packer.open(io.BytesIO(data))
 
-    size = 0
+    n_bytes = 0
     try:
-        for piece in pieces(opener):  # these formats do not state their size
-            _check_size(size := size + len(piece))
+        for piece in pieces(opener):  # these formats do not state their length
+            _check_bytes(n_bytes := n_bytes + len(piece))
     except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
         raise ValueError(f"it is a damaged archive ({error}). Copy it again.") from None
     if first_bytes(opener, 4) == ZIP:
@@ -73,7 +73,7 @@ def _from_stream(packed: Opener, packer: Any) -> Opener:
 def _from_zip(packed: Opener) -> Opener:
     try:
         with packed() as file, ZipFile(file) as archive:
-            _check_size(sum(member.file_size for member in archive.infolist()))
+            _check_bytes(sum(member.file_size for member in archive.infolist()))
             if "[Content_Types].xml" in archive.namelist():
                 return packed
             # macOS adds a folder of its own.
@@ -89,8 +89,8 @@ def _from_zip(packed: Opener) -> Opener:
     return partial(io.BytesIO, data)
 
 
-def _check_size(size: int) -> None:
-    if size > MAX_UNPACKED:
+def _check_bytes(n_bytes: int) -> None:
+    if n_bytes > MAX_UNPACKED:
         raise ValueError(
             f"it unpacks to more than the limit of {MAX_UNPACKED / 2**30:g} GiB. If "
             "the table is really so large, pass it as plain text."

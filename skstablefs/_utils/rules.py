@@ -36,7 +36,7 @@ def is_word(value: object, *words: str) -> bool:
 
 def warn(message: str) -> None:
     """Warn from the first frame outside this package, however deep the cause lies."""
-    frame, depth = inspect.currentframe(), 1
+    frame, n_frames = inspect.currentframe(), 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, depth = frame.f_back, depth + 1
-    warnings.warn(message, UserWarning, stacklevel=depth)
+        frame, n_frames = frame.f_back, n_frames + 1
+    warnings.warn(message, UserWarning, stacklevel=n_frames)

@@ -16,11 +16,11 @@ def _remedy() -> str:
     return f"Pass a wider {term('bin_width')}, or a narrower {term('mz_range')}."
 
 
-def check_size(n_pixels: int, n_channels: int, dtype: np.dtype) -> None:
-    if (size := n_pixels * n_channels * dtype.itemsize) > MAX_BYTES:
+def check_memory(n_pixels: int, n_channels: int, dtype: np.dtype) -> None:
+    if (n_bytes := n_pixels * n_channels * dtype.itemsize) > MAX_BYTES:
         raise ValueError(
             f"{n_pixels:,} pixels × {n_channels:,} channels would take "
-            f"{size / 2**30:,.0f} GiB, and the limit is {MAX_BYTES // 2**30} GiB. "
+            f"{n_bytes / 2**30:,.0f} GiB, and the limit is {MAX_BYTES // 2**30} GiB. "
             f"{_remedy()}"
         )
 
@@ -32,7 +32,7 @@ class RowWriter:
         self._shape, self._dtype = (n_rows, width), dtype
         self._dense = None
         if not sparse:
-            check_size(n_rows, width, dtype)
+            check_memory(n_rows, width, dtype)
             self._dense = np.empty(self._shape, dtype)
         self._values, self._columns = array(dtype.char), array("i")
         self._rows, self._ends = array("q"), array("q", [0])

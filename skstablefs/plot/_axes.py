@@ -20,14 +20,14 @@ def import_pyplot() -> ModuleType:
     return plt
 
 
-def new_axes(size: tuple[float, float]) -> "Axes":
-    """Return the axes of a new figure, whose size is in inches."""
-    return new_row_of_axes(size, (1,))[0]
+def new_axes(inches: tuple[float, float]) -> "Axes":
+    """Return the axes of a new figure of this width and height."""
+    return new_row_of_axes(inches, (1,))[0]
 
 
-def new_row_of_axes(size: tuple[float, float], widths: tuple[int, ...]) -> np.ndarray:
+def new_row_of_axes(inches: tuple[float, float], widths: tuple[int, ...]) -> np.ndarray:
     """Return axes side by side in a new figure, with these relative widths."""
-    figure = import_pyplot().figure(figsize=size, layout="constrained")
+    figure = import_pyplot().figure(figsize=inches, layout="constrained")
     return figure.subplots(1, len(widths), width_ratios=widths, squeeze=False)[0]
 
 

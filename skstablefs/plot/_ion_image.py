@@ -141,8 +141,8 @@ class IonImageDisplay:
 
 
 def _choose_slice(coords: np.ndarray, z: int | None) -> np.ndarray:
-    depths = coords[:, 2] if coords.shape[1] == 3 else np.ones(len(coords), int)
-    slices = np.unique(depths).tolist()
+    of_pixel = coords[:, 2] if coords.shape[1] == 3 else np.ones(len(coords), int)
+    slices = np.unique(of_pixel).tolist()
     z = slices[0] if z is None and len(slices) == 1 else z
     require(z in slices, "z", z, f"one of the slices {slices}", "Choose one to show.")
-    return depths == z
+    return of_pixel == z

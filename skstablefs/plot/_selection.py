@@ -187,5 +187,7 @@ class SelectionDisplay:
 def _dots(
     ax: "Axes", x: np.ndarray, y: np.ndarray, marker: str, color: str, label: str
 ) -> None:
-    size = 6 if len(x) < 300 else 2.5
-    ax.plot(x, y, marker, color=color, label=label, markersize=size, rasterized=True)
+    diameter = 6 if len(x) < 300 else 2.5
+    ax.plot(
+        x, y, marker, color=color, label=label, markersize=diameter, rasterized=True
+    )

@@ -103,7 +103,7 @@ def test_dask_workers_give_the_same_bits():
         assert_same_fit(fit(selector, X, y, **options), fitted)
     assert os.getpid() not in pids.values()
     assert {task["worker"] for task in stream.data} == set(pids)
-    for function in ("_observe_block", "_draw", "deepen"):
+    for function in ("_observe_block", "_draw", "extend"):
         assert any(function in task["key"] for task in stream.data)
 
 

@@ -8,7 +8,7 @@ from scipy import stats
 from scipy.sparse import csc_array
 
 from skstablefs._statistics.auc_estimates import AucEstimates
-from skstablefs._statistics.placements import Contrast, aucs_and_variances
+from skstablefs._statistics.placements import Sides, aucs_and_variances
 
 
 def from_all_pairs(x, is_own, strata, groups):
@@ -38,7 +38,7 @@ def test_against_all_pairs(store, group_size, n_strata):
     X, y = make_data(90, 30, classes=3, zeros=1)
     X[:, 0], X[:, 1], X[::4, 2] = np.random.default_rng(0).random(90), -X[:, 20], np.nan
     strata, groups = np.arange(90) % n_strata, np.arange(90) // group_size
-    contrasts = [Contrast(y == label, strata) for label in range(3)]
+    contrasts = [Sides(y == label, strata) for label in range(3)]
     expected = [
         [from_all_pairs(x, y == label, strata, groups) for label in range(3)]
         for x in X.T
@@ -49,7 +49,7 @@ def test_against_all_pairs(store, group_size, n_strata):
 
 
 def test_pairs_give_wilsons_interval():
-    contrast = Contrast(np.arange(60) % 2 == 1, np.arange(60) // 2)
+    contrast = Sides(np.arange(60) % 2 == 1, np.arange(60) // 2)
     wins = np.array([0, 4, 15, 30])
     ends = AucEstimates(contrast, wins / 30, np.zeros(4)).interval(0.01)
     expected = [stats.binomtest(k, 30).proportion_ci(0.99, "wilson") for k in wins]
@@ -57,7 +57,7 @@ def test_pairs_give_wilsons_interval():
 
 
 def test_an_auc_next_to_one_has_an_interval():
-    contrast = Contrast(np.arange(20) < 10, np.zeros(20, int))
+    contrast = Sides(np.arange(20) < 10, np.zeros(20, int))
     low, high = AucEstimates(contrast, np.array([1 - 1e-16]), np.zeros(1)).interval(
         0.05
     )
@@ -67,7 +67,7 @@ def test_an_auc_next_to_one_has_an_interval():
 def test_the_ends_solve_newcombes_equation_with_delongs_excess():
     m, n, auc = 15, 150, np.full(3, 0.8)
     modelled = 0.16 * (1 + 149 * 0.2 / 1.2 + 14 * 0.8 / 1.8) / (m * n)
-    contrast = Contrast(np.arange(m + n) < m, np.zeros(m + n, int))
+    contrast = Sides(np.arange(m + n) < m, np.zeros(m + n, int))
     for end in AucEstimates(contrast, auc, modelled * np.array([0, 1, 3])).interval(
         0.05
     ):

@@ -53,7 +53,7 @@ def test_auc_matches_twin(classes, m, zeros):
     assert_close(fitted.scores_, [naive.auc_score(x, y, subsamples) for x in X.T])
 
 
-# The sizes straddle each change of sorting method, counter width and key width.
+# The sizes straddle each change of sorting method, counter width and packet width.
 @pytest.mark.parametrize(
     ("n", "m"),
     [(60, 33), (300, 101), (300, 180), (300, 181), (32_768, 64), (32_769, 900)],

@@ -11,9 +11,9 @@ from typing import cast
 from ..._utils.rules import warn
 from . import with_numpy
 from .interface import Kernels
-from .layout import Layout, unsigned_dtype
+from .roster import Roster, unsigned_dtype
 
-__all__ = ["Layout", "get_kernels", "unsigned_dtype"]
+__all__ = ["Roster", "get_kernels", "unsigned_dtype"]
 
 
 def get_kernels() -> Kernels:

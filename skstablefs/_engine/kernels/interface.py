@@ -1,7 +1,7 @@
 """What each set of kernels offers. Both give the same bits.
 
 A *lane* is one column being scored: a feature or a permutation. It comes in one of
-two forms. ``ranks`` is (the layout's rows, lanes). ``orders`` is (lanes, any width),
+two forms. ``ranks`` is (the roster's rows, lanes). ``orders`` is (lanes, any width),
 and lists the rows from the top rank down. A lane's *height* is the number of those
 that lie above its floor, so ``orders`` need not list the others.
 
@@ -13,7 +13,7 @@ from typing import Protocol
 
 import numpy as np
 
-from .layout import Layout
+from .roster import Roster
 
 
 class Kernels(Protocol):
@@ -108,16 +108,16 @@ class Kernels(Protocol):
     ) -> None:
         """Fill each order, past its height, with random rows that it does not hold."""
 
-    def invert(self, layout: Layout, orders: np.ndarray) -> np.ndarray:
-        """Return the ranks of orders that list all of the layout's rows."""
+    def invert(self, roster: Roster, orders: np.ndarray) -> np.ndarray:
+        """Return the ranks of orders that list all of the roster's rows."""
 
     def jump_sums(
-        self, layout: Layout, ranks: np.ndarray, weights: np.ndarray
+        self, roster: Roster, ranks: np.ndarray, weights: np.ndarray
     ) -> np.ndarray:
         """Sum each subsample's label changes times its weight, for each lane."""
 
     def rank_sums(
-        self, layout: Layout, ranks: np.ndarray, weights: np.ndarray
+        self, roster: Roster, ranks: np.ndarray, weights: np.ndarray
     ) -> np.ndarray:
         """Sum each subsample's pairs won minus pairs lost, times its weight.
 
@@ -125,13 +125,13 @@ class Kernels(Protocol):
         """
 
     def step_sums(
-        self, layout: Layout, ranks: np.ndarray, weights: np.ndarray
+        self, roster: Roster, ranks: np.ndarray, weights: np.ndarray
     ) -> np.ndarray:
         """As ``jump_sums``, with the distances between neighbours' marks."""
 
     def floored_jump_sums(
         self,
-        layout: Layout,
+        roster: Roster,
         orders: np.ndarray,
         heights: np.ndarray,
         weights: np.ndarray,
@@ -145,7 +145,7 @@ class Kernels(Protocol):
 
     def floored_rank_sums(
         self,
-        layout: Layout,
+        roster: Roster,
         orders: np.ndarray,
         heights: np.ndarray,
         weights: np.ndarray,

@@ -6,7 +6,7 @@ from ..._design.units import Units
 from ..._engine.blocks import Block, take_columns
 from ..._engine.workers import Workers
 from ..._statistics.auc_estimates import AucEstimates
-from ..._statistics.placements import Contrast, aucs_and_variances
+from ..._statistics.placements import Sides, aucs_and_variances
 from ..._utils.containers import MatrixLike
 from .observe import split_columns
 
@@ -15,22 +15,20 @@ def estimate_aucs(
     X: MatrixLike, units: Units, classes: list[int], workers: Workers
 ) -> dict[int, AucEstimates]:
     """Set each of these classes against the rest, if it has units."""
-    contrasts = {
-        code: Contrast(units.codes == code, units.strata)
+    splits = {
+        code: Sides(units.codes == code, units.strata)
         for code in classes
         if code in units.codes
     }
     X, blocks = split_columns(X, units, cost=1)
-    tasks = ((take_columns(X, block), units, [*contrasts.values()]) for block in blocks)
+    tasks = ((take_columns(X, block), units, [*splits.values()]) for block in blocks)
     results = workers.run_blocks(_estimate_block, tasks, blocks, "effects")
     aucs, variances = np.dstack(list(results))
     return {
-        code: AucEstimates(contrast, aucs[i], variances[i])
-        for i, (code, contrast) in enumerate(contrasts.items())
+        code: AucEstimates(sides, aucs[i], variances[i])
+        for i, (code, sides) in enumerate(splits.items())
     }
 
 
-def _estimate_block(
-    block: Block, units: Units, contrasts: list[Contrast]
-) -> np.ndarray:
-    return aucs_and_variances(units.values(block), contrasts, units.groups)
+def _estimate_block(block: Block, units: Units, splits: list[Sides]) -> np.ndarray:
+    return aucs_and_variances(units.values(block), splits, units.groups)

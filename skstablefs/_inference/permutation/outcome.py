@@ -115,9 +115,9 @@ class Screening(Findings):
 
 
 def _of_perfect_marker(null: Null) -> float:
-    chance = null.scheme.chance_of_separation(null.scheme.layout.n)
+    chance = null.scheme.chance_of_separation(null.scheme.roster.n)
     return max(null.statistic.smallest_pvalue(), chance)
 
 
 def _of_separating_all_rows(null: Null) -> float:
-    return null.scheme.chance_of_separation(null.scheme.layout.n, of_all_rows=True)
+    return null.scheme.chance_of_separation(null.scheme.roster.n, of_all_rows=True)

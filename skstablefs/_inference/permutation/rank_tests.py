@@ -37,21 +37,21 @@ class AucTest(RankTest):
     name = "auc"
 
     def statistic(self, scheme: Scheme, m: int, is_complete: bool) -> Statistic:
-        layout = scheme.layout
+        roster = scheme.roster
         if is_complete:
-            share = share_of_mixed_subsamples(layout.class_sizes, m)
-            return Auc(layout, _has_law(scheme), share)
-        return Auc(layout, _has_law(scheme))
+            share = share_of_mixed_subsamples(roster.class_sizes, m)
+            return Auc(roster, _has_law(scheme), share)
+        return Auc(roster, _has_law(scheme))
 
 
 class XiTest(RankTest):
     name = "xi"
 
     def statistic(self, scheme: Scheme, m: int, is_complete: bool) -> Statistic:
-        layout = scheme.layout
-        if layout.is_ordered:
-            return NumericXi(layout)
-        return CompleteXi(layout, m) if is_complete else Xi(layout, _has_law(scheme))
+        roster = scheme.roster
+        if roster.is_ordered:
+            return NumericXi(roster)
+        return CompleteXi(roster, m) if is_complete else Xi(roster, _has_law(scheme))
 
     def warn_of_subsamples(self, target: Target, units: Units, m: int) -> None:
         counts, n = np.bincount(units.labels), len(units.labels)
@@ -76,5 +76,5 @@ class OmnibusTest(RankTest):
 
 def _has_law(scheme: Scheme) -> bool:
     """Tell whether two classes are compared once, over the whole sample."""
-    is_plain = not scheme.layout.is_drawn and not scheme.strata.any()
-    return is_plain and len(scheme.layout.class_sizes) == 2
+    is_plain = not scheme.roster.is_drawn and not scheme.strata.any()
+    return is_plain and len(scheme.roster.class_sizes) == 2

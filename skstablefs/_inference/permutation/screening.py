@@ -8,7 +8,7 @@ from ..._design.overlap import has_harmful_overlap, split_overlap
 from ..._design.sample import Sample
 from ..._design.targets import Target
 from ..._design.units import Units
-from ..._engine.kernels import Layout
+from ..._engine.kernels import Roster
 from ..._engine.mrg32k3a import Stream
 from ..._pvalues.null import Null
 from ..._pvalues.pvalues import PValues
@@ -94,9 +94,9 @@ def _compare(
     if settings.is_drawn:
         stream = Stream(seed, _SUBSAMPLES)
         indices = draw_subsamples(stream, n, m, int(settings.n_subsamples))
-    layout = Layout.build(units.labels, indices, not sample.design.target.has_classes)
+    roster = Roster.build(units.labels, indices, not sample.design.target.has_classes)
     scheme = choose_scheme(
-        layout, units.strata, Stream(seed, _STRATA), draws_ranks=test.takes_subsamples
+        roster, units.strata, Stream(seed, _STRATA), draws_ranks=test.takes_subsamples
     )
     statistic = test.statistic(scheme, m, settings.is_complete)
     null = Null(statistic, scheme, Stream(seed, _PERMUTATIONS))

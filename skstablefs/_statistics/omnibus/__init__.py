@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ..._engine.kernels import Layout, get_kernels
+from ..._engine.kernels import Roster, get_kernels
 from ..base import Measures, Statistic
 from ..floors import exact_heights, nearest_heights
 from ..schemes import Ranked, Scheme
@@ -35,7 +35,7 @@ class _Plan(NamedTuple):
 class Omnibus(Statistic):
     """The best χ² over the degrees, less a penalty for each degree past the first.
 
-    Its layout is the whole sample. It sums each polynomial in a column's rank against
+    Its roster is the whole sample. It sums each polynomial in a column's rank against
     each contrast of the target, and χ² adds the squares of the whitened sums.
     """
 
@@ -45,10 +45,10 @@ class Omnibus(Statistic):
 
     @classmethod
     def build(cls, scheme: Scheme) -> Self:
-        layout, strata = scheme.layout, scheme.strata
-        contrasts = choose_contrasts(layout)
-        moments = Moments(contrasts, strata, scheme.slot_strata(layout.n))
-        return cls(layout, moments, contrast_balances(layout, strata, contrasts))
+        roster, strata = scheme.roster, scheme.strata
+        contrasts = choose_contrasts(roster)
+        moments = Moments(contrasts, strata, scheme.slot_strata(roster.n))
+        return cls(roster, moments, contrast_balances(roster, strata, contrasts))
 
     def heights(self, n_above: np.ndarray, n: int) -> np.ndarray:
         is_low = n_above <= _ALL_HEIGHTS_UP_TO
@@ -75,16 +75,16 @@ class Omnibus(Statistic):
         return Measures(observed, observed * is_tested, degrees * is_tested)
 
     def exact_pvalues(self, observed: np.ndarray, heights: np.ndarray) -> np.ndarray:
-        pvalues, layout = super().exact_pvalues(observed, heights), self.layout
+        pvalues, roster = super().exact_pvalues(observed, heights), self.roster
         if self.moments.row_strata.any():
             return pvalues
         for height in np.unique(heights).tolist():
             own = heights == height
-            if len(layout.class_sizes) == 2 and self._top_degrees(height).max() == 1:
-                pvalues[own] = first_degree_pvalues(layout, observed[own], height)
-            elif can_list(layout, height):
+            if len(roster.class_sizes) == 2 and self._top_degrees(height).max() == 1:
+                pvalues[own] = first_degree_pvalues(roster, observed[own], height)
+            elif can_list(roster, height):
                 pvalues[own] = listed_pvalues(
-                    layout, observed[own], height, self.evaluate
+                    roster, observed[own], height, self.evaluate
                 )
         return pvalues
 
@@ -106,13 +106,13 @@ class Omnibus(Statistic):
         return get_kernels().chi_squares(sums, *whitening, penalties)
 
     def _plan(self, height: int) -> _Plan:
-        n, contrasts = self.layout.n, self.moments.contrasts
+        n, contrasts = self.roster.n, self.moments.contrasts
         sizes = np.ones(min(height + 1, n))
         sizes[height:] = n - height
         tops = self._top_degrees(height)
         degree = int(tops.max())
         scores = rank_polynomials(sizes, degree, contrasts.score_bits)[:height]
-        penalties = _penalties(self.layout, degree, len(contrasts.norms))
+        penalties = _penalties(self.roster, degree, len(contrasts.norms))
         whitening = self.moments.whitening(scores, np.arange(degree)[:, None] < tops)
         return _Plan(scores, whitening, penalties)
 
@@ -125,12 +125,12 @@ class Omnibus(Statistic):
         return np.sqrt(height * self.balances + 1e-9).astype(int).clip(1, MAX_DEGREE)
 
 
-def _penalties(layout: Layout, degree: int, n_contrasts: int) -> np.ndarray:
+def _penalties(roster: Roster, degree: int, n_contrasts: int) -> np.ndarray:
     """Return the price of all sums up to each degree and contrast."""
     k = np.arange(1, degree + 1)[:, None]
-    if layout.is_ordered:
+    if roster.is_ordered:
         return 3 * (k - 1) + (4 + 1.8 * k) * np.arange(n_contrasts)
     # Classes have no order, so all their contrasts are taken together.
     penalties = np.full((degree, n_contrasts), np.inf)
-    penalties[:, -1:] = (k - 1) * (3 + 1.5 * (len(layout.class_sizes) - 1))
+    penalties[:, -1:] = (k - 1) * (3 + 1.5 * (len(roster.class_sizes) - 1))
     return penalties

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._engine.kernels import Layout, get_kernels
+from ..._engine.kernels import Roster, get_kernels
 from .polynomials import rank_polynomials
 
 # A double holds every whole number of this many bits, so sums of them are exact.
@@ -68,23 +68,23 @@ class Indicators(Contrasts):
         return self.totals(strata)[:, :, None] * np.eye(len(self.norms))
 
 
-def choose_contrasts(layout: Layout) -> Contrasts:
+def choose_contrasts(roster: Roster) -> Contrasts:
     """Take the classes, or a line and a parabola in a numeric target's mid-rank."""
-    sizes, spare_bits = layout.class_sizes, _EXACT_BITS - layout.n.bit_length()
+    sizes, spare_bits = roster.class_sizes, _EXACT_BITS - roster.n.bit_length()
     bits = min(spare_bits, _MOST_BITS)
     if len(sizes) == 2:
-        values = layout.narrow_labels[None]
-    elif layout.is_ordered:
+        values = roster.narrow_labels[None]
+    elif roster.is_ordered:
         bits = spare_bits // 2
         by_label = rank_polynomials(sizes, 2, bits).T.astype(float)
-        values = by_label.take(layout.labels, axis=1)
+        values = by_label.take(roster.labels, axis=1)
     else:
-        return Indicators(bits, sizes, layout.narrow_labels)
-    return Values(bits, layout.n * values.var(axis=1), values)
+        return Indicators(bits, sizes, roster.narrow_labels)
+    return Values(bits, roster.n * values.var(axis=1), values)
 
 
 def contrast_balances(
-    layout: Layout, strata: np.ndarray, contrasts: Contrasts
+    roster: Roster, strata: np.ndarray, contrasts: Contrasts
 ) -> np.ndarray:
     """Return each contrast's minority, over what equal classes would give. At most 1.
 
@@ -94,12 +94,12 @@ def contrast_balances(
     if isinstance(contrasts, Indicators):
         counts = contrasts.totals(strata)
         others = counts.sum(axis=1, keepdims=True) - counts
-        shares = np.minimum(counts, others).sum(axis=0) / layout.n
+        shares = np.minimum(counts, others).sum(axis=0) / roster.n
         return np.minimum(len(shares) * shares, 1)
-    cells, counts = np.unique(strata * layout.n + layout.labels, return_counts=True)
+    cells, counts = np.unique(strata * roster.n + roster.labels, return_counts=True)
     majorities = np.zeros(strata.max() + 1, counts.dtype)
-    np.maximum.at(majorities, cells // layout.n, counts)
-    return np.full(len(contrasts.norms), min(2 - 2 * majorities.sum() / layout.n, 1))
+    np.maximum.at(majorities, cells // roster.n, counts)
+    return np.full(len(contrasts.norms), min(2 - 2 * majorities.sum() / roster.n, 1))
 
 
 def totals_by(strata: np.ndarray, values: np.ndarray, count: int = 0) -> np.ndarray:

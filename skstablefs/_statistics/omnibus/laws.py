@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._engine.kernels import Layout, unsigned_dtype
+from ..._engine.kernels import Roster, unsigned_dtype
 from ..base import TOLERANCE
 from ..mann_whitney import mann_whitney_pvalues
 
@@ -12,26 +12,26 @@ from ..mann_whitney import mann_whitney_pvalues
 _MOST_LABELLINGS = 2**14
 
 
-def can_list(layout: Layout, height: int) -> bool:
-    return height * np.log2(len(layout.class_sizes)) <= np.log2(_MOST_LABELLINGS)
+def can_list(roster: Roster, height: int) -> bool:
+    return height * np.log2(len(roster.class_sizes)) <= np.log2(_MOST_LABELLINGS)
 
 
 def listed_pvalues(
-    layout: Layout,
+    roster: Roster,
     observed: np.ndarray,
     height: int,
     evaluate: Callable[[np.ndarray, int], np.ndarray],
 ) -> np.ndarray:
     """Score each sequence of labels that the top slots can hold, and add chances."""
-    sizes = layout.class_sizes
+    sizes = roster.class_sizes
     sequences = np.indices((len(sizes),) * height, np.int16).reshape(height, -1)
     chances = np.ones(sequences.shape[1])
     for slot, own in enumerate(sequences):
         n_left = sizes[own] - (sequences[:slot] == own).sum(axis=0, dtype=np.int8)
-        chances *= n_left / (layout.n - slot)
+        chances *= n_left / (roster.n - slot)
     # One row stands for all that have its label.
-    rows = np.empty(len(sizes), unsigned_dtype(layout.n))
-    rows[layout.labels] = np.arange(layout.n)
+    rows = np.empty(len(sizes), unsigned_dtype(roster.n))
+    rows[roster.labels] = np.arange(roster.n)
     values = evaluate(rows[sequences.T[chances > 0]], height)
     falling = np.argsort(-values, kind="stable")
     tails = chances[chances > 0][falling].cumsum()
@@ -40,10 +40,10 @@ def listed_pvalues(
 
 
 def first_degree_pvalues(
-    layout: Layout, observed: np.ndarray, height: int
+    roster: Roster, observed: np.ndarray, height: int
 ) -> np.ndarray:
     """For two classes, the statistic is Mann–Whitney's margin², over its variance."""
-    (n0, n1), n, n_floor = layout.class_sizes.tolist(), layout.n, layout.n - height
+    (n0, n1), n, n_floor = roster.class_sizes.tolist(), roster.n, roster.n - height
     variance = n0 * n1 * (n + 1 - (n_floor**3 - n_floor) / (n * (n - 1))) / 3
     margins = np.rint(np.sqrt(observed * variance)).astype(np.int64)
     return mann_whitney_pvalues(margins, np.full(len(margins), height), n0, n1)

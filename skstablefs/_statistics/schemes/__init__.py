@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._engine.kernels import Layout
+from ..._engine.kernels import Roster
 from ..._engine.mrg32k3a import Stream
 from .base import Ranked, Scheme
 from .free import Free, FreeRanks
@@ -13,12 +13,12 @@ __all__ = ["Free", "Paired", "Ranked", "Scheme", "choose_scheme"]
 
 
 def choose_scheme(
-    layout: Layout, strata: np.ndarray, stream: Stream, *, draws_ranks: bool = True
+    roster: Roster, strata: np.ndarray, stream: Stream, *, draws_ranks: bool = True
 ) -> Scheme:
     """Return the scheme for strata that are numbered from 0. One is as good as none."""
     if not strata.any():
-        return FreeRanks(layout) if draws_ranks else Free(layout)
-    # With more classes, a difference's size may depend on which two its pair holds.
-    if len(layout.class_sizes) == 2 and (np.bincount(strata) == 2).all():
-        return Paired(layout, strata)
-    return Stratified(layout, strata, stream)
+        return FreeRanks(roster) if draws_ranks else Free(roster)
+    # With more classes, how far a pair differs may depend on which two it holds.
+    if len(roster.class_sizes) == 2 and (np.bincount(strata) == 2).all():
+        return Paired(roster, strata)
+    return Stratified(roster, strata, stream)

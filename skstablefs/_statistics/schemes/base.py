@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from ..._engine.blocks import Block
-from ..._engine.kernels import Layout, get_kernels
+from ..._engine.kernels import Roster, get_kernels
 from ..._engine.splitmix import HALF, below
 
 # Turns the rows above each column's minimum, of n in all, into its height.
@@ -36,8 +36,8 @@ class Scheme(ABC):
     Under the null hypothesis, a column's order must be as likely as any drawn one.
     """
 
-    def __init__(self, layout: Layout, strata: np.ndarray) -> None:
-        self.layout, self.strata = layout, strata
+    def __init__(self, roster: Roster, strata: np.ndarray) -> None:
+        self.roster, self.strata = roster, strata
 
     @abstractmethod
     def rank(self, block: Block, rule: HeightRule, seed: np.uint64) -> Iterator[Ranked]:
@@ -49,8 +49,8 @@ class Scheme(ABC):
 
     def draw_ranks(self, states: np.ndarray) -> np.ndarray:
         """Return the same draws with no floor, as ranks."""
-        orders = self.draw_orders(states, self.layout.n)
-        return get_kernels().invert(self.layout, orders)
+        orders = self.draw_orders(states, self.roster.n)
+        return get_kernels().invert(self.roster, orders)
 
     @abstractmethod
     def propose(self, orders: np.ndarray, height: int, words: np.ndarray) -> np.ndarray:
@@ -69,7 +69,7 @@ class Scheme(ABC):
         With a floor, the runs start from the smallest class, and end at ``height``.
         Without one, only the rows in some subsample count, unless told otherwise.
         """
-        if self.layout.is_ordered:
+        if self.roster.is_ordered:
             return self._chance_of_sorting(height, of_all_rows)
         counts, shown = self._runs(height, of_all_rows)
         log_chance = _log_falling(counts, shown) - _log_falling(
@@ -84,7 +84,7 @@ class Scheme(ABC):
             # Strata spoil that, but for the reverse and for classes that are alike.
             alike = np.array([*Counter(map(bytes, counts.T)).values()])
             log_orders = min(log_orders, max(gammaln(alike + 1).sum(), np.log(2)))
-        if height < self.layout.n:
+        if height < self.roster.n:
             # Any class that is like the smallest could take its place on top.
             n_first = np.count_nonzero((counts == counts[:, :1]).all(axis=0))
             log_orders = max(log_orders, np.log(n_first))
@@ -97,18 +97,18 @@ class Scheme(ABC):
         then tell apart which of its class's rows lie above the floor.
         """
         chance = self.chance_of_separation(height)
-        if height < self.layout.n and self.layout.m < self.layout.n:
+        if height < self.roster.n and self.roster.m < self.roster.n:
             counts, shown = (each[:, :-1] for each in self._runs(height, False))
             chance *= np.exp(_log_falling(shown, shown) - _log_falling(counts, shown))
         return chance
 
     def _chance_of_sorting(self, height: int, of_all_rows: bool) -> float:
         """The same for a numeric target, whose runs can only rise or fall."""
-        layout, has_floor = self.layout, height < self.layout.n
-        rows = slice(None) if has_floor or of_all_rows else layout.rows
-        strata, labels = self.strata[rows], layout.labels[rows]
-        cells, counts = np.unique(strata * layout.n + labels, return_counts=True)
-        owners = cells // layout.n
+        roster, has_floor = self.roster, height < self.roster.n
+        rows = slice(None) if has_floor or of_all_rows else roster.rows
+        strata, labels = self.strata[rows], roster.labels[rows]
+        cells, counts = np.unique(strata * roster.n + labels, return_counts=True)
+        owners = cells // roster.n
         counts = counts[np.lexsort((counts, owners))]
         room = sizes = np.bincount(strata)
         if has_floor:
@@ -120,12 +120,12 @@ class Scheme(ABC):
 
     def _runs(self, height: int, of_all_rows: bool) -> tuple[np.ndarray, np.ndarray]:
         """Return the rows of each (stratum, class), and those above the floor."""
-        layout, has_floor = self.layout, height < self.layout.n
-        rows = slice(None) if has_floor or of_all_rows else layout.rows
-        shape = self.strata.max() + 1, len(layout.class_sizes)
-        cells = self.strata[rows] * shape[1] + layout.labels[rows]
+        roster, has_floor = self.roster, height < self.roster.n
+        rows = slice(None) if has_floor or of_all_rows else roster.rows
+        shape = self.strata.max() + 1, len(roster.class_sizes)
+        cells = self.strata[rows] * shape[1] + roster.labels[rows]
         counts = np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
-        counts = counts[:, np.argsort(layout.class_sizes, kind="stable")]
+        counts = counts[:, np.argsort(roster.class_sizes, kind="stable")]
         if not has_floor:
             return counts, counts
         room = np.bincount(self.slot_strata(height), minlength=len(counts))

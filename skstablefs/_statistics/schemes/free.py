@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ..._engine.blocks import Block
-from ..._engine.kernels import Layout, get_kernels, unsigned_dtype
+from ..._engine.kernels import Roster, get_kernels, unsigned_dtype
 from ..sorting import sort_columns
 from .base import HeightRule, Ranked, Scheme, mirror, shuffled_ties
 
@@ -14,12 +14,12 @@ from .base import HeightRule, Ranked, Scheme, mirror, shuffled_ties
 class Free(Scheme):
     """A drawn order is a shuffle of the rows, as far as its height."""
 
-    def __init__(self, layout: Layout) -> None:
-        super().__init__(layout, np.zeros(layout.n, np.intp))
-        self._all_rows = np.arange(layout.n)
+    def __init__(self, roster: Roster) -> None:
+        super().__init__(roster, np.zeros(roster.n, np.intp))
+        self._all_rows = np.arange(roster.n)
 
     def rank(self, block: Block, rule: HeightRule, seed: np.uint64) -> Iterator[Ranked]:
-        n, kernels = self.layout.n, get_kernels()
+        n, kernels = self.roster.n, get_kernels()
         ignores_floors = rule(np.ones(1, np.int64), n)[0] == n
         for group in sort_columns(block, whole=bool(ignores_floors)):
             orders, falls, n_above = group.orders, group.falls, group.n_above
@@ -46,13 +46,13 @@ class Free(Scheme):
         return np.ascontiguousarray(self._shuffle(states, height).T)
 
     def _shuffle(self, states: np.ndarray, size: int) -> np.ndarray:
-        n = self.layout.n
+        n = self.roster.n
         items = np.arange(n, dtype=unsigned_dtype(n))
         return get_kernels().shuffle(states, items, np.full(size, n))
 
     def propose(self, orders: np.ndarray, height: int, words: np.ndarray) -> np.ndarray:
-        n = self.layout.n
-        rows = self._all_rows if height < n else self.layout.rows
+        n = self.roster.n
+        rows = self._all_rows if height < n else self.roster.rows
         return get_kernels().place_at_random(orders, words, rows, n)
 
 
@@ -63,11 +63,11 @@ class FreeRanks(Free):
     """
 
     def draw_orders(self, states: np.ndarray, height: int) -> np.ndarray:
-        if height < self.layout.n:
+        if height < self.roster.n:
             return super().draw_orders(states, height)
         ranks = self.draw_ranks(states).T
-        rows = self.layout.rows.astype(ranks.dtype)
+        rows = self.roster.rows.astype(ranks.dtype)
         return rows[np.argsort(ranks, axis=1, kind="stable")[:, ::-1]].copy()
 
     def draw_ranks(self, states: np.ndarray) -> np.ndarray:
-        return self._shuffle(states, len(self.layout.rows))
+        return self._shuffle(states, len(self.roster.rows))

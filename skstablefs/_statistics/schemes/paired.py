@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ..._engine.blocks import Block
-from ..._engine.kernels import Layout, get_kernels, unsigned_dtype
+from ..._engine.kernels import Roster, get_kernels, unsigned_dtype
 from ..._engine.splitmix import word_at
 from ..sorting import mean_midranks, sort_columns
 from .base import HeightRule, Ranked, Scheme, has_ties, mirror, pick
@@ -19,15 +19,15 @@ class Paired(Scheme):
     floor.
     """
 
-    def __init__(self, layout: Layout, strata: np.ndarray) -> None:
-        super().__init__(layout, strata)
-        by_pair = np.argsort(strata, kind="stable").astype(unsigned_dtype(layout.n))
+    def __init__(self, roster: Roster, strata: np.ndarray) -> None:
+        super().__init__(roster, strata)
+        by_pair = np.argsort(strata, kind="stable").astype(unsigned_dtype(roster.n))
         self._pairs = by_pair.reshape(-1, 2)
         self._partners = np.empty_like(by_pair)
         self._partners[self._pairs] = self._pairs[:, ::-1]
 
     def rank(self, block: Block, rule: HeightRule, seed: np.uint64) -> Iterator[Ranked]:
-        n = self.layout.n
+        n = self.roster.n
         midranks = mean_midranks(block, np.arange(n)).T
         first, second = (midranks.take(rows, axis=1) for rows in self._pairs.T)
         differences = second - first
@@ -65,7 +65,7 @@ class Paired(Scheme):
 
     def propose(self, orders: np.ndarray, height: int, words: np.ndarray) -> np.ndarray:
         """Flip some pairs, and then let others trade their slots."""
-        n, lane = self.layout.n, np.arange(len(orders))[:, None]
+        n, lane = self.roster.n, np.arange(len(orders))[:, None]
         # Flips and trades share the moves evenly, and a lone move may be either.
         n_flips = (words.shape[1] + int(words[0, 0] & np.uint64(1))) // 2
         slots, words = pick(words, n)
@@ -83,7 +83,7 @@ class Paired(Scheme):
     def slot_strata(self, height: int) -> np.ndarray:
         """All pairs are alike, so let the j-th stand for whichever holds its slots."""
         slots = np.arange(height)
-        return np.minimum(slots, self.layout.n - 1 - slots)
+        return np.minimum(slots, self.roster.n - 1 - slots)
 
 
 def _coins(seeds: np.ndarray, count: int) -> np.ndarray:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ..._engine.blocks import Block
-from ..._engine.kernels import Layout, get_kernels, unsigned_dtype
+from ..._engine.kernels import Roster, get_kernels, unsigned_dtype
 from ..._engine.mrg32k3a import Stream
 from ..sorting import sort_columns
 from .base import HeightRule, Ranked, Scheme, has_ties, mirror, pick, shuffled_ties
@@ -18,22 +18,22 @@ class Stratified(Scheme):
     A *stack* lists the rows stratum by stratum, each from its top down.
     """
 
-    def __init__(self, layout: Layout, strata: np.ndarray, stream: Stream) -> None:
-        super().__init__(layout, strata)
+    def __init__(self, roster: Roster, strata: np.ndarray, stream: Stream) -> None:
+        super().__init__(roster, strata)
         sizes = np.bincount(strata)
-        self._stack = np.argsort(strata, kind="stable").astype(unsigned_dtype(layout.n))
+        self._stack = np.argsort(strata, kind="stable").astype(unsigned_dtype(roster.n))
         owners = strata[self._stack]
         self._ends, self._sizes = sizes.cumsum()[owners], sizes[owners]
-        shares = (np.arange(layout.n) - self._ends + self._sizes + 0.5) / self._sizes
+        shares = (np.arange(roster.n) - self._ends + self._sizes + 0.5) / self._sizes
         # One order of equal slots throughout would favour markers of one direction.
         turns = stream.permutation(len(sizes))[owners] * np.where(shares < 0.5, 1, -1)
         self._pooling = np.lexsort((turns, shares))  # each slot's place in a stack
 
     def rank(self, block: Block, rule: HeightRule, seed: np.uint64) -> Iterator[Ranked]:
-        n, slot_of = self.layout.n, np.argsort(self._pooling)
+        n, slot_of = self.roster.n, np.argsort(self._pooling)
         ends = np.unique(self._ends)
         for group in sort_columns(block, whole=True):
-            stacks, falls, deepest = get_kernels().stack_strata(
+            stacks, falls, n_above = get_kernels().stack_strata(
                 group.orders, group.falls, self.strata, ends, slot_of
             )
             is_tied = shuffled_ties(stacks, falls, seed)
@@ -42,9 +42,9 @@ class Stratified(Scheme):
             yield Ranked(
                 columns=group.columns,
                 orders=stacks.take(self._pooling, axis=1),
-                n_above=deepest,
-                heights=np.where(has_floor, rule(deepest, n), n),
-                scored_heights=np.full_like(deepest, n),
+                n_above=n_above,
+                heights=np.where(has_floor, rule(n_above, n), n),
+                scored_heights=np.full_like(n_above, n),
                 is_tied=is_tied,
                 mirrored=partial(self._mirror, stacks, falls, is_tied),
             )
@@ -63,7 +63,7 @@ class Stratified(Scheme):
         places = self._pooling[slots]
         rows = self._stack[self._ends[places] - 1 - pick(words, self._sizes[places])[0]]
         return get_kernels().place_rows(
-            orders, slots, rows.astype(np.int64), self.layout.n
+            orders, slots, rows.astype(np.int64), self.roster.n
         )
 
     def slot_strata(self, height: int) -> np.ndarray:

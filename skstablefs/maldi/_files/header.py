@@ -252,24 +252,24 @@ class _Indexer:
         offset = self._number(terms, _OFFSET, "external offset")
         length = self._number(terms, _LENGTH, "external array length")
         if _ENCODED in terms or method != _PLAIN:
-            size = self._number(terms, _ENCODED, "external encoded length")
+            n_bytes = self._number(terms, _ENCODED, "external encoded length")
         else:
-            size = length * DTYPES[number].itemsize
+            n_bytes = length * DTYPES[number].itemsize
         name = terms[accession].get("name", "")
         named = _TYPES_BY_NAME.get(name, number)
         if named != number and DTYPES[named] != DTYPES[number] and length:
             # Old releases of pyimzML gave one type's name with another's accession.
             if DTYPES[named].itemsize == DTYPES[number].itemsize:
                 self._fail(f"calls the type {accession} {name!r}, which it is not")
-            if method != _ZLIB and size == length * DTYPES[named].itemsize:
+            if method != _ZLIB and n_bytes == length * DTYPES[named].itemsize:
                 number = named
                 self._doubt(
                     f"gives its {kind} arrays the type {accession}, but the name "
                     f"{name!r}. Their size in bytes fits the name, so that is used."
                 )
-        if method is None and size != length * DTYPES[number].itemsize:
+        if method is None and n_bytes != length * DTYPES[number].itemsize:
             self._fail(f"names no compression, yet its {kind} array is not plain")
-        return offset, length, size, number, method == _ZLIB
+        return offset, length, n_bytes, number, method == _ZLIB
 
     def _storage(self, terms: Terms, kind: str) -> tuple[str, str | None]:
         """Return the accessions of an array's type, and of its compression if any."""

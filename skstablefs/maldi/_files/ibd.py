@@ -37,16 +37,16 @@ def check_ibd(file: BinaryIO, header: Header) -> None:
 
     Offsets that overflowed are repaired in ``header``, which gains a doubt.
     """
-    name, size = Path(file.name).name, os.fstat(file.fileno()).st_size
+    name, n_bytes = Path(file.name).name, os.fstat(file.fileno()).st_size
     found = file.read(_UUID_BYTES)
     uuid = header.uuid
     # Some Windows programs store the UUID's first three fields in little-endian order.
-    if uuid and size >= _UUID_BYTES and found not in (uuid.bytes, uuid.bytes_le):
+    if uuid and n_bytes >= _UUID_BYTES and found not in (uuid.bytes, uuid.bytes_le):
         raise ValueError(
             f"{name} belongs to another file: its UUID is {found.hex()}, not "
             f"{uuid.hex}. Find the .ibd that was exported with this file."
         )
-    _unwrap_offsets(header, size)
+    _unwrap_offsets(header, n_bytes)
     for kind, arrays in (("m/z", header.mz), ("intensity", header.intensities)):
         offset, length, stored = arrays["offset"], arrays["length"], arrays["bytes"]
         plain = length * np.array([dtype.itemsize for dtype in DTYPES])[arrays["type"]]
@@ -72,8 +72,8 @@ def check_ibd(file: BinaryIO, header: Header) -> None:
                 OTHER_WRITER,
             ),
             (
-                (offset + stored > size) & is_used,
-                f"lies past the end of {name}, which is cut short at {size:,} bytes",
+                (offset + stored > n_bytes) & is_used,
+                f"lies past the end of {name}, which is cut short at {n_bytes:,} bytes",
                 _COPY_AGAIN,
             ),
             (
@@ -90,18 +90,18 @@ def check_ibd(file: BinaryIO, header: Header) -> None:
     _check_overlap(header)
 
 
-def _unwrap_offsets(header: Header, size: int) -> None:
+def _unwrap_offsets(header: Header, n_bytes: int) -> None:
     """Undo the overflow of writers that count bytes in a signed 32-bit integer."""
     both = (header.mz, header.intensities)
     stated = np.concatenate([each["offset"][each["length"] > 0] for each in both])
     if not (stated < 0).any() or np.abs(stated).max() > _WRAP // 2:
         return
-    if size < _WRAP // 2:  # nothing can have overflowed, unless the file is cut short
+    if n_bytes < _WRAP // 2:  # nothing overflowed, unless the file is cut short
         return
     for arrays in both:
         is_used = arrays["length"] > 0
         offsets = arrays["offset"][is_used] % _WRAP
-        if size > _WRAP:  # they went round again, and only their order tells when
+        if n_bytes > _WRAP:  # they went round again, and only their order tells when
             steps = np.diff(offsets, prepend=0) % _WRAP
             if (steps >= _WRAP // 2).any():
                 raise ValueError(
@@ -149,7 +149,7 @@ def _read_array(
     number: int,
     offset: int,
     length: int,
-    size: int,
+    n_bytes: int,
     kind: int,
     is_zlib: int,
 ) -> np.ndarray:
@@ -157,7 +157,7 @@ def _read_array(
     if length == 0:
         return np.empty(0, dtype)
     file.seek(offset)
-    data, expected = file.read(size), length * dtype.itemsize
+    data, expected = file.read(n_bytes), length * dtype.itemsize
     if is_zlib:
         inflater = zlib.decompressobj()
         try:

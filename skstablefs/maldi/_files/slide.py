@@ -13,7 +13,7 @@ from ..._utils.files import existing_file, naming
 from ..._utils.messages import setting
 from ..._utils.rules import warn
 from .._grid import Grid, Range
-from .._matrix import check_size
+from .._matrix import check_memory
 from .header import DTYPES, OTHER_WRITER, Header, read_header
 from .ibd import check_ibd, find_ibd, read_arrays
 
@@ -51,7 +51,7 @@ class Slide:
             header = read_header(path)
             slide = cls(path, find_ibd(path), header)
             if must_fit:
-                check_size(len(slide), int(header.mz["length"][0]), slide.dtype)
+                check_memory(len(slide), int(header.mz["length"][0]), slide.dtype)
             with slide.ibd.open("rb") as file:
                 check_ibd(file, header)
         for doubt in header.doubts:

@@ -114,8 +114,8 @@ def _curve(mz: np.ndarray, shifts: np.ndarray, at: np.ndarray) -> np.ndarray:
     """Fit a constant, a slope or a bend, as far as the matches bear it out."""
     if len(mz) < 2 * _MATCHES_PER_TERM:
         return np.full(len(at), np.median(shifts))
-    slope, level = siegelslopes(shifts, mz)
-    errors = shifts - level - slope * mz
+    slope, offset = siegelslopes(shifts, mz)
+    errors = shifts - offset - slope * mz
     is_kept = np.abs(errors - np.median(errors)) <= 4 * deviation(errors) + 0.01
     mz, shifts, n = mz[is_kept], shifts[is_kept], is_kept.sum()
     degrees = range(min(n // _MATCHES_PER_TERM, _HIGHEST_DEGREE + 1))

@@ -2,7 +2,7 @@
 
 A Gaussian process predicts each peak's log quotient from those of the other ions.
 Peaks that it predicts badly, as markers are, lose their say. Peaks that move as one
-get a level of their own.
+get an offset of their own.
 """
 
 from collections.abc import Sequence
@@ -34,11 +34,11 @@ class _Process:
     variance: float
     length: float
     noise: np.ndarray
-    moves: np.ndarray  # true for the guides that have a common level of their own
+    moves: np.ndarray  # true for the guides that have a common offset of their own
 
     def covariance(self, positions: np.ndarray) -> np.ndarray:
         distances = (positions[:, None] - self.positions) / self.length
-        return 1 + self.variance * np.exp(-(distances**2) / 2)  # 1 is for the level
+        return 1 + self.variance * np.exp(-(distances**2) / 2)  # 1 is for the offset
 
     def precision(self) -> np.ndarray:
         own = np.diag(self.noise) + np.outer(self.moves, self.moves)
@@ -75,8 +75,8 @@ def remove_gain(
     means = scaled_means(X, cores, np.ones(len(cores)))
     for rows in gen_batches(len(cores), max(CELLS_PER_CHUNK // len(mz), 1)):
         own, which = np.unique(cores[rows], return_inverse=True)
-        logs, levels = _log_quotients(dense(means[own])[:, guides], typical)
-        gains = np.exp(levels + logs @ weights.T)
+        logs, offsets = _log_quotients(dense(means[own])[:, guides], typical)
+        gains = np.exp(offsets + logs @ weights.T)
         divide_rows(X, gains[which], rows.start)
     return True
 
@@ -92,8 +92,8 @@ def _choose_guides(means: np.ndarray, ions: np.ndarray) -> np.ndarray:
 def _log_quotients(means: np.ndarray, typical: np.ndarray) -> tuple[np.ndarray, ...]:
     """Return the log quotients less each core's median, or 0 if absent, and that."""
     logs = np.ma.log(means.astype(float) / typical)
-    levels = np.ma.median(logs, axis=1)[:, None].filled(0)
-    return (logs - levels).filled(0), levels
+    offsets = np.ma.median(logs, axis=1)[:, None].filled(0)
+    return (logs - offsets).filled(0), offsets
 
 
 def _without_slide_effects(logs: np.ndarray, files: np.ndarray) -> np.ndarray:

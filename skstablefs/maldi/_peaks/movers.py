@@ -10,7 +10,7 @@ _LONE_STARTS = 3
 
 
 def find_movers(logs: np.ndarray, precision: np.ndarray) -> np.ndarray:
-    """Return a mask of the columns whose common level varies most beyond a model.
+    """Return a mask of the columns whose common offset varies most beyond a model.
 
     ``logs`` is (cores, peaks), and ``precision`` inverts the model's covariance of the
     peaks.
@@ -18,7 +18,7 @@ def find_movers(logs: np.ndarray, precision: np.ndarray) -> np.ndarray:
     n_cores, n_peaks = logs.shape
     seen = np.cov(logs @ precision, rowvar=False)
     errors = np.diag(seen) / np.diag(precision)
-    # In units of the usual peak's error, since the model knows its size only roughly.
+    # In units of the usual peak's error, since the model knows its spread only roughly.
     expected = precision * np.median(errors)
     # From no peak, a search can end on the gaps between some scattered markers.
     starts = [np.zeros(n_peaks, bool)]

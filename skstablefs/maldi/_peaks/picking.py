@@ -42,7 +42,7 @@ def pick_peaks(edges: np.ndarray, pools: np.ndarray, sizes: np.ndarray) -> Windo
         return Windows.none()
     filters = Filters(widths)
     signal, baseline = filters.signal(mean), filters.baseline(mean)
-    _level_pools(pools, filters)
+    _even_out_pools(pools, filters)
     pooled = _summarize(pools)
     common, rare = _find_tops(signal, baseline, pooled, filters)
 
@@ -70,7 +70,7 @@ def _find_tops(
     signal: np.ndarray, baseline: np.ndarray, pooled: _Pooled, filters: Filters
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the tops of the mean's peaks, and those that only the top pools show."""
-    level, error, top = pooled.mean, pooled.error, pooled.top
+    mean, error, top = pooled.mean, pooled.error, pooled.top
     # Taking off a curved baseline leaves small ripples, even without any noise.
     least = np.maximum(3e-4 * np.abs(baseline), 1e-7 * signal.max())
     # The MAD is too low for counts of a few ions, and too high among crowded peaks.
@@ -80,9 +80,9 @@ def _find_tops(
         noise = np.clip(noise, usual_error, 2 * usual_error)
     top_noise = np.maximum(filters.running(deviation, top), noise / np.sqrt(_TOP_SHARE))
     # Where a file keeps only scattered ions the noise is 0, so a peak must also recur.
-    at_tops = np.where(np.isin(np.arange(len(level)), find_peaks(level)[0]), error, 0)
+    at_tops = np.where(np.isin(np.arange(len(mean)), find_peaks(mean)[0]), error, 0)
     stray = filters.running(_positive_median, at_tops)
-    recurs = level >= np.minimum(3 * error, 5 * stray)
+    recurs = mean >= np.minimum(3 * error, 5 * stray)
     common = _stand_out(signal, np.maximum(noise, least), recurs)
     # The top of mere noise lies above 0, and has a longer tail than a mean has.
     above = top - filters.running(np.median, top)
@@ -91,7 +91,7 @@ def _find_tops(
     return common, rare[top[rare] > 0]
 
 
-def _level_pools(pools: np.ndarray, filters: Filters) -> None:
+def _even_out_pools(pools: np.ndarray, filters: Filters) -> None:
     """Take off each pool's baseline, and scale it, so that dim ones count too."""
     totals = np.empty(len(pools))
     for at, pool in enumerate(pools):

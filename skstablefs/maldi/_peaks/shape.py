@@ -43,8 +43,8 @@ def estimate_widths(spectrum: np.ndarray) -> np.ndarray | None:
     best = best[clarity[best] >= min(3 * clarity[best[-1]], clarity[best[0]] / 2)]
     tops, logs = tops[best], np.log(np.maximum(widths[best], 1))
     slope = siegelslopes(logs, tops)[0] if len(tops) >= 8 else 0
-    level = np.quantile(logs - slope * tops, 0.5, method="lower")
-    return np.exp(level + slope * np.clip(np.arange(n), tops.min(), tops.max()))
+    offset = np.quantile(logs - slope * tops, 0.5, method="lower")
+    return np.exp(offset + slope * np.clip(np.arange(n), tops.min(), tops.max()))
 
 
 class Filters:
@@ -63,12 +63,12 @@ class Filters:
 
     def baseline(self, spectrum: np.ndarray) -> np.ndarray:
         """Blur over one width, and cut off whatever is narrower than five."""
-        size = _BASELINE_WIDTHS * _CELLS_PER_WIDTH
+        window = _BASELINE_WIDTHS * _CELLS_PER_WIDTH
         cells = self._in_cells(spectrum)
         # A baseline that rises to an end of the axis goes on rising beyond it.
-        rising = np.pad(cells, size, "reflect", reflect_type="odd")
-        opened = grey_opening(np.maximum(rising, np.pad(cells, size, "edge")), size)
-        return np.interp(self._channels, self._cells, opened[size:-size])
+        rising = np.pad(cells, window, "reflect", reflect_type="odd")
+        opened = grey_opening(np.maximum(rising, np.pad(cells, window, "edge")), window)
+        return np.interp(self._channels, self._cells, opened[window:-window])
 
     def signal(self, spectrum: np.ndarray) -> np.ndarray:
         return self.smooth(spectrum) - self.baseline(spectrum)

@@ -1,8 +1,8 @@
-"""Sort columns as integer keys, which hold a value above its position."""
+"""Sort columns as integer packets, which hold a value above its position."""
 
 import numpy as np
 
-from ..layout import unsigned_dtype
+from ..roster import unsigned_dtype
 from .compile import compiled, inlined
 from .lanes import HAS_WIDE_REGISTERS
 
@@ -16,18 +16,18 @@ def argsort_down(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     count, width = values.shape
     bits, low = values.view(np.int64), width.bit_length()
     least, varying = _encode(bits, low)
-    # Counts differ in few bits, and narrow keys sort twice as fast.
+    # Counts differ in few bits, and narrow packets sort twice as fast.
     shift = max((varying & -varying).bit_length() - 1 - low, 0)
     is_narrow = varying >> shift < 2**32
-    keys = np.empty(bits.shape, np.uint32 if is_narrow else np.uint64)
-    _pack(bits, np.uint64(least), np.uint64(shift), keys)
+    packets = np.empty(bits.shape, np.uint32 if is_narrow else np.uint64)
+    _pack(bits, np.uint64(least), np.uint64(shift), packets)
     if width < _SHORTEST_RADIX_SORT:
-        keys.sort(axis=1)
+        packets.sort(axis=1)
     else:
-        _radix_sort(keys, np.uint64(varying >> shift))
+        _radix_sort(packets, np.uint64(varying >> shift))
     positions = np.empty(bits.shape, unsigned_dtype(width))
     falls = np.empty((count, width + 1), bool)
-    _unpack(keys, np.uint64(low), positions, falls)
+    _unpack(packets, np.uint64(low), positions, falls)
     return positions, falls
 
 
@@ -40,8 +40,8 @@ def _encode(bits: np.ndarray, low: int) -> tuple[np.uint64, np.uint64]:
     flat, kept = bits.reshape(-1), ~_SIGN_BIT >> low << low
     least, varying = ~_SIGN_BIT, 0
     for i in range(len(flat)):
-        size = flat[i] & kept  # so -0.0 is 0
-        flat[i] = size if flat[i] < 0 else -size
+        magnitude = flat[i] & kept  # so -0.0 is 0
+        flat[i] = magnitude if flat[i] < 0 else -magnitude
         least = min(least, flat[i])
     for i in range(len(flat)):
         varying |= flat[i] - least
@@ -50,20 +50,20 @@ def _encode(bits: np.ndarray, low: int) -> tuple[np.uint64, np.uint64]:
 
 @compiled
 def _pack(
-    bits: np.ndarray, least: np.uint64, shift: np.uint64, keys: np.ndarray
+    bits: np.ndarray, least: np.uint64, shift: np.uint64, packets: np.ndarray
 ) -> None:
     for lane in range(len(bits)):
-        source, target = bits[lane], keys[lane]
+        source, target = bits[lane], packets[lane]
         for i in range(np.uint64(len(source))):
             target[i] = (np.uint64(source[i]) - least) >> shift | i
 
 
 @compiled
 def _unpack(
-    keys: np.ndarray, low: np.uint64, positions: np.ndarray, falls: np.ndarray
+    packets: np.ndarray, low: np.uint64, positions: np.ndarray, falls: np.ndarray
 ) -> None:
     mask = (np.uint64(1) << low) - np.uint64(1)
-    for lane, own in enumerate(keys):
+    for lane, own in enumerate(packets):
         position, fall, later = positions[lane], falls[lane, 1:], own[1:]
         for i in range(len(own)):
             position[i] = own[i] & mask
@@ -73,10 +73,10 @@ def _unpack(
 
 
 @compiled
-def _radix_sort(keys: np.ndarray, varying: np.uint64) -> None:
+def _radix_sort(packets: np.ndarray, varying: np.uint64) -> None:
     """Sort each row by each digit that varies, from the lowest. Positions stay put."""
-    places, spare = np.empty(1 << _DIGIT_BITS, np.uint32), np.empty_like(keys[0])
-    for own in keys:
+    places, spare = np.empty(1 << _DIGIT_BITS, np.uint32), np.empty_like(packets[0])
+    for own in packets:
         source, target, shift = own, spare, 0
         while shift < 64:
             if not varying >> np.uint64(shift) & np.uint64(1):

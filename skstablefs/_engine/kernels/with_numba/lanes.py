@@ -25,7 +25,7 @@ def _has_wide_registers() -> bool:
 
 
 HAS_WIDE_REGISTERS = _has_wide_registers()
-# A merge holds eight keys. Without AVX-512, 64 lanes of them overflow the registers,
+# A merge holds eight packets. Without AVX-512, 64 lanes of them overflow the registers,
 # which doubles the AUC kernel's time. Results do not depend on the width.
 WIDTH = 64 if HAS_WIDE_REGISTERS else 32
 # A short vector holds the degrees of one lane, where a full one holds many lanes.
@@ -135,10 +135,10 @@ def rounded_sum(typer: Any, lanes: Any) -> tuple:
 
 def aligned(shape: tuple[int, int], dtype: np.dtype) -> np.ndarray:
     """Return an empty array on a cache line's edge, so no vector straddles two."""
-    size = shape[0] * shape[1] * dtype.itemsize
-    memory = np.empty(size + _CACHE_LINE, np.uint8)
+    n_bytes = shape[0] * shape[1] * dtype.itemsize
+    memory = np.empty(n_bytes + _CACHE_LINE, np.uint8)
     start = -memory.ctypes.data % _CACHE_LINE
-    return memory[start : start + size].view(dtype).reshape(shape)
+    return memory[start : start + n_bytes].view(dtype).reshape(shape)
 
 
 def _address(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ... import splitmix
-from ..layout import Layout
+from ..roster import Roster
 from .compile import compiled, inlined
 from .lanes import aligned
 
@@ -31,7 +31,7 @@ def stack_strata(
     slots: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     stacks, new_falls = np.empty_like(orders), np.ones_like(falls)
-    deepest = np.zeros(len(orders), np.int64)
+    n_above = np.zeros(len(orders), np.int64)
     starts = np.zeros(len(ends), np.uint32)
     starts[1:] = ends[:-1]
     for lane, order in enumerate(orders):
@@ -48,8 +48,8 @@ def stack_strata(
             while not new_falls[lane, lowest]:
                 lowest -= 1
             if lowest > start:
-                deepest[lane] = max(deepest[lane], slots[lowest - 1] + 1)
-    return stacks, new_falls, deepest
+                n_above[lane] = max(n_above[lane], slots[lowest - 1] + 1)
+    return stacks, new_falls, n_above
 
 
 @compiled
@@ -129,9 +129,9 @@ def draw_from_floor(
                 filled += 1
 
 
-def invert(layout: Layout, orders: np.ndarray) -> np.ndarray:
-    ranks = aligned((len(layout.rows) + 1, len(orders)), orders.dtype)
-    _invert(orders, layout.places, ranks)
+def invert(roster: Roster, orders: np.ndarray) -> np.ndarray:
+    ranks = aligned((len(roster.rows) + 1, len(orders)), orders.dtype)
+    _invert(orders, roster.places, ranks)
     return ranks[:-1]
 
 

@@ -1,7 +1,7 @@
 """Statistics of columns with no floor, by sorting each subsample.
 
-They work on a tile of ``WIDTH`` lanes at a time. A *key* is a rank with its row's
-mark in the low bits, so that sorting a subsample's keys also sorts its marks.
+They work on a tile of ``WIDTH`` lanes at a time. A *packet* is a rank with its row's
+mark in the low bits, so that sorting a subsample's packets also sorts its marks.
 """
 
 from collections.abc import Callable
@@ -9,23 +9,23 @@ from functools import partial
 
 import numpy as np
 
-from ..layout import Layout
 from ..network import sorting_network
+from ..roster import Roster
 from .compile import compiled
 from .lanes import WIDTH, aligned, like, load, store, where
 from .sort import sort_subsample
 
 
 def _by_tile(
-    kernel: Callable, layout: Layout, ranks: np.ndarray, weights: np.ndarray
+    kernel: Callable, roster: Roster, ranks: np.ndarray, weights: np.ndarray
 ) -> np.ndarray:
-    key, span, m = layout.key_dtype, layout.mark_span, layout.m
-    quads = aligned((m + -m % 4, WIDTH), key)
+    packet, span, m = roster.packet_dtype, roster.mark_span, roster.m
+    quads = aligned((m + -m % 4, WIDTH), packet)
     network = sorting_network(len(quads) // 4)
-    sorter = (layout.subsamples, layout.marks, span, network, quads)
-    ordered = quads[:m]  # where each sort leaves its keys
-    counter = np.empty(0, layout.counter_dtype)  # only its type counts
-    n_classes = len(layout.class_sizes)
+    sorter = (roster.subsamples, roster.marks, span, network, quads)
+    ordered = quads[:m]  # where each sort leaves its packets
+    counter = np.empty(0, roster.counter_dtype)  # only its type counts
+    n_classes = len(roster.class_sizes)
     totals = [
         kernel(_tile(ranks, start), sorter, ordered, counter, weights, n_classes)
         for start in range(0, ranks.shape[1], WIDTH)
@@ -83,7 +83,7 @@ def _step_sums(
 ) -> np.ndarray:
     totals = np.zeros(WIDTH)
     for j in range(len(weights)):
-        # The steps add up to less than m², which fits where a key does.
+        # The steps add up to less than m², which fits where a packet does.
         mask, steps = sort_subsample(ranks, sorter, j), like(ordered, 0)
         for i in range(1, len(ordered)):
             a, b = load(ordered, i) & mask, load(ordered, i - 1) & mask

@@ -1,4 +1,4 @@
-"""Statistics of columns with a floor, by whichever sweep suits the layout."""
+"""Statistics of columns with a floor, by whichever sweep suits the roster."""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,55 +6,55 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..layout import Layout, unsigned_dtype
+from ..roster import Roster, unsigned_dtype
 from . import sweep_lists, sweep_tiles, sweep_whole
 from .lanes import RUN, WIDTH
 
 # Tiles pay once a row is in at least this share of the subsamples.
 _DENSE_SHARE = 1 / 28
 
-# For each layout: whether it takes tiles, and what that sweep needs to know of it.
-_plans: WeakKeyDictionary[Layout, tuple[bool, tuple]] = WeakKeyDictionary()
+# For each roster: whether it takes tiles, and what that sweep needs to know of it.
+_plans: WeakKeyDictionary[Roster, tuple[bool, tuple]] = WeakKeyDictionary()
 
 
 def _sweep(
     by_tiles: Callable,
     by_lists: Callable,
-    layout: Layout,
+    roster: Roster,
     orders: np.ndarray,
     heights: np.ndarray,
     weights: np.ndarray,
 ) -> np.ndarray:
-    if layout not in _plans:
-        is_tiled = len(layout.class_sizes) == 2 and layout.suits_flags(_DENSE_SHARE)
-        _plans[layout] = is_tiled, (_as_tiles if is_tiled else _as_lists)(layout)
-    is_tiled, plan = _plans[layout]
+    if roster not in _plans:
+        is_tiled = len(roster.class_sizes) == 2 and roster.suits_flags(_DENSE_SHARE)
+        _plans[roster] = is_tiled, (_as_tiles if is_tiled else _as_lists)(roster)
+    is_tiled, plan = _plans[roster]
     if is_tiled:
         return by_tiles(orders, heights, plan, _tiles(weights.reshape(1, -1))[:, 0])
-    is_small = 2 * layout.m * (layout.m + 1) < 2**31
-    counts = layout.class_counts.astype(np.int32 if is_small else np.int64)
+    is_small = 2 * roster.m * (roster.m + 1) < 2**31
+    counts = roster.class_counts.astype(np.int32 if is_small else np.int64)
     return by_lists(orders, heights, plan, counts, weights)
 
 
-def _as_lists(layout: Layout) -> tuple:
-    starts, numbers = layout.memberships
-    span = 1 << (len(layout.subsamples) - 1).bit_length()
-    entries = np.repeat(layout.labels.astype(np.int64), np.diff(starts).astype(np.intp))
+def _as_lists(roster: Roster) -> tuple:
+    starts, numbers = roster.memberships
+    span = 1 << (len(roster.subsamples) - 1).bit_length()
+    entries = np.repeat(roster.labels.astype(np.int64), np.diff(starts).astype(np.intp))
     entries = np.pad(entries * span + numbers, (0, RUN))
     # The narrower these are, the more of them stay in cache.
     return (
         starts.astype(np.promote_types(unsigned_dtype(len(entries)), np.uint32)),
-        entries.astype(unsigned_dtype(len(layout.class_sizes) * span)),
+        entries.astype(unsigned_dtype(len(roster.class_sizes) * span)),
         np.uint64(span),
-        layout.m,
+        roster.m,
     )
 
 
-def _as_tiles(layout: Layout) -> tuple:
-    counts = _tiles(layout.class_counts.astype(np.int16))
+def _as_tiles(roster: Roster) -> tuple:
+    counts = _tiles(roster.class_counts.astype(np.int16))
     # A row adds fewer than m lost pairs, and a subsample has m²/4 at most.
-    run = np.uint64(layout.n if layout.m**2 // 4 < 256 else 255 // layout.m)
-    return _tiles(-layout.flags), -layout.labels.astype(np.int8), counts, run
+    run = np.uint64(roster.n if roster.m**2 // 4 < 256 else 255 // roster.m)
+    return _tiles(-roster.flags), -roster.labels.astype(np.int8), counts, run
 
 
 def _tiles(array: np.ndarray) -> np.ndarray:
@@ -70,12 +70,12 @@ floored_jump_sums = partial(_sweep, sweep_tiles.sweep_jumps, sweep_lists.sweep_j
 
 
 def floored_rank_sums(
-    layout: Layout, orders: np.ndarray, heights: np.ndarray, weights: np.ndarray
+    roster: Roster, orders: np.ndarray, heights: np.ndarray, weights: np.ndarray
 ) -> np.ndarray:
-    if layout.is_drawn or len(layout.class_sizes) > 2:
+    if roster.is_drawn or len(roster.class_sizes) > 2:
         sweeps = sweep_tiles.sweep_ranks, sweep_lists.sweep_ranks
-        return _sweep(*sweeps, layout, orders, heights, weights)
+        return _sweep(*sweeps, roster, orders, heights, weights)
     nets = sweep_whole.sweep_ranks(
-        orders, heights, layout.narrow_labels, layout.class_sizes[1]
+        orders, heights, roster.narrow_labels, roster.class_sizes[1]
     )
     return np.rint(nets[:, None] * weights).astype(np.int64)

@@ -1,4 +1,4 @@
-"""The sweep for any layout: each row updates the tallies of its own subsamples.
+"""The sweep for any roster: each row updates the tallies of its own subsamples.
 
 What the tallies leave of a subsample is its share of the floor. Tallies are laid out
 as (classes, span), where the span is a power of two. An *entry* is a row's label and
@@ -23,14 +23,14 @@ def _rounded(value: float) -> np.int64:
 
 @compiled
 def _enqueue(
-    order: np.ndarray, slot: int, stop: int, layout: tuple, queue: np.ndarray
+    order: np.ndarray, slot: int, stop: int, roster: tuple, queue: np.ndarray
 ) -> tuple[int, np.ndarray]:
     """Copy the entries of some rows from ``slot`` on. Return the next slot, and those.
 
     Whole runs are copied, past a row's last entry: a branch on its length would be
     mispredicted at most rows, and cost more than all the rest.
     """
-    starts, entries, _, _ = layout
+    starts, entries, _, _ = roster
     filled = np.uint64(0)
     while slot < stop and filled < _QUEUED:
         row = order[np.uint64(slot)]
@@ -48,18 +48,18 @@ def _enqueue(
 def sweep_jumps(
     orders: np.ndarray,
     heights: np.ndarray,
-    layout: tuple,
+    roster: tuple,
     class_counts: np.ndarray,
     weights: np.ndarray,
 ) -> np.ndarray:
-    span = layout[2]
+    span = roster[2]
     (n_classes, count), small = class_counts.shape, class_counts.dtype.type
     totals = np.empty(heights.shape, np.int64)
     inside = np.empty((n_classes, np.int64(span)), class_counts.dtype)
     flat_inside, own_bits = inside.ravel(), span - np.uint64(1)
     runs, lowest = np.empty_like(inside[0]), np.empty(count, np.int32)
     size, alike = np.empty_like(runs), np.empty_like(runs)
-    queue = np.empty(int(_QUEUED) + count + RUN, layout[1].dtype)
+    queue = np.empty(int(_QUEUED) + count + RUN, roster[1].dtype)
     for lane in range(len(orders)):
         for c in range(n_classes):
             for j in range(count):
@@ -70,7 +70,7 @@ def sweep_jumps(
         for step in range(len(heights)):
             stop = heights[step, lane]
             while done < stop:
-                done, entries = _enqueue(orders[lane], done, stop, layout, queue)
+                done, entries = _enqueue(orders[lane], done, stop, roster, queue)
                 for entry in entries:
                     own = entry & own_bits
                     runs[own] += lowest[own] != np.int32(entry)
@@ -98,18 +98,18 @@ def sweep_jumps(
 def sweep_ranks(
     orders: np.ndarray,
     heights: np.ndarray,
-    layout: tuple,
+    roster: tuple,
     class_counts: np.ndarray,
     weights: np.ndarray,
 ) -> np.ndarray:
-    span, m = layout[2:]
+    span, m = roster[2:]
     (n_classes, count), small = class_counts.shape, class_counts.dtype.type
     totals = np.empty((len(heights), len(weights), len(orders)), np.int64)
     # Above the floor: each class's rows, the pairs that they lose, and all rows.
     counts = np.empty((n_classes, np.int64(span)), class_counts.dtype)
     lost, above = np.empty_like(counts), np.empty_like(counts[0])
     flat_counts, flat_lost = counts.ravel(), lost.ravel()
-    queue = np.empty(int(_QUEUED) + count + RUN, layout[1].dtype)
+    queue = np.empty(int(_QUEUED) + count + RUN, roster[1].dtype)
     for lane in range(len(orders)):
         counts.fill(0)
         lost.fill(0)
@@ -118,7 +118,7 @@ def sweep_ranks(
         for step in range(len(heights)):
             stop = heights[step, lane]
             while done < stop:
-                done, entries = _enqueue(orders[lane], done, stop, layout, queue)
+                done, entries = _enqueue(orders[lane], done, stop, roster, queue)
                 if n_classes == 2:  # one store fewer saves a quarter of the time
                     for entry in entries:
                         flat_lost[entry] += flat_counts[entry ^ span]
@@ -126,9 +126,9 @@ def sweep_ranks(
                 else:
                     for entry in entries:
                         own = entry & (span - np.uint64(1))
-                        depth, alike = above[own], flat_counts[entry]
-                        flat_lost[entry] += depth - alike
-                        above[own], flat_counts[entry] = depth + 1, alike + 1
+                        n_over, alike = above[own], flat_counts[entry]
+                        flat_lost[entry] += n_over - alike
+                        above[own], flat_counts[entry] = n_over + 1, alike + 1
             if n_classes == 2:
                 for j in range(count):
                     above[j] = counts[0, j] + counts[1, j]

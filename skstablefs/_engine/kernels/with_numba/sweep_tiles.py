@@ -9,7 +9,7 @@ import numpy as np
 from .compile import compiled
 from .lanes import like, load, rounded_sum, where
 
-# Of `layout`: `flags` is (tiles, n, WIDTH), and `signs` is the labels. Both hold −1,
+# Of `roster`: `flags` is (tiles, n, WIDTH), and `signs` is the labels. Both hold −1,
 # all bits, for a member or the second class, and 0 otherwise. `counts` is (tiles, 2,
 # WIDTH), with the rows of each class. `run` is how many rows' lost pairs are sure to
 # fit in a byte. `weights` is (tiles, WIDTH).
@@ -17,9 +17,9 @@ from .lanes import like, load, rounded_sum, where
 
 @compiled
 def sweep_jumps(
-    orders: np.ndarray, heights: np.ndarray, layout: tuple, weights: np.ndarray
+    orders: np.ndarray, heights: np.ndarray, roster: tuple, weights: np.ndarray
 ) -> np.ndarray:
-    flags, signs, counts, _ = layout
+    flags, signs, counts, _ = roster
     totals = np.zeros(heights.shape, np.int64)
     for tile in range(len(flags)):
         own_flags = flags[tile]
@@ -52,9 +52,9 @@ def sweep_jumps(
 
 @compiled
 def sweep_ranks(
-    orders: np.ndarray, heights: np.ndarray, layout: tuple, weights: np.ndarray
+    orders: np.ndarray, heights: np.ndarray, roster: tuple, weights: np.ndarray
 ) -> np.ndarray:
-    flags, signs, counts, run = layout
+    flags, signs, counts, run = roster
     totals = np.zeros((len(heights), 1, len(orders)), np.int64)
     for tile in range(len(flags)):
         own_flags = flags[tile]

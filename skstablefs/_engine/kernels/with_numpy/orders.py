@@ -3,26 +3,26 @@
 import numpy as np
 
 from ...splitmix import HALF, below, word_at
-from ..layout import Layout
+from ..roster import Roster
 
 
 def argsort_down(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     width = values.shape[1]
     # The bits of the magnitude, negated for a positive value. -0.0 becomes 0.
-    keys = values.view(np.int64)
-    signs = ~keys >> 63
-    keys &= np.iinfo(np.int64).max
+    packets = values.view(np.int64)
+    signs = ~packets >> 63
+    packets &= np.iinfo(np.int64).max
     low_bits = (1 << width.bit_length()) - 1
-    keys &= ~low_bits
-    keys ^= signs
-    keys -= signs
+    packets &= ~low_bits
+    packets ^= signs
+    packets -= signs
     # Value and position in one integer sort much faster than a stable argsort.
-    keys |= np.arange(width)
-    keys.sort(axis=1)
-    order = keys & low_bits
-    keys -= order
-    falls = np.ones((len(keys), width + 1), bool)
-    np.not_equal(keys[:, 1:], keys[:, :-1], out=falls[:, 1:-1])
+    packets |= np.arange(width)
+    packets.sort(axis=1)
+    order = packets & low_bits
+    packets -= order
+    falls = np.ones((len(packets), width + 1), bool)
+    np.not_equal(packets[:, 1:], packets[:, :-1], out=falls[:, 1:-1])
     return order, falls
 
 
@@ -116,8 +116,8 @@ def draw_from_floor(
         order[height:] = held[height:width]
 
 
-def invert(layout: Layout, orders: np.ndarray) -> np.ndarray:
+def invert(roster: Roster, orders: np.ndarray) -> np.ndarray:
     lanes, width = orders.shape
-    ranks = np.empty((lanes, layout.n), orders.dtype)
+    ranks = np.empty((lanes, roster.n), orders.dtype)
     ranks[np.arange(lanes)[:, None], orders] = np.arange(width, dtype=ranks.dtype)[::-1]
-    return ranks.T[layout.rows]
+    return ranks.T[roster.rows]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...mrg32k3a import A12, A13, A21, A23, M1, M2, NORM
 from ...splitmix import HALF, below
-from ..layout import unsigned_dtype
+from ..roster import unsigned_dtype
 
 _DRAWS_PER_CHUNK = 2**15
 _FIRST_SLOTS = 256

@@ -1,47 +1,47 @@
 """Statistics of columns with no floor, by sorting each subsample.
 
-A *key* is a rank with its row's mark in the low bits, so that sorting a subsample's
-keys also sorts its marks.
+A *packet* is a rank with its row's mark in the low bits, so that sorting a subsample's
+packets also sorts its marks.
 """
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from ..layout import Layout
 from ..network import sorting_network
+from ..roster import Roster
 
-# Enough keys to hide the cost of a NumPy call, and few enough to stay in cache.
-_KEYS_PER_CHUNK = 2**20
+# Enough packets to hide the cost of a NumPy call, and few enough to stay in cache.
+_PACKETS_PER_CHUNK = 2**20
 # For larger subsamples, np.sort beats the network.
 _LARGEST_NETWORK = 100
 
 
-def jump_sums(layout: Layout, ranks: np.ndarray, weights: np.ndarray) -> np.ndarray:
+def jump_sums(roster: Roster, ranks: np.ndarray, weights: np.ndarray) -> np.ndarray:
     total = np.zeros(ranks.shape[1])
-    for chunk, ordered in _sorted_subsamples(layout, ranks):
-        labels = ordered & (layout.mark_span - 1)
+    for chunk, ordered in _sorted_subsamples(roster, ranks):
+        labels = ordered & (roster.mark_span - 1)
         _add_in_order(total, _count(labels[1:] != labels[:-1]) * weights[chunk, None])
     return total
 
 
-def rank_sums(layout: Layout, ranks: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    counter = layout.counter_dtype
-    margins = np.arange(1 - layout.m, layout.m, 2, dtype=counter)[:, None, None]
+def rank_sums(roster: Roster, ranks: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    counter = roster.counter_dtype
+    margins = np.arange(1 - roster.m, roster.m, 2, dtype=counter)[:, None, None]
     totals = np.zeros((len(weights), ranks.shape[1]))
-    for chunk, ordered in _sorted_subsamples(layout, ranks):
-        labels = ordered & (layout.mark_span - 1)
-        for c, label in enumerate(range(len(layout.class_sizes))[-len(weights) :]):
+    for chunk, ordered in _sorted_subsamples(roster, ranks):
+        labels = ordered & (roster.mark_span - 1)
+        for c, label in enumerate(range(len(roster.class_sizes))[-len(weights) :]):
             net = ((labels == label) * margins).sum(axis=0, dtype=counter)
             _add_in_order(totals[c], net * weights[c, chunk, None])
     return totals
 
 
-def step_sums(layout: Layout, ranks: np.ndarray, weights: np.ndarray) -> np.ndarray:
+def step_sums(roster: Roster, ranks: np.ndarray, weights: np.ndarray) -> np.ndarray:
     total = np.zeros(ranks.shape[1])
-    for chunk, ordered in _sorted_subsamples(layout, ranks):
-        marks = (ordered & (layout.mark_span - 1)).view(f"i{ordered.itemsize}")
-        steps = np.abs(marks[1:] - marks[:-1]).sum(axis=0, dtype=layout.counter_dtype)
+    for chunk, ordered in _sorted_subsamples(roster, ranks):
+        marks = (ordered & (roster.mark_span - 1)).view(f"i{ordered.itemsize}")
+        steps = np.abs(marks[1:] - marks[:-1]).sum(axis=0, dtype=roster.counter_dtype)
         _add_in_order(total, steps * weights[chunk, None])
     return total
 
@@ -52,20 +52,20 @@ def lagged_sums(places: np.ndarray, lag: int, table: np.ndarray) -> np.ndarray:
 
 
 def _sorted_subsamples(
-    layout: Layout, ranks: np.ndarray
+    roster: Roster, ranks: np.ndarray
 ) -> Iterator[tuple[slice, np.ndarray]]:
-    """Yield a slice of the subsamples and their sorted keys, (m, slice, lanes)."""
-    keys = np.multiply(ranks, layout.mark_span, dtype=layout.key_dtype, order="C")
-    if not layout.is_ordered:  # a row has the same mark in every subsample
-        keys |= layout.labels[layout.rows].astype(keys.dtype)[:, None]
-    subsamples, m = layout.subsamples, layout.m
-    size = max(_KEYS_PER_CHUNK // (m * keys.shape[1]), 1)
+    """Yield a slice of the subsamples and their sorted packets, (m, slice, lanes)."""
+    packets = np.multiply(ranks, roster.mark_span, dtype=roster.packet_dtype, order="C")
+    if not roster.is_ordered:  # a row has the same mark in every subsample
+        packets |= roster.labels[roster.rows].astype(packets.dtype)[:, None]
+    subsamples, m = roster.subsamples, roster.m
+    size = max(_PACKETS_PER_CHUNK // (m * packets.shape[1]), 1)
     comparators = _comparators(m) if m <= _LARGEST_NETWORK else None
     for start in range(0, len(subsamples), size):
         chunk = slice(start, start + size)
-        ordered = keys.take(subsamples[chunk].T, axis=0)
-        if layout.is_ordered:
-            ordered |= layout.marks[chunk].T[..., None]
+        ordered = packets.take(subsamples[chunk].T, axis=0)
+        if roster.is_ordered:
+            ordered |= roster.marks[chunk].T[..., None]
         if comparators is None:
             ordered.sort(axis=0)
             yield chunk, ordered

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..layout import Layout
+from ..roster import Roster
 
 _CELLS_PER_CHUNK = 2**18
 # Flags pay once a row is in at least this share of the subsamples.
@@ -21,18 +21,20 @@ class _Tallies:
     """Of the rows above the floor, with (lanes, ℓ) as the last two axes."""
 
     counts: np.ndarray  # for each class
-    depths: np.ndarray  # for each scored class: the rows above each of its own, summed
+    slot_sums: (
+        np.ndarray
+    )  # for each scored class: the rows above each of its own, summed
     runs: np.ndarray  # of equal labels
     lowest: np.ndarray  # the last label, or −1
 
 
 def floored_jump_sums(
-    layout: Layout, orders: np.ndarray, heights: np.ndarray, weights: np.ndarray
+    roster: Roster, orders: np.ndarray, heights: np.ndarray, weights: np.ndarray
 ) -> np.ndarray:
     totals = np.empty(heights.shape, np.int64)
-    wide = np.promote_types(layout.counter_dtype, np.int32)
-    for step, lanes, tallies in _sweep(layout, orders, heights, of_runs=True):
-        inside = layout.class_counts[:, None].astype(wide) - tallies.counts
+    wide = np.promote_types(roster.counter_dtype, np.int32)
+    for step, lanes, tallies in _sweep(roster, orders, heights, of_runs=True):
+        inside = roster.class_counts[:, None].astype(wide) - tallies.counts
         size = inside.sum(axis=0, dtype=wide)
         divisor = np.maximum(size, 1)
         # Unlike pairs in the floor and between it and the next row, over its size.
@@ -44,14 +46,14 @@ def floored_jump_sums(
 
 
 def floored_rank_sums(
-    layout: Layout, orders: np.ndarray, heights: np.ndarray, weights: np.ndarray
+    roster: Roster, orders: np.ndarray, heights: np.ndarray, weights: np.ndarray
 ) -> np.ndarray:
     totals = np.empty((len(heights), len(weights), len(orders)), np.int64)
-    scored, wide = slice(-len(weights), None), layout.counter_dtype
-    for step, lanes, tallies in _sweep(layout, orders, heights, of_runs=False):
+    scored, wide = slice(-len(weights), None), roster.counter_dtype
+    for step, lanes, tallies in _sweep(roster, orders, heights, of_runs=False):
         counts = tallies.counts[scored].astype(wide)
-        inside = layout.class_counts[scored, None].astype(wide) - counts
-        net = counts * (layout.m - 1) - 2 * tallies.depths[scored]
+        inside = roster.class_counts[scored, None].astype(wide) - counts
+        net = counts * (roster.m - 1) - 2 * tallies.slot_sums[scored]
         net -= inside * tallies.counts.sum(axis=0, dtype=wide)
         totals[step, :, lanes] = _rounded_sum(net * weights[:, None])
     return totals
@@ -62,42 +64,42 @@ def _rounded_sum(terms: np.ndarray) -> np.ndarray:
 
 
 def _sweep(
-    layout: Layout, orders: np.ndarray, heights: np.ndarray, *, of_runs: bool
+    roster: Roster, orders: np.ndarray, heights: np.ndarray, *, of_runs: bool
 ) -> Iterator[tuple[int, slice, _Tallies]]:
-    """Yield the tallies of some lanes at each height: runs, or else depths."""
-    count, uses_flags = len(layout.subsamples), layout.suits_flags(_DENSE_SHARE)
-    listed = 0 if uses_flags else layout.subsamples.size * orders.shape[1] // layout.n
-    size = max(_CELLS_PER_CHUNK // max(count * len(layout.class_sizes), listed), 1)
+    """Yield the tallies of some lanes at each height: runs, or else slot sums."""
+    count, uses_flags = len(roster.subsamples), roster.suits_flags(_DENSE_SHARE)
+    listed = 0 if uses_flags else roster.subsamples.size * orders.shape[1] // roster.n
+    size = max(_CELLS_PER_CHUNK // max(count * len(roster.class_sizes), listed), 1)
     for start in range(0, len(orders), size):
         lanes = slice(start, start + size)
         tally = _by_flags if uses_flags else _by_lists
         for step, tallies in enumerate(
-            tally(layout, orders[lanes], heights[:, lanes], of_runs)
+            tally(roster, orders[lanes], heights[:, lanes], of_runs)
         ):
             yield step, lanes, tallies
 
 
-def _no_tallies(layout: Layout, lanes: int) -> _Tallies:
-    shape = (len(layout.class_sizes), lanes, len(layout.subsamples))
+def _no_tallies(roster: Roster, lanes: int) -> _Tallies:
+    shape = (len(roster.class_sizes), lanes, len(roster.subsamples))
     return _Tallies(
-        counts=np.zeros(shape, layout.tally_dtype),
-        depths=np.zeros(shape, layout.counter_dtype),
-        runs=np.zeros(shape[1:], layout.tally_dtype),
-        lowest=np.full(shape[1:], -1, layout.tally_dtype),
+        counts=np.zeros(shape, roster.tally_dtype),
+        slot_sums=np.zeros(shape, roster.counter_dtype),
+        runs=np.zeros(shape[1:], roster.tally_dtype),
+        lowest=np.full(shape[1:], -1, roster.tally_dtype),
     )
 
 
 def _by_flags(
-    layout: Layout, orders: np.ndarray, heights: np.ndarray, of_runs: bool
+    roster: Roster, orders: np.ndarray, heights: np.ndarray, of_runs: bool
 ) -> Iterator[_Tallies]:
     """Take one row of each lane at a time, for all subsamples at once."""
-    tallies, lane = _no_tallies(layout, len(orders)), np.arange(len(orders))
+    tallies, lane = _no_tallies(roster, len(orders)), np.arange(len(orders))
     above, done = np.zeros_like(tallies.runs), np.zeros_like(heights[0])
-    labels, is_binary = layout.labels.astype(above.dtype), len(tallies.counts) == 2
+    labels, is_binary = roster.labels.astype(above.dtype), len(tallies.counts) == 2
     for height in heights:
         of_all_lanes = range(done.max(), height.min())
         for slot in range(done.min(), height.max()):
-            is_member = layout.flags.take(orders[:, slot], axis=0)
+            is_member = roster.flags.take(orders[:, slot], axis=0)
             if slot not in of_all_lanes:
                 is_member[(slot < done) | (slot >= height)] = 0
             label = labels[orders[:, slot], None]
@@ -111,7 +113,7 @@ def _by_flags(
                 tallies.runs += (change != 0).view(np.int8)
                 tallies.lowest += change
             else:
-                tallies.depths[cells] += counted * above
+                tallies.slot_sums[cells] += counted * above
             above += is_member
         if is_binary:
             tallies.counts[0] = above - tallies.counts[1]
@@ -120,11 +122,11 @@ def _by_flags(
 
 
 def _by_lists(
-    layout: Layout, orders: np.ndarray, heights: np.ndarray, of_runs: bool
+    roster: Roster, orders: np.ndarray, heights: np.ndarray, of_runs: bool
 ) -> Iterator[_Tallies]:
     """List each subsample's rows in each lane, from the top down, and count."""
-    starts, numbers = layout.memberships
-    width, count = int(heights.max(initial=1)), len(layout.subsamples)
+    starts, numbers = roster.memberships
+    width, count = int(heights.max(initial=1)), len(roster.subsamples)
     rows = orders[:, :width].ravel()
     starts = starts.astype(np.intp)
     firsts = starts[rows]
@@ -132,18 +134,18 @@ def _by_lists(
     lengths *= (np.arange(width) < heights[-1][:, None]).ravel()
     cells = np.repeat(np.arange(len(rows)), lengths)
     entries = (firsts + lengths - lengths.cumsum())[cells] + np.arange(len(cells))
-    keys = (cells // width * count + numbers[entries]) << 32 | cells
-    keys.sort()
-    owners, cells = keys >> 32, keys & np.int64(2**32 - 1)
-    labels, (lanes, slots) = layout.labels[rows[cells]], np.divmod(cells, width)
+    packets = (cells // width * count + numbers[entries]) << 32 | cells
+    packets.sort()
+    owners, cells = packets >> 32, packets & np.int64(2**32 - 1)
+    labels, (lanes, slots) = roster.labels[rows[cells]], np.divmod(cells, width)
     is_first = np.diff(owners, prepend=-1) != 0
     if of_runs:
         terms = is_first | (np.diff(labels, prepend=-1) != 0)
     else:
-        terms = np.arange(len(keys))
+        terms = np.arange(len(packets))
         terms -= np.maximum.accumulate(terms * is_first)
 
-    tallies, shape = _no_tallies(layout, len(orders)), (len(orders), count)
+    tallies, shape = _no_tallies(roster, len(orders)), (len(orders), count)
     for done, height in zip([0 * heights[0], *heights], heights, strict=False):
         new = np.flatnonzero((done[lanes] <= slots) & (slots < height[lanes]))
         owner, label = owners[new], labels[new]
@@ -154,7 +156,7 @@ def _by_lists(
             is_last = np.diff(owner, append=-1) != 0
             tallies.lowest.reshape(-1)[owner[is_last]] = label[is_last]
         else:
-            _add_at(tallies.depths, by_class, terms[new])
+            _add_at(tallies.slot_sums, by_class, terms[new])
         yield tallies
 
 

@@ -11,7 +11,7 @@ _MAX_FLAGS = 2**24
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class Roster:
     """Subsamples and labels, laid out for the kernels."""
 
     labels: np.ndarray
@@ -61,7 +61,7 @@ class Layout:
 
     @cached_property
     def marks(self) -> np.ndarray:
-        """The low bits of each subsample's keys, as (ℓ, m).
+        """The low bits of each subsample's packets, as (ℓ, m).
 
         They are the labels. Of a numeric target, they count the subsample's other
         rows whose label is no higher.
@@ -69,7 +69,7 @@ class Layout:
         marks = self.labels[self.rows][self.subsamples]
         if self.is_ordered:
             marks = rankdata(marks, method="max", axis=1) - 1
-        return marks.astype(self.key_dtype)
+        return marks.astype(self.packet_dtype)
 
     @cached_property
     def places(self) -> np.ndarray:
@@ -100,12 +100,12 @@ class Layout:
 
     @property
     def mark_span(self) -> int:
-        """The power of two that a key's rank is multiplied by."""
+        """The power of two that a packet's rank is multiplied by."""
         n_marks = self.m if self.is_ordered else len(self.class_sizes)
         return 1 << (n_marks - 1).bit_length()
 
     @property
-    def key_dtype(self) -> np.dtype:
+    def packet_dtype(self) -> np.dtype:
         return unsigned_dtype(self.n * self.mark_span)
 
     @property

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._utils.labels import number_units
-from .._utils.matrices import Matrix, dense, sum_rows
-from .._utils.messages import setting, term
+from .._utils.matrices import Matrix
+from .._utils.messages import in_python, setting
 from .._utils.rules import warn
 from .quotients import reference_spectrum, row_scales
+from .shifts import Cells, class_shifts, scaled_logs
 
 # Each round scales by the last one's steady features, which sharpens the next shifts.
 _ROUNDS = 3
@@ -48,9 +48,9 @@ class Steadiness(NamedTuple):
         fallback = ""
         if self.share < _USELESS_SHARE:
             fallback = ", so the median over all features was taken"
-        remedy = "leave the samples unscaled"
-        if term("normalize") != "normalize":
-            remedy = f"pass {setting('normalize', 'none')}"
+        remedy = in_python("leave the samples unscaled") or (
+            f"pass {setting('normalize', 'none')}"
+        )
         warn(
             f"The scale is uncertain: only {self.share:.0%} of the features shift "
             f"alike between the classes{fallback}. If most features rise in one class, "
@@ -78,7 +78,7 @@ def judge_features(
     is_steady = np.ones(X.shape[1], bool)
     n_seen = np.asarray((X > 0).sum(axis=0)).ravel()
     judged = np.flatnonzero(n_seen >= _LEAST_SHARE_SEEN * X.shape[0])
-    cells = _Cells.of(labels, np.zeros_like(labels) if strata is None else strata)
+    cells = Cells.of(labels, np.zeros_like(labels) if strata is None else strata)
     if not len(judged) or not cells.compared:
         return Steadiness(is_steady, 1.0)
     reference = reference_spectrum(X)
@@ -86,73 +86,14 @@ def judge_features(
     blocks = np.split(judged, range(width, len(judged), width))
     for _ in range(_ROUNDS):
         scales = row_scales(X, reference, is_steady)
-        parts = [_shifts(_logs(X[:, block], scales), cells) for block in blocks]
-        is_apart = np.any([_stands_apart(*each) for each in np.dstack(parts)], axis=0)
+        parts = [class_shifts(scaled_logs(X[:, b], scales), cells) for b in blocks]
+        is_apart = np.any(
+            [_stands_apart(*each[:2]) for each in np.dstack(parts)], axis=0
+        )
         is_steady[judged] = ~is_apart
     if (share := float(is_steady[judged].mean())) < _USELESS_SHARE:
         is_steady[:] = True
     return Steadiness(is_steady, share)
-
-
-class _Cells(NamedTuple):
-    """A cell is the units of one class in one stratum."""
-
-    of_unit: np.ndarray
-    labels: np.ndarray
-    strata: np.ndarray  # from 0, with no gaps
-
-    @classmethod
-    def of(cls, labels: np.ndarray, strata: np.ndarray) -> "_Cells":
-        of_unit, of_cells = number_units(strata, labels)
-        firsts = np.unique(of_unit, return_index=True)[1]
-        return cls(of_unit, of_cells, np.unique(strata[firsts], return_inverse=True)[1])
-
-    @property
-    def compared(self) -> list[int]:
-        """The classes to set against the rest. Of two, one says it all."""
-        is_mixed = np.bincount(self.strata)[self.strata] > 1
-        classes = np.unique(self.labels[is_mixed]).tolist()
-        return classes[1:] if len(classes) == 2 else classes
-
-
-def _logs(X: Matrix, scales: np.ndarray) -> np.ndarray:
-    """Return the logs of the scaled values, and NaN where they are not positive."""
-    values = dense(X) / np.where(scales > 0, scales, 1)[:, None]
-    return np.log(np.where(values > 0, values, np.nan))
-
-
-def _shifts(logs: np.ndarray, cells: _Cells) -> np.ndarray:
-    """Return each class's shifts from the rest and their errors: (classes, 2, columns).
-
-    A shift is the weighted mean of the strata's differences. It is NaN for a column
-    that no stratum has on both sides.
-    """
-    counts, sums = _sums(~np.isnan(logs), cells.of_unit), _sums(logs, cells.of_unit)
-    within = np.nansum((logs - _ratio(sums, counts)[cells.of_unit]) ** 2, axis=0)
-    freedom_within = np.maximum(counts - 1, 0).sum(axis=0)
-    n_all, sum_all = _sums(counts, cells.strata), _sums(sums, cells.strata)
-    results = []
-    for label in cells.compared:
-        is_own = (cells.labels == label)[:, None]
-        n_own, sum_own = (_sums(is_own * each, cells.strata) for each in (counts, sums))
-        gaps = _ratio(sum_own, n_own) - _ratio(sum_all - sum_own, n_all - n_own)
-        weights = _ratio(n_own * (n_all - n_own), n_all)
-        total = np.where(weights.any(axis=0), weights.sum(axis=0), np.nan)
-        shifts = (weights * gaps).sum(axis=0) / total
-        # Pairs have no spread within cells, and show it only between their gaps.
-        between = (weights * (gaps - shifts) ** 2).sum(axis=0)
-        freedom = freedom_within + np.count_nonzero(weights, axis=0) - 1
-        variances = (within + between) / np.where(freedom > 0, freedom, np.nan)
-        results.append([shifts, np.sqrt(variances / total)])
-    return np.array(results)
-
-
-def _sums(values: np.ndarray, owners: np.ndarray) -> np.ndarray:
-    return sum_rows(np.nan_to_num(values), owners, np.ones(len(owners)))
-
-
-def _ratio(above: np.ndarray, below: np.ndarray) -> np.ndarray:
-    return np.divide(above, below, out=np.zeros(above.shape), where=below > 0)
 
 
 def _stands_apart(shifts: np.ndarray, errors: np.ndarray) -> np.ndarray:

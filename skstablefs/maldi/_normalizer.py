@@ -8,6 +8,8 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from .._design.sample import RawDesign
+from .._design.targets import Target, as_target
 from .._scale.quotients import (
     divide_by_scales,
     reference_spectrum,
@@ -15,6 +17,7 @@ from .._scale.quotients import (
     scaled_means,
 )
 from .._scale.spreads import hides_classes, relative_spreads, steadiest
+from .._scale.units import UnitMeans
 from .._utils.containers import MatrixLike
 from .._utils.labels import encode_labels
 from .._utils.matrices import Matrix
@@ -36,15 +39,22 @@ class QuotientNormalizer(
 
     Only channels that are positive in both spectra count. A spectrum with no such
     channel stays as it is, with a warning. NaN is passed on, float32 stays float32,
-    and sparse input stays sparse. No label is used.
+    and sparse input stays sparse.
 
     Parameters
     ----------
     steady_share : float, default=1.0
         Take the median over only this share of the channels: those whose scaled
-        values vary least between the groups' means. Pass 1 / 3 for peaks, of which so
-        many may rise that they move even the median. A spectrum that has none of
-        these channels is scaled by all.
+        values vary least between the groups' means. It uses no label. Pass 1 / 3 for
+        peaks and a numeric target, as so many may rise that they move even the median.
+        A spectrum that has none of these channels is scaled by all.
+    exclude_markers : bool, default=False
+        Find the shift between the classes that most channels agree on, and leave out
+        the channels that stand apart from it for any class: by over three standard
+        errors, and by over a tenth. This sees the classes, so ``y`` is required, and
+        it must be refitted in each fold. It fails where most channels move one way,
+        as in a pull-down. It warns if it keeps under two thirds of the channels that
+        it judged, and takes the plain median if it keeps under a third.
 
     Attributes
     ----------
@@ -75,15 +85,32 @@ class QuotientNormalizer(
     array([[ 1.,  2.,  3.],
            [ 1.,  2.,  3.],
            [ 1.,  2., 30.]])
+
+    With classes, channels that differ between them can be kept out of the scale.
+
+    >>> import numpy as np
+    >>> X = np.random.RandomState(0).lognormal(sigma=0.1, size=(40, 10))
+    >>> y = np.repeat(["healthy", "tumour"], 20)
+    >>> X[20:, :3] *= 2
+    >>> normalizer = QuotientNormalizer(exclude_markers=True).fit(X, y)
+    >>> np.flatnonzero(~normalizer.is_steady_)
+    array([0, 1, 2])
     """
 
-    __metadata_request__fit = {"groups": False}  # noqa: RUF012
+    __metadata_request__fit = {"groups": False, "strata": False}  # noqa: RUF012
 
-    def __init__(self, steady_share: float = 1.0) -> None:
+    def __init__(
+        self, steady_share: float = 1.0, exclude_markers: bool = False
+    ) -> None:
         self.steady_share = steady_share
+        self.exclude_markers = exclude_markers
 
     def fit(
-        self, X: MatrixLike, y: object = None, groups: ArrayLike | None = None
+        self,
+        X: MatrixLike,
+        y: Any = None,
+        groups: ArrayLike | None = None,
+        strata: ArrayLike | None = None,
     ) -> Self:
         """Learn the reference, and which channels are steady.
 
@@ -91,11 +118,15 @@ class QuotientNormalizer(
         ----------
         X : array-like or sparse matrix of shape (n_spectra, n_features)
         y : array-like of shape (n_spectra,), default=None
-            It changes nothing, and only serves to warn of unsuitable ``groups``.
+            The classes, for ``exclude_markers``. Otherwise it changes nothing, and
+            only serves to warn of unsuitable ``groups``.
         groups : array-like of shape (n_spectra,), default=None
             Each spectrum's patient or other sample. By default, each is its own.
-            Where a patient has several classes, give each of them a group of its own:
-            in a mean over both, a marker looks steady.
+            With ``steady_share``, give each class of a patient a group of its own: in
+            a mean over both, a marker looks steady.
+        strata : array-like of shape (n_spectra,), default=None
+            Each spectrum's batch or pair, within which ``exclude_markers`` compares
+            the classes. Without it, uneven batches pass for markers, and hide others.
 
         Returns
         -------
@@ -108,19 +139,36 @@ class QuotientNormalizer(
             "a number above 0, and at most 1",
             "Pass 1 / 3 for peaks, or 1 for the plain median.",
         )
+        require(
+            isinstance(self.exclude_markers, bool | np.bool_),
+            "exclude_markers",
+            self.exclude_markers,
+            "True or False",
+            "True keeps the markers out of the scale, and needs the classes.",
+        )
         X = self._check(X, reset=True)
         n = X.shape[0]
         codes = (
             np.arange(n) if groups is None else encode_labels(groups, "groups", n)[1]
         )
-        self.reference_ = reference_spectrum(X)
-        self.is_steady_ = np.ones(X.shape[1], bool)
+        reference, is_allowed = reference_spectrum(X), np.ones(X.shape[1], bool)
+        if self.exclude_markers:
+            design = RawDesign(y, groups, strata).check(_read_classes(y, n))
+            steadiness = UnitMeans.of(X, design, reference).judge()
+            steadiness.warn_of_doubt()
+            is_allowed = steadiness.is_steady
+        self.reference_, self.is_steady_ = reference, is_allowed
         for _ in range(_ROUNDS if self.steady_share < 1 else 0):
             if not (scales := self._scales(X)).any():
                 break
             spreads = relative_spreads(scaled_means(X, codes, scales))
+            spreads[~is_allowed] = np.inf
             self.is_steady_ = steadiest(spreads, self.steady_share)
-        if y is not None and groups is not None and not self.is_steady_.all():
+        if (
+            y is not None
+            and groups is not None
+            and (self.is_steady_ != is_allowed).any()
+        ):
             self._check_groups(X, y, codes)
         return self
 
@@ -172,5 +220,21 @@ class QuotientNormalizer(
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True
         tags.input_tags.allow_nan = True
+        tags.target_tags.required = bool(self.exclude_markers)
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags
+
+
+def _read_classes(y: ArrayLike | None, n: int) -> Target:
+    remedy = "Pass the class of each spectrum, or leave exclude_markers out."
+    if y is None:
+        raise ValueError(
+            "exclude_markers=True requires y to be passed, but the target y is None. "
+            + remedy
+        )
+    if not (target := as_target(y, n, "auto")).has_classes:
+        raise ValueError(
+            "Unknown label type: exclude_markers=True needs classes, but y does not "
+            f"hold any. {remedy}"
+        )
+    return target

@@ -3,7 +3,7 @@
 import os
 
 import skstablefs
-from skstablefs._cli.options import build_parsers
+from skstablefs._cli.parser import build_parsers
 
 project = "skstablefs"
 release = skstablefs.__version__

@@ -1,44 +1,32 @@
 """Stable feature selection with valid p-values, for scikit-learn."""
 
-from ._effects.table import marker_table
-from ._score_functions import (
-    auc_classif,
-    omnibus_classif,
-    omnibus_regression,
-    xi_classif,
-    xi_regression,
-)
-from ._selectors import (
-    AdjustedRankSelector,
-    ModeratedSelector,
-    OmnibusSelector,
-    SubsampledAUCSelector,
-    SubsampledXiSelector,
-)
-from ._statistics.jump_law import jump_distribution
-from ._utils.public import publish as _publish
-from .stability._cross_val import cross_val_stability
-from .stability._report import StabilityReport
-from .stability._scorer import stability_scorer
+import typing as _typing
 
-__version__ = "0.3.0"
+from ._version import __version__ as __version__
 
-__all__ = [
-    "AdjustedRankSelector",
-    "ModeratedSelector",
-    "OmnibusSelector",
-    "StabilityReport",
-    "SubsampledAUCSelector",
-    "SubsampledXiSelector",
-    "auc_classif",
-    "cross_val_stability",
-    "jump_distribution",
-    "marker_table",
-    "omnibus_classif",
-    "omnibus_regression",
-    "stability_scorer",
-    "xi_classif",
-    "xi_regression",
-]
+if _typing.TYPE_CHECKING:
+    from ._api import *  # noqa: F403
+else:
+    # Importing scikit-learn takes a second or two. Until a name is used, the command
+    # can show its help, and be interrupted without a traceback.
 
-_publish(globals())
+    def __getattr__(name: str) -> object:
+        if name == "__all__" or not name.startswith("_"):
+            _load()
+        if name not in globals():
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        _load()
+        return sorted(globals())
+
+    def _load() -> None:
+        if "__all__" in globals():
+            return
+        from . import _api
+        from ._utils.public import publish
+
+        names = {name: getattr(_api, name) for name in ["__all__", *_api.__all__]}
+        globals().update(names)
+        publish(globals())

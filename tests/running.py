@@ -1,12 +1,15 @@
 """Run the command, whole or up to its analysis, and read what it wrote."""
 
 import csv
+import io
+import warnings
+from contextlib import redirect_stderr
 from pathlib import Path
 
-from skstablefs._analysis.analysis import analyse
+from skstablefs import find_markers
 from skstablefs._cli import main
-from skstablefs._cli.journal import Journal
-from skstablefs._cli.options import parse
+from skstablefs._cli.parser import parse
+from skstablefs._utils.messages import speaking_of
 
 QUICK = ["--jobs", 1, "--folds", 0, "--subsamples", 20, "--permutations", 2000]
 
@@ -19,11 +22,19 @@ def command(*arguments):
         return stop.code
 
 
+def reported(*arguments):
+    """Return the report of a command line, and write nothing."""
+    flags = parse(["markers", *map(str, arguments)])
+    del flags["output"]
+    with speaking_of("flags"), warnings.catch_warnings(action="ignore"):
+        return find_markers(**flags)
+
+
 def analysed(*arguments):
-    """Return the analysis and the journal, and draw nothing."""
-    options = parse(["markers", *map(str, [*QUICK, *arguments])])
-    with Journal() as journal:
-        return analyse(options, journal), journal
+    """Return a quick analysis, and the results, which hold the notes and warnings."""
+    with redirect_stderr(io.StringIO()):  # a flag may replace one of QUICK
+        results = reported(*QUICK, *arguments)._results
+    return results.analysis, results
 
 
 def study_arguments(study):

@@ -70,13 +70,17 @@ def test_imports_point_down_the_layers():
     assert upwards == []
 
 
-def test_the_command_reads_spectra_as_users_do():
-    own = {name: found for name, found in IMPORTS.items() if part_of(name) == "_study"}
-    private = [m for found in own.values() for m in found if ".maldi._" in m]
-    assert len(private) <= 4
-    calls = "".join(MODULES[name].read_text(encoding="utf-8") for name in own)
-    assert "read_study(" in calls
-    assert "QuotientNormalizer(" in calls
+def test_only_the_command_sees_its_flags():
+    """Messages below it ask for a parameter's name, and so serve Python users too."""
+    spelling_flags = [
+        name
+        for name, path in MODULES.items()
+        if part_of(name) != "_cli"
+        for line in path.read_text(encoding="utf-8").splitlines()
+        if re.search(r"argparse|[ \"']--[a-z]", line)
+        and not re.search("in_flags|``|#", line)
+    ]
+    assert spelling_flags == []
 
 
 def test_no_import_runs_in_a_circle():

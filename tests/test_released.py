@@ -26,7 +26,7 @@ from sklearn.pipeline import make_pipeline
 
 import skstablefs
 from skstablefs import cross_val_stability, stability_scorer
-from skstablefs._cli.options import parse
+from skstablefs._cli.parser import parse
 from skstablefs.plot import SelectionDisplay
 
 pytestmark = pytest.mark.filterwarnings(

@@ -4,8 +4,7 @@ Each has 4 slides, 80 patients and 60 peaks in 1,000 Da, and an axis for each sl
 Peaks stand beside bins, except for flags that only bins have.
 """
 
-import io
-from contextlib import redirect_stderr, redirect_stdout
+import warnings
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -14,11 +13,10 @@ from joblib import Parallel, delayed
 
 from benchmarks.command_line import make_parser, print_head, print_row
 from benchmarks.simulations.simulation_error import mean_and_error
-from skstablefs._analysis.analysis import analyse
-from skstablefs._cli.journal import Journal
-from skstablefs._cli.options import parse, spectra
+from skstablefs import find_markers
+from skstablefs._cli.parser import parse
 from skstablefs._demo.simulation import PEAK_WIDTH, SimulatedFiles, Simulation
-from skstablefs.maldi._bins.recipe import WIDTHS
+from skstablefs.maldi._bins.recipe import FOR_BINS, WIDTHS
 
 UNEVEN, RISING, DOUBLING = (17, 17, 3, 3), [1.35] * 10, [2.0] * 3
 TIC = "--normalize tic"
@@ -70,16 +68,15 @@ def judge(
     tables = ["--labels", study.labels, "--sheet", study.sheet]
     columns = "--label tissue --group patient --core patient --jobs 1"
     words = ["markers", *study.files, *tables, *f"{columns} {flags}".split()]
-    options = parse(list(map(str, words)))
-    if features == "peaks" and spectra.chosen_features(options) == "bins":
+    keywords = parse(list(map(str, words)))
+    del keywords["output"]
+    if features == "peaks" and keywords.keys() & FOR_BINS:
         return [np.nan, np.nan]
-    options.features = features
-    unseen = io.StringIO()
-    with redirect_stdout(unseen), redirect_stderr(unseen), Journal() as journal:
-        found = analyse(options, journal)
-    selected = found.data.mz[found.selector.get_support()]
+    with warnings.catch_warnings(action="ignore"):
+        table = find_markers(**keywords, features=features, folds=0).table
+    selected = table["mz"][table["selected"]]
     # A feature is true if it meets a marker's peak, out to four standard deviations.
-    width = options.bin_width or WIDTHS["ppm" if jitter else "Da"]
+    width = keywords.get("bin_width") or WIDTHS["ppm" if jitter else "Da"]
     half = width / 2 if features == "bins" else 0
     reach = (
         study.markers * 1e-6 * (half + 4 * jitter) if jitter else half + 4 * PEAK_WIDTH

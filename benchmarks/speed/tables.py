@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from skstablefs._tables.peaks import Query, find_samples, read_features
+from skstablefs._tables.source import Source
 
 N_SAMPLES, N_FEATURES = 500, 50_000
 
@@ -47,7 +48,8 @@ def read(reader: str, folder: Path) -> None:
         size = pd.read_csv(folder / "table.csv", index_col=0).size
     else:
         query = Query("class")
-        samples = find_samples(folder / "table.csv", folder / "sheet.csv", query)
+        table, sheet = Source(folder / "table.csv"), Source(folder / "sheet.csv")
+        samples = find_samples(table, sheet, query)
         size = read_features(samples, query).X.size
     print(process_time() - start, (peak_bytes() - before) / (8 * size))
 

@@ -6,11 +6,12 @@ import numpy as np
 from scipy.stats import rankdata
 from sklearn.ensemble import RandomForestClassifier
 
-from .. import StabilityReport
-from .._cli.options import Options
 from .._effects.amounts import mean_rows
 from .._utils.matrices import Matrix, dense_columns
+from .._utils.messages import term
+from ..stability._report import StabilityReport
 from .analysis import Analysis
+from .testing import Testing
 
 N_TREES, MOST_UNITS, MOST_FEATURES = 100, 2000, 1000
 N_STAND_INS = 10  # the best features, for a fold that selects none
@@ -24,14 +25,14 @@ class Accuracy(NamedTuple):
 
 
 def held_out_accuracy(
-    analysis: Analysis, folds: np.ndarray, training: StabilityReport, options: Options
+    analysis: Analysis, folds: np.ndarray, training: StabilityReport, testing: Testing
 ) -> Accuracy:
     """Score the classes against each other only within a fold and a batch.
 
     A forest that knew nothing but the batch, or its training set's shares of the
     classes, would otherwise not be at chance.
     """
-    cohort, rng = analysis.data.cohort, np.random.RandomState(options.seed)
+    cohort, rng = analysis.data.cohort, np.random.RandomState(testing.seed)
     means, rows = _tested_units(analysis)
     units = _capped_draw(cohort.classes.codes[rows], rng)
     means, rows = means[units], rows[units]
@@ -50,14 +51,16 @@ def held_out_accuracy(
         is_test = folds == fold
         weights = _even_weights(labels[~is_test], batches[~is_test])
         forest = RandomForestClassifier(
-            N_TREES, random_state=options.seed, n_jobs=options.jobs
+            N_TREES, random_state=testing.seed, n_jobs=testing.jobs
         )
         forest.fit(X[~is_test], labels[~is_test], weights)
         predicted[is_test] = forest.predict(X[is_test])
 
     cells = batches * len(training.rankings) + folds
     if not (weights := _even_weights(labels, cells)).any():
-        raise ValueError("no batch has two classes in one fold. Pass fewer --folds.")
+        raise ValueError(
+            f"no batch has two classes in one fold. Pass fewer {term('folds')}."
+        )
     n_classes = (_counts(labels, cells) > 0).sum(axis=1)[cells]
     return Accuracy(
         float(np.average(predicted == labels, weights=weights)),

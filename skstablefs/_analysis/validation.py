@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from sklearn.base import clone
 
-from .. import StabilityReport, cross_val_stability
-from .._cli.journal import Journal
-from .._cli.options import Options
-from .._utils.messages import counted, note
-from .._utils.rules import warn
+from .._utils.messages import counted, note, setting, term
+from .._utils.rules import silenced, warn
+from ..stability._cross_val import cross_val_stability
+from ..stability._report import StabilityReport
 from .accuracy import Accuracy, held_out_accuracy
 from .analysis import Analysis
 from .folds import classes_held, deal, independent_sets
+from .journal import Journal
+from .request import Request
 
 
 @dataclass
@@ -26,9 +27,9 @@ class Validation:
     why_not: str = ""
 
 
-def validate(analysis: Analysis, options: Options, journal: Journal) -> Validation:
-    if not (n_folds := options.folds):
-        return Validation(why_not="--folds is 0.")
+def validate(analysis: Analysis, request: Request, journal: Journal) -> Validation:
+    if not (n_folds := request.folds):
+        return Validation(why_not=f"{term('folds')} is 0.")
     if not len(analysis.ranked):
         return Validation(why_not="No feature varies.")
     cohort = analysis.data.cohort
@@ -40,15 +41,20 @@ def validate(analysis: Analysis, options: Options, journal: Journal) -> Validati
             f"{cohort.class_names[sizes.argmin()]!r} has {fewest}."
         )
         if fewest > 2:
-            why_not += f" Pass --folds {fewest}."
+            why_not += f" Pass {setting('folds', fewest)}."
         note(f"Stability was not measured. {why_not}")
         return Validation(why_not=why_not)
     journal.step(f"Selecting again in {counted(n_folds, 'fold')}")
     found = Validation()
     try:
         # Each fold would repeat the warnings of the whole.
-        with journal.muted():
-            _fill(found, analysis, deal(cohort, sets, n_folds, options.seed), options)
+        with silenced():
+            _fill(
+                found,
+                analysis,
+                deal(cohort, sets, n_folds, request.testing.seed),
+                request,
+            )
     except Exception as error:  # whatever it is, the markers are worth their report
         found.why_not = f"A fold failed: {str(error) or type(error).__name__}"
         warn(f"Stability or accuracy is missing. {found.why_not}")
@@ -56,7 +62,7 @@ def validate(analysis: Analysis, options: Options, journal: Journal) -> Validati
 
 
 def _fill(
-    found: Validation, analysis: Analysis, folds: np.ndarray, options: Options
+    found: Validation, analysis: Analysis, folds: np.ndarray, request: Request
 ) -> None:
     data = analysis.data
     y, groups, strata = data.cohort.fit_arguments
@@ -64,10 +70,10 @@ def _fill(
     params = {name: value for name, value in given.items() if value is not None}
     splits = [
         (np.flatnonzero(folds != fold), np.flatnonzero(folds == fold))
-        for fold in range(options.folds)
+        for fold in range(request.folds)
     ]
     selector = clone(analysis.selector)
-    if options.permutations == "auto":
+    if selector.n_permutations == "auto":
         selector.set_params(min_pvalue=1)  # the same selection, sooner
     found.training = cross_val_stability(
         selector, data.X, y, cv=splits, fit_on="train", params=params
@@ -77,4 +83,4 @@ def _fill(
         found.held_out = cross_val_stability(
             selector, data.X, y, cv=splits, params=params
         )
-    found.accuracy = held_out_accuracy(analysis, folds, found.training, options)
+    found.accuracy = held_out_accuracy(analysis, folds, found.training, request.testing)

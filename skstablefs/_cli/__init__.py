@@ -2,33 +2,35 @@
 
 import sys
 from collections.abc import Sequence
-from importlib import import_module
 
-from .journal import Journal, say
-from .options import parse
+from .._utils.errors import UsageError
+from .._utils.messages import speaking_of
+from .parser import HELP, parse
+from .terminal import plain_warnings, say
 
-_EXTRA = ("jinja2", "matplotlib")  # the other parts of it serve only some tables
-_INTERRUPTED = 130
+_INTERRUPTED = 130  # the status that shells give after Ctrl-C
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
-    options = parse(arguments)
     try:
-        with Journal() as journal:
-            _check_extra()
-            from .markers import run
+        with plain_warnings(), speaking_of("flags"):
+            flags = parse(arguments)
+            from .markers import run  # this takes a while, so it comes after the flags
 
-            run(options, journal)
+            run(flags)
     except KeyboardInterrupt:
         say("Interrupted.", sys.stderr)
         return _INTERRUPTED
+    except UsageError as error:
+        say(f"Error: {error} {HELP}", sys.stderr)
+        raise SystemExit(2) from None  # as argparse does
     except MemoryError:
         cause = "There is not enough memory. Pass a narrower --mz-range, or wider bins."
     except OSError as error:
         cause = str(error)
         if error.strerror:
-            name = error.filename2 or error.filename or options.output
+            name = error.filename2 or error.filename or "the results"
             cause = (
                 f"Cannot use {name}: {error.strerror}. Close it in other programs, and "
                 "check its permissions and the free space."
@@ -39,14 +41,3 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 0
     say(f"Error: {cause}", sys.stderr)
     return 1
-
-
-def _check_extra() -> None:
-    for name in _EXTRA:
-        try:
-            import_module(name)
-        except ImportError as error:
-            raise ImportError(
-                f"The command needs {name}. Install skstablefs with the extra 'cli': "
-                'pip install ".[cli]" in its folder.'
-            ) from error

@@ -15,9 +15,11 @@ _GROUPS = {
 }
 
 
-def write_imzml(path: Path, pixels: Iterable[Pixel], *, is_centroid: bool) -> None:
+def write_imzml(
+    path: Path, pixels: Iterable[Pixel], *, is_centroid: bool, uuid: UUID | None = None
+) -> None:
     """Stream the pixels to disk. An m/z array that is given again is stored once."""
-    uuid = uuid4()
+    uuid = uuid or uuid4()
     with (
         path.with_suffix(".ibd").open("wb") as ibd,
         path.open("w", encoding="ascii") as xml,

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from math import factorial
 from pathlib import Path
 from string import ascii_uppercase
+from uuid import NAMESPACE_OID, uuid5
 
 import numpy as np
 
@@ -26,6 +27,14 @@ class SimulatedFiles:
     labels: Path  # slide, x, y and patient
     sheet: Path  # patient and tissue
     markers: np.ndarray  # their m/z
+
+    @property
+    def description(self) -> str:
+        planted = ", ".join(f"{mz:g}" for mz in np.sort(self.markers))
+        return (
+            f"The data in {self.sheet.parent} are simulated, with markers planted at "
+            f"m/z {planted}."
+        )
 
 
 @dataclass(frozen=True)
@@ -64,7 +73,10 @@ class Simulation:
             files.append(folder / f"{name}.imzML")
             draw = self._profiles if self.jitter is None else self._centroids
             pixels = draw(peaks, zip(cores, heights, strict=True), rng)
-            write_imzml(files[-1], pixels, is_centroid=self.jitter is not None)
+            uuid = uuid5(NAMESPACE_OID, f"{self} {seed} {name}")  # for the same bytes
+            write_imzml(
+                files[-1], pixels, is_centroid=self.jitter is not None, uuid=uuid
+            )
             for core, has_tumour in zip(cores, is_case, strict=True):
                 patient = f"P{len(sheet) + 1}"
                 sheet.append((patient, "tumour" if has_tumour else "stroma"))
@@ -136,16 +148,3 @@ def _write_csv(path: Path, header: str, rows: Sequence[tuple]) -> Path:
     with path.open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows([header.split(), *rows])
     return path
-
-
-DEMO = Simulation(
-    cases=(12, 8, 11, 9),
-    n_peaks=50,
-    span=400,
-    folds=(2.0, 0.6, 1.4, 0.7, 1.3, 0.75),
-    slide_effect=0.08,
-    spacing=0.125,
-    radius=3.2,
-    is_centred=True,
-    is_lifelike=True,
-)

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -13,9 +14,8 @@ from .._analysis.validation import Validation
 _FORMULA = re.compile(r"(^|;)(?=[\s\"]*[=+\-@])")
 
 
-def markers_csv(analysis: Analysis, validation: Validation) -> bytes:
+def as_csv(columns: Mapping[str, np.ndarray]) -> bytes:
     """Return the file. Without its BOM, Excel would garble the accents."""
-    columns = _columns(analysis, validation)
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(map(_cell, columns))
@@ -24,7 +24,7 @@ def markers_csv(analysis: Analysis, validation: Validation) -> bytes:
     return text.getvalue().encode("utf-8-sig")
 
 
-def _columns(analysis: Analysis, validation: Validation) -> dict[str, np.ndarray]:
+def marker_columns(analysis: Analysis, validation: Validation) -> dict[str, np.ndarray]:
     data = analysis.data
     if data.features is None:
         columns = {"mz": np.round(data.positions, 9)}

@@ -2,13 +2,12 @@
 
 from importlib.metadata import version
 
-from .. import __version__
 from .._analysis.accuracy import N_TREES
 from .._analysis.analysis import Analysis
-from .._analysis.selector import MIN_PVALUE
-from .._analysis.validation import Validation
-from .._cli.options import Options
+from .._analysis.run import Results
+from .._analysis.testing import MIN_PVALUE
 from .._utils.messages import counted
+from .._version import __version__
 
 _STATISTICS = {
     "auc": "the area under the ROC curve (AUC)",
@@ -30,16 +29,22 @@ _REFERENCES = {
 }
 
 
-def paragraph(analysis: Analysis, validation: Validation, options: Options) -> str:
+def paragraph(results: Results) -> str:
+    analysis, validation, request = (
+        results.analysis,
+        results.validation,
+        results.request,
+    )
+    seed, group = request.testing.seed, analysis.data.cohort.roles.group
     parts = [
-        f"Features were selected with skstablefs {__version__} (seed {options.seed}), "
+        f"Features were selected with skstablefs {__version__} (seed {seed}), "
         "which builds on subsampled rank statistics (von Schroeder, 2020).",
-        *_preparation(analysis, options),
-        *_tests(analysis, options),
+        *_preparation(results),
+        *_tests(analysis),
     ]
     if validation.training is not None:
-        whole = f" that kept each {options.group} whole" if options.group else ""
-        parts.append(f"The selection was repeated in {options.folds} folds{whole}.")
+        whole = f" that kept each {group} whole" if group else ""
+        parts.append(f"The selection was repeated in {request.folds} folds{whole}.")
     if validation.accuracy is not None:
         parts.append(
             f"In each, a random forest of {N_TREES} trees (Breiman, 2001) was trained "
@@ -54,8 +59,8 @@ def references(text: str) -> list[str]:
     return [f"{key}: {_REFERENCES[key]}" for key in cited]
 
 
-def _preparation(analysis: Analysis, options: Options) -> list[str]:
-    steps, parts = dict(analysis.data.steps), []
+def _preparation(results: Results) -> list[str]:
+    steps, parts = dict(results.analysis.data.steps), []
     scale = steps.pop("Scale")
     if done := [
         f"{name.lower()}: {how}" for name, how in steps.items() if how != "none"
@@ -66,80 +71,80 @@ def _preparation(analysis: Analysis, options: Options) -> list[str]:
     if scale != "none":
         source = " (Dieterle et al., 2006)" if "quotient" in scale else ""
         parts.append(f"Each spectrum was divided by its {scale}{source}.")
-    if options.missing == "lowest":
+    if results.request.table.missing == "lowest":
         parts.append("Values that were not detected ranked lowest.")
     return parts
 
 
-def _tests(analysis: Analysis, options: Options) -> list[str]:
+def _tests(analysis: Analysis) -> list[str]:
     selector, data = analysis.selector, analysis.data
-    statistic = _STATISTICS[options.statistic]
-    if options.statistic != "omnibus":
+    roles = data.cohort.roles
+    statistic = _STATISTICS[selector._kind]
+    if selector._kind != "omnibus":
         count, size = selector.n_subsamples, selector.subsample_size_
         statistic += f", averaged over {count} subsamples of size {size}"
     features = counted(len(analysis.ranked), data.feature_noun)
-    parts = [f"Each of {features} was tested against {options.label} with {statistic}."]
-    if options.group:
+    parts = [f"Each of {features} was tested against {roles.label} with {statistic}."]
+    if roles.group:
         parts.append(
-            f"The {data.cohort.row_noun}s of one {options.group} and class counted as "
+            f"The {data.cohort.row_noun}s of one {roles.group} and class counted as "
             "one sample."
         )
-    if options.batch:
-        parts.append(f"Classes were compared only within each {options.batch}.")
-    if options.permutations == "auto":
+    if roles.batch:
+        parts.append(f"Classes were compared only within each {roles.batch}.")
+    if selector.n_permutations == "auto":
         parts.append(
             "P-values came from permutations, and small ones were estimated by "
             f"multilevel splitting (Au and Beck, 2001), down to {MIN_PVALUE:g}."
         )
     else:
-        parts.append(f"P-values came from {options.permutations:,} permutations.")
-    if limit := options.min_auc:
+        parts.append(f"P-values came from {selector.n_permutations:,} permutations.")
+    if limit := getattr(selector, "min_auc", None):
         parts.append(
             f"The null hypothesis was an AUC between {1 - limit:g} and {limit:g}, "
             "which was tested by a normal approximation."
         )
     return [
         *parts,
-        f"The false discovery rate was held at {options.alpha:g} (Benjamini and "
+        f"The false discovery rate was held at {selector.alpha:g} (Benjamini and "
         "Yekutieli, 2001). The AUCs have score intervals (Newcombe, 2006), widened "
         "for unequal spreads and for the selection (Benjamini and Yekutieli, 2005).",
     ]
 
 
-def settings(analysis: Analysis, options: Options) -> dict[str, object]:
-    selector = analysis.selector
+def settings(results: Results) -> dict[str, object]:
+    analysis, request = results.analysis, results.request
+    selector, roles = analysis.selector, analysis.data.cohort.roles
     resolution = f"resolved down to {MIN_PVALUE:g}"
-    if options.permutations != "auto":
-        resolution = f"{options.permutations:,} permutations asked for"
+    if selector.n_permutations != "auto":
+        resolution = f"{selector.n_permutations:,} permutations asked for"
     subsamples = None
-    if options.statistic != "omnibus":
+    if selector._kind != "omnibus":
         subsamples = f"m = {selector.subsample_size_}, ℓ = {selector.n_subsamples}"
     libraries = (
         f"{name} {version(name)}" for name in ("numpy", "scipy", "scikit-learn")
     )
     found = {
-        "Files": ", ".join(map(str, options.files)),
-        "Labels": ", ".join(map(str, options.labels or ())),
-        "Sheet": options.sheet,
-        "Class": options.label,
-        "Classes asked for": ", ".join(options.classes),
-        "Group": options.group or "none",
-        "Batch": options.batch or "none",
-        "Columns": ", ".join(options.columns),
-        "Excluded": ", ".join(options.exclude),
-        "Worksheets": ", ".join(options.worksheet),
-        "Encoding": options.encoding,
-        "Decimal mark": options.decimal,
+        **{title: ", ".join(names) for title, names in results.inputs.items()},
+        "Class": roles.label,
+        "Classes asked for": ", ".join(roles.classes),
+        "Group": roles.group or "none",
+        "Batch": roles.batch or "none",
+        "Columns": ", ".join(request.table.columns),
+        "Excluded": ", ".join(request.table.exclude),
+        "Worksheets": ", ".join(request.hints.worksheet),
+        "Encoding": request.hints.encoding,
+        "Decimal mark": request.hints.decimal,
         **analysis.data.steps,
-        "Missing values": "lowest" if options.missing == "lowest" else "refused",
-        "Statistic": options.statistic,
+        "Missing values": "lowest" if request.table.missing == "lowest" else "refused",
+        "Statistic": selector._kind,
         "Subsamples": subsamples,
-        "Smallest AUC": options.min_auc,
-        "False discovery rate": f"α = {options.alpha:g}, by Benjamini–Yekutieli",
+        "Smallest AUC": request.testing.min_auc,
+        "False discovery rate": f"α = {selector.alpha:g}, by Benjamini–Yekutieli",
         "P-values": f"{resolution}; {selector.n_permutations_:,} permutations scored",
-        "Folds": str(options.folds),
-        "Seed": str(options.seed),
-        "Jobs": str(options.jobs),
+        "Folds": str(request.folds),
+        "Seed": str(request.testing.seed),
+        "Jobs": str(request.testing.jobs),
         "Version": f"skstablefs {__version__}, with {', '.join(libraries)}",
     }
     return {name: value for name, value in found.items() if value}

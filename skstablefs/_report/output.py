@@ -6,30 +6,35 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from uuid import uuid4
 
+from .._utils.extras import import_extra
+from .._utils.messages import in_flags
+
 TABLE, REPORT = "markers.csv", "report.html"
+
+
+def check_extra() -> None:
+    for module in ("jinja2", "matplotlib"):  # the rest of it serves only some tables
+        import_extra(module, "cli", "The report")
 
 
 def check_output(folder: Path, inputs: Iterable[Path]) -> None:
     """Refuse now what would fail after the work, and leave no trace."""
+    remedy = f"Pass another {in_flags('--output') or 'folder'}."
     existing = next(
         path for path in (folder, *folder.absolute().parents) if path.exists()
     )
     if not existing.is_dir():
         raise NotADirectoryError(
-            f"Cannot write to {folder}: {existing} is a file. Pass another --output."
+            f"Cannot write to {folder}: {existing} is a file. {remedy}"
         )
     try:
         TemporaryFile(dir=existing).close()
     except OSError as error:
-        raise OSError(
-            f"Cannot write to {folder}: {error.strerror}. Pass another --output."
-        ) from None
+        raise OSError(f"Cannot write to {folder}: {error.strerror}. {remedy}") from None
     results = [folder / name for name in (TABLE, REPORT) if (folder / name).exists()]
     for path in inputs:
         if path.exists() and any(map(path.samefile, results)):
-            raise ValueError(
-                f"The results would replace {path}. Pass another --output."
-            )
+            raise ValueError(f"The results would replace {path}. {remedy}")
     _check_unlocked(results)
 
 

@@ -7,12 +7,10 @@ from importlib.resources import files
 import numpy as np
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 
-from .. import __version__
 from .._analysis import accuracy
 from .._analysis.analysis import Analysis
-from .._analysis.validation import Validation
-from .._cli.journal import Journal
-from .._cli.options import Options
+from .._analysis.run import Results
+from .._version import __version__
 from . import methods, wording
 from .figures import drawing, overviews, quality
 from .figures.cards import card
@@ -24,21 +22,20 @@ _FEWEST_ROWS, _FEWEST_PICTURED = 5, 2  # of the best features, if none is a mark
 _MOST_PLACES = 24
 
 
-def render(
-    analysis: Analysis, validation: Validation, options: Options, journal: Journal
-) -> str:
+def render(results: Results) -> str:
+    analysis, validation = results.analysis, results.validation
     data, classes = analysis.data, analysis.data.cohort.class_names
     listed = analysis.ranked[: analysis.n_markers or _FEWEST_ROWS]
     ions = analysis.ions[:_MOST_PICTURED] or [[j] for j in listed[:_FEWEST_PICTURED]]
     rows, script = wording.Rows(analysis), _source("page.js")
-    paragraph = methods.paragraph(analysis, validation, options)
+    paragraph = methods.paragraph(results)
     with drawing.style():
         tissue = None if data.coords is None else Tissue(data.cohort, data.coords)
         drawn = {
             "selection": overviews.selection(analysis),
             "spectra": overviews.mean_spectra(analysis),
             "curves": overviews.stability(analysis, validation),
-            "components": quality.components(analysis, options.batch),
+            "components": quality.components(analysis),
             "cards": [
                 (rows[lightest], len(others), card(analysis, lightest, tissue))
                 for lightest, *others in ions
@@ -50,7 +47,9 @@ def render(
         .get_template("page.html")
         .render(
             drawn,
-            options=options,
+            request=results.request,
+            roles=data.cohort.roles,
+            is_simulated=results.is_simulated,
             version=__version__,
             headline=wording.headline(analysis),
             n_markers=analysis.n_markers,
@@ -61,14 +60,14 @@ def render(
             validation=validation,
             stability=wording.stability(analysis, validation),
             forest=accuracy,
-            design=_design(analysis, options),
+            design=_design(analysis),
             files=quality.files(data),
             tissue=tissue,
             methods=paragraph,
             references=methods.references(paragraph),
-            settings=methods.settings(analysis, options),
-            warnings=journal.warnings,
-            notes=journal.notes,
+            settings=methods.settings(results),
+            warnings=results.warnings,
+            notes=results.notes,
             style=_source("page.css"),
             script=script,
             script_hash=b64encode(sha256(script.encode()).digest()).decode(),
@@ -91,13 +90,13 @@ def _environment() -> Environment:
     return environment
 
 
-def _design(analysis: Analysis, options: Options) -> dict[str, object]:
+def _design(analysis: Analysis) -> dict[str, object]:
     """Count units and rows, in all and for each file and batch."""
     cohort, tables = analysis.data.cohort, []
     batches = cohort.batches
     if batches and cohort.files and set(batches.names) == set(cohort.files.names):
         batches = None
-    for title, places in (("slide", cohort.files), (options.batch, batches)):
+    for title, places in (("slide", cohort.files), (cohort.roles.batch, batches)):
         if places and 1 < len(places.names) <= _MOST_PLACES:
             counts = [cohort.counts(places, of_units=each) for each in (True, False)]
             tables.append((title, list(zip(places.names, *counts, strict=True))))

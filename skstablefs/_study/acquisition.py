@@ -5,7 +5,7 @@ from scipy.signal import find_peaks, peak_widths
 from scipy.stats import kruskal
 
 from .._utils.matrices import Matrix, row_chunks
-from .._utils.messages import listing
+from .._utils.messages import listing, setting
 from .._utils.rules import warn
 from .cohort import Cohort
 from .measurements import Measurements
@@ -24,7 +24,8 @@ def warn_of_uneven_drift(cohort: Cohort, drift: np.ndarray, tolerance: float) ->
             f"The drift in mass differs between the classes: the files of {high!r} lie "
             f"{np.ptp(means):,.1f} ppm above those of {low!r}, on average. That shift "
             "was corrected, but the classes may have been measured apart in other "
-            "ways too. If files hold several classes, pass --batch slide."
+            "ways too. If files hold several classes, pass "
+            f"{setting('batch', 'slide')}."
         )
 
 

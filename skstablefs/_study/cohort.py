@@ -7,13 +7,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._cli.options import Options
 from .._design.sample import Coded
 from .._design.strata import holds_several
 from .._tables.cells import fold
 from .._utils.labels import encode_labels, number_units
-from .._utils.messages import listing
+from .._utils.messages import listing, setting, term
 from .._utils.rules import warn
+from .roles import Roles
 
 # A class's share may differ by this much between a file and the whole study.
 _UNEVEN = 0.1
@@ -23,6 +23,7 @@ _UNEVEN = 0.1
 class Cohort:
     """A unit is one group's rows of one class, or without groups a single row."""
 
+    roles: Roles
     classes: Coded
     groups: Coded | None
     batches: Coded | None
@@ -33,7 +34,7 @@ class Cohort:
     def of(
         cls,
         columns: Mapping[str, np.ndarray],
-        options: Options,
+        roles: Roles,
         files: Coded | None,
         row_noun: str = "pixel",
     ) -> Self:
@@ -41,13 +42,11 @@ class Cohort:
             values = columns[fold(name)]
             return Coded(*encode_labels(values, name, len(values)))
 
-        groups, batches = (
-            name and coded(name) for name in (options.group, options.batch)
-        )
+        groups, batches = (name and coded(name) for name in (roles.group, roles.batch))
         cohort = cls(
-            coded(options.label), groups or None, batches or None, files, row_noun
+            roles, coded(roles.label), groups or None, batches or None, files, row_noun
         )
-        cohort._check_classes(options.label)
+        cohort._check_classes(roles.label)
         return cohort
 
     @property
@@ -79,7 +78,7 @@ class Cohort:
     def warn_of_gaps(self) -> None:
         if self.groups is None:
             warn(
-                f"There is no --group, so every {self.row_noun} counts as an "
+                f"There is no {term('group')}, so every {self.row_noun} counts as an "
                 "independent sample. If several come from one patient, the p-values "
                 "are far too small and most markers may be false. Name the column of "
                 "the patients, even if each has one sample."
@@ -99,8 +98,8 @@ class Cohort:
         if (shares.max(axis=1) == 1).all():
             warn(
                 "Each file holds one class, so whatever differs between slides will "
-                "pass for a marker, and not even --batch can tell the two apart. "
-                "Confirm the markers on slides that hold several classes."
+                f"pass for a marker, and not even {term('batch')} can tell the two "
+                "apart. Confirm the markers on slides that hold several classes."
             )
         elif gaps.max().round(9) > _UNEVEN:
             worst = int(gaps.max(axis=0).argmax())
@@ -110,7 +109,7 @@ class Cohort:
                 f"{self.class_names[worst]!r} makes up {share.max():.0%} of "
                 f"{names[share.argmax()]!r} and {share.min():.0%} of "
                 f"{names[share.argmin()]!r}. Differences between slides may pass for "
-                "markers. Pass --batch slide."
+                f"markers. Pass {setting('batch', 'slide')}."
             )
 
     def _check_classes(self, column: str) -> None:
@@ -118,11 +117,11 @@ class Cohort:
         if len(names) < 2:
             raise ValueError(
                 f"The column {column!r} holds only the class {names[0]!r}. Label a "
-                "second class, or name another column as --label."
+                f"second class, or name another column as {term('label')}."
             )
         if lone := [name for name, size in zip(names, sizes, strict=True) if size < 2]:
             raise ValueError(
                 f"In the column {column!r}, only one {self.row_noun} has the class "
                 f"{listing(lone, 5)}. Correct or remove it, or name another column as "
-                "--label."
+                f"{term('label')}."
             )

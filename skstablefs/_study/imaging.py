@@ -1,84 +1,107 @@
-"""Read the command's imzML files, checking what is cheap first."""
+"""Read imzML files: their labels first, and then their spectra."""
 
-from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from .._cli.journal import Journal
-from .._cli.options import Options, spectra
 from .._design.sample import Coded
+from .._tables.source import Hints, Source
 from .._utils.files import existing_file
-from .._utils.messages import counted, note
-from ..maldi import read_study
+from .._utils.messages import counted, note, term
 from ..maldi._bins.recipe import Choices
 from ..maldi._study import Study
 from .acquisition import warn_of_shift, warn_of_uneven_brightness, warn_of_uneven_drift
 from .classes import choose_classes
 from .cohort import Cohort
+from .inputs import Inputs
 from .measurements import Measurements
+from .roles import Roles
 
 
-def read_imaging(
-    options: Options, journal: Journal, check: Callable[[Cohort], None]
-) -> Measurements:
-    steps = spectra.chosen_steps(options)
-    Choices(**steps)  # refuses a bad flag before any file is opened
-    named = (options.label, options.group, options.batch, options.core)
-    study = Study.open(
-        [existing_file(path) for path in options.files],
-        options.labels or [],
-        options.sheet,
-        list(filter(None, named)),
-        keep_all=False,
-        shows_progress=journal.has_bars,
-    )
-    if options.group is None and (column := study.labelled.default_group):
-        options.group = study.labelled.spelt[column]
-    study.keep(choose_classes(study.labelled.columns, options))
-    cohort = _cohort(study, options)
-    check(cohort)
+@dataclass(frozen=True)
+class OpenImages:
+    """Files whose pixels have their labels, so that the design can be checked."""
 
-    study.tell_step = journal.step
-    found = read_study(study, core=options.core, group=options.group, **steps)
-    if (peaks := study.peaks) is not None:
-        if not peaks.is_kept.all():
-            cohort = _cohort(study, options)
-        warn_of_uneven_drift(cohort, found.drift_ppm, peaks.tolerance_ppm)
-        warn_of_uneven_brightness(cohort, found.X, found.ion_count)
+    study: Study
+    roles: Roles
+    choices: Choices
+
+    @classmethod
+    def of(
+        cls, inputs: Inputs, hints: Hints, roles: Roles, choices: Choices, bars: bool
+    ) -> Self:
+        study = Study.open(
+            [existing_file(path) for path in inputs.data],
+            [Source.of(each, "labels", hints) for each in inputs.labels],
+            inputs.sheet_source(hints),
+            roles.named,
+            keep_all=False,
+            shows_progress=bars,
+        )
+        if roles.group is None and (column := study.labelled.default_group):
+            roles = replace(roles, group=study.labelled.spelt[column])
+        is_kept = choose_classes(study.labelled.columns, roles)
+        return cls(study.take(is_kept), roles, choices)
+
+    @property
+    def reading(self) -> str:
+        return self.study.reading
+
+    @cached_property
+    def cohort(self) -> Cohort:
+        names = np.array([slide.path.stem for slide in self.study.slides])
+        files = Coded(names, self.study.labelled.slides)
+        return Cohort.of(self.study.labelled.columns, self.roles, files)
+
+    def read(self) -> Measurements:
+        self.choices.warn_of_unused()
+        return self._peaks() if self.choices.features == "peaks" else self._bins()
+
+    def _peaks(self) -> Measurements:
+        peaks = self.study.read_peaks(self.choices, self.roles.core, self.roles.group)
+        kept = replace(self, study=self.study.take(peaks.is_kept))
+        cohort = kept.cohort
+        warn_of_uneven_drift(cohort, peaks.drift_ppm, peaks.tolerance_ppm)
+        warn_of_uneven_brightness(cohort, peaks.X, peaks.ion_count)
         if profiles := peaks.mean_profiles(cohort.classes.codes):
             warn_of_shift(cohort, peaks.shifts(profiles[1]), peaks.tolerance_ppm)
         return Measurements(
-            found.X,
+            peaks.X,
             cohort,
-            found.mz,
-            coords=found.coords,
+            peaks.mz,
+            sample_columns=kept._sample_columns(),
+            coords=kept.study.coords,
             feature_noun="peak",
             steps=peaks.steps,
-            isotope_group=found.isotope_group,
-            ion_count=found.ion_count,
-            drift_ppm=found.drift_ppm,
+            isotope_group=peaks.isotope_group,
+            ion_count=peaks.ion_count,
+            drift_ppm=peaks.drift_ppm,
             profiles=profiles,
         )
-    X, mz, recipe = found.X, found.mz, study.recipe
-    assert recipe is not None
-    if not isinstance(X, np.ndarray):
-        X, mz = _without_empty_bins(X, mz)
-    return Measurements(
-        X,
-        cohort,
-        mz,
-        coords=found.coords,
-        is_profile=not recipe.is_centroid,
-        feature_noun="bin" if recipe.grid else "peak",
-        steps=recipe.describe(options.core),
-    )
 
+    def _bins(self) -> Measurements:
+        X, recipe = self.study.read_bins(self.choices, self.roles.core)
+        mz = recipe.mz
+        if not isinstance(X, np.ndarray):
+            X, mz = _without_empty_bins(X, mz)
+        return Measurements(
+            X,
+            self.cohort,
+            mz,
+            sample_columns=self._sample_columns(),
+            coords=self.study.coords,
+            is_profile=not recipe.is_centroid,
+            feature_noun="bin" if recipe.grid else "peak",
+            steps=recipe.describe(self.roles.core),
+        )
 
-def _cohort(study: Study, options: Options) -> Cohort:
-    names = np.array([slide.path.stem for slide in study.slides])
-    files = Coded(names, study.labelled.slides)
-    return Cohort.of(study.labelled.columns, options, files)
+    def _sample_columns(self) -> dict[str, np.ndarray]:
+        own = self.study.labelled
+        places = dict(zip("xyz", self.study.coords.T, strict=True))
+        return places | {own.spelt[name]: each for name, each in own.columns.items()}
 
 
 def _without_empty_bins(X: csr_array, mz: np.ndarray) -> tuple[csr_array, np.ndarray]:
@@ -86,7 +109,9 @@ def _without_empty_bins(X: csr_array, mz: np.ndarray) -> tuple[csr_array, np.nda
     is_hit = np.zeros(len(mz), bool)
     is_hit[X.indices] = True
     if not is_hit.any():
-        raise ValueError("No labelled pixel has a peak in the bins. Widen --mz-range.")
+        raise ValueError(
+            f"No labelled pixel has a peak in the bins. Widen {term('mz_range')}."
+        )
     if n_empty := (~is_hit).sum():
         note(f"Left out, as no ion falls into them: {counted(n_empty, 'bin')}.")
     columns = (np.cumsum(is_hit, dtype=X.indices.dtype) - 1)[X.indices]

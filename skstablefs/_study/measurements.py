@@ -10,9 +10,12 @@ from .cohort import Cohort
 
 @dataclass
 class Measurements:
-    X: Matrix  # the command's own, which it may change
+    X: Matrix  # the analysis's own, which it scales in place
     cohort: Cohort
     mz: np.ndarray | None  # for a peak table, only if its columns are named by m/z
+    # What is known of each row and of each column of X, by the user's own titles.
+    sample_columns: dict[str, np.ndarray] = field(default_factory=dict)
+    feature_columns: dict[str, np.ndarray] = field(default_factory=dict)
     features: list[str] | None = None  # a peak table's names
     is_decoy: np.ndarray | None = None  # or a contaminant, as a peak table marks them
     coords: np.ndarray | None = None

@@ -1,48 +1,83 @@
-"""Read the command's peak table, checking the design before the numbers."""
+"""Read a peak table: its samples first, and then its numbers."""
 
-from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from .._cli.options import Options
-from .._tables.peaks import Query, find_samples, read_features
-from .._utils.messages import note
-from .._utils.rules import warn
+from .._tables.cells import fold
+from .._tables.peaks import Query, Samples, find_samples, read_features
+from .._tables.source import Hints, Source
+from .._utils.rules import require_word
 from .classes import choose_classes
 from .cohort import Cohort
+from .inputs import Inputs
 from .measurements import Measurements
-
-_LARGEST_LOGARITHM = 45  # no instrument counts to 2 ** 45
-
-
-def read_peak_table(options: Options, check: Callable[[Cohort], None]) -> Measurements:
-    query = Query(
-        options.label,
-        options.group,
-        options.batch,
-        patterns=options.columns,
-        excluded=options.exclude,
-        name_by=options.name_by,
-        allows_gaps=options.missing == "lowest",
-    )
-    samples = find_samples(options.files[0], options.sheet, query)
-    samples = samples.take(choose_classes(samples.facts, options))
-    noun = "sample" if samples.in_columns else "row"
-    cohort = Cohort.of(samples.facts, options, None, noun)
-    check(cohort)
-    found = read_features(samples, query)
-    _tell_of_logarithms(found.X, options)
-    return Measurements(
-        found.X, cohort, found.mz, features=found.names, is_decoy=found.is_decoy
-    )
+from .roles import Roles
 
 
-def _tell_of_logarithms(X: np.ndarray, options: Options) -> None:
-    """The tests and the AUC use ranks, and don't mind."""
-    low, high = np.fmin.reduce(X, axis=None), np.fmax.reduce(X, axis=None)
-    if not (low < 0 or (low > 0 and high < _LARGEST_LOGARITHM)):
-        return
-    cause = f"The values lie from {low:.3g} to {high:.3g}. If they are logarithms"
-    note(f"{cause}, the fold changes mean nothing: subtract the medians instead.")
-    if options.normalize in ("quotient", "tic"):
-        warn(f"{cause}, leave out --normalize, which divides them.")
+@dataclass(frozen=True)
+class TableChoices:
+    """Which parts of a table to read, and how."""
+
+    columns: tuple[str, ...] = ()
+    exclude: tuple[str, ...] = ()
+    name_by: str | None = None
+    missing: str = "raise"
+
+    def __post_init__(self) -> None:
+        require_word("missing", self.missing, "raise", "lowest")
+
+
+@dataclass(frozen=True)
+class OpenTable:
+    """A table whose samples are known, so that its design can be checked."""
+
+    samples: Samples
+    query: Query
+    roles: Roles
+
+    reading = None  # a table is read too soon to tell of it
+
+    @classmethod
+    def of(
+        cls, inputs: Inputs, hints: Hints, roles: Roles, choices: TableChoices
+    ) -> Self:
+        query = Query(
+            roles.label,
+            roles.group,
+            roles.batch,
+            patterns=choices.columns,
+            excluded=choices.exclude,
+            name_by=choices.name_by,
+            allows_gaps=choices.missing == "lowest",
+        )
+        table = Source.of(inputs.data[0], "data", hints)
+        samples = find_samples(table, inputs.sheet_source(hints), query)
+        return cls(samples.take(choose_classes(samples.facts, roles)), query, roles)
+
+    @cached_property
+    def cohort(self) -> Cohort:
+        noun = "sample" if self.samples.in_columns else "row"
+        return Cohort.of(self.samples.facts, self.roles, None, noun)
+
+    def read(self) -> Measurements:
+        cohort, found = self.cohort, read_features(self.samples, self.query)
+        return Measurements(
+            found.X,
+            cohort,
+            found.mz,
+            sample_columns=self._sample_columns(),
+            feature_columns=found.columns,
+            features=found.names,
+            is_decoy=found.is_decoy,
+        )
+
+    def _sample_columns(self) -> dict[str, np.ndarray]:
+        """Return the sheet's columns, and those that the table itself has."""
+        samples = self.samples
+        titles = {fold(title): title for title in [*self.query.named, *samples.listed]}
+        own = {titles[name]: values for name, values in samples.facts.items()}
+        has_names = "sample" not in titles and any(samples.names)
+        return ({"sample": samples.names} if has_names else {}) | samples.listed | own

@@ -5,15 +5,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._cli.options import Options, spectra
 from .._utils.matrices import Matrix, row_chunks
-from .._utils.messages import counted
+from .._utils.messages import counted, note, setting, term
 from .._utils.rules import warn
 from ..maldi import QuotientNormalizer
 from .batch_effects import without_batch_effects
 from .measurements import Measurements
 
 _FEWEST_FOR_MEDIAN, _FEWEST_FOR_STEADY = 3, 7  # peaks; a third of 7 is taken as 3
+_LARGEST_LOGARITHM = 45  # no instrument counts to 2 ** 45
 _IN_WORDS = {
     "quotient": "median quotient to the median spectrum",
     "tic": "total ion count",
@@ -21,10 +21,13 @@ _IN_WORDS = {
 }
 
 
-def scale(data: Measurements, options: Options) -> None:
-    method = options.normalize or ("quotient" if options.is_imaging else "none")
+def scale(data: Measurements, asked: str | None) -> None:
+    """Scale ``data.X`` in place. By default, spectra are scaled and tables are not."""
+    is_table, has_peaks = data.coords is None, data.isotope_group is not None
+    method = asked or ("none" if is_table else "quotient")
     data.steps["Scale"] = _IN_WORDS[method]
-    has_peaks = options.is_imaging and spectra.chosen_features(options) == "peaks"
+    if is_table:
+        _tell_of_logarithms(data.X, method)
     if method == "quotient" and has_peaks:
         _scale_peaks(data)
     elif method == "quotient":
@@ -33,10 +36,22 @@ def scale(data: Measurements, options: Options) -> None:
         if has_peaks:
             data.steps["Scale"] += ", as the sum of the peaks"
             warn(
-                "With --normalize tic, peaks that rise push all others down, and those "
-                "can pass for markers. Compare with --normalize quotient."
+                f"With {setting('normalize', 'tic')}, peaks that rise push all others "
+                "down, and those can pass for markers. Compare with "
+                f"{setting('normalize', 'quotient')}."
             )
         _in_place(data.X, _per_ion_count)
+
+
+def _tell_of_logarithms(X: Matrix, method: str) -> None:
+    """The tests and the AUC use ranks, and don't mind."""
+    low, high = np.fmin.reduce(X, axis=None), np.fmax.reduce(X, axis=None)
+    if not (low < 0 or (low > 0 and high < _LARGEST_LOGARITHM)):
+        return
+    cause = f"The values lie from {low:.3g} to {high:.3g}. If they are logarithms"
+    note(f"{cause}, the fold changes mean nothing: subtract the medians instead.")
+    if method != "none":
+        warn(f"{cause}, leave out {term('normalize')}, which divides them.")
 
 
 def _scale_peaks(data: Measurements) -> None:
@@ -51,7 +66,7 @@ def _scale_peaks(data: Measurements) -> None:
     elif n_peaks < _FEWEST_FOR_STEADY:
         warn(
             f"The scale is the median of only {peaks}, so a marker can make the others "
-            "seem to change. Compare with --normalize none."
+            f"seem to change. Compare with {setting('normalize', 'none')}."
         )
         _in_place(data.X, QuotientNormalizer().fit(data.X).transform)
     else:

@@ -7,9 +7,8 @@ import re
 from contextlib import suppress
 from functools import partial
 
-from .._utils.messages import in_command, note
+from .._utils.messages import in_command, note, term
 from .._utils.rules import warn
-from .hints import hints
 from .unpack import Opener, first_bytes, pieces
 
 _BOMS = {  # UTF-32's mark starts with that of UTF-16
@@ -33,24 +32,23 @@ _CONTROLS = re.compile(rb"[\0-\x08\x0e-\x19]")
 _SAMPLE = 4096
 
 
-def as_utf8(opener: Opener, name: str) -> Opener:
+def as_utf8(opener: Opener, name: str, stated: str | None) -> Opener:
     """Return a way to read a file's text in UTF-8. ``name`` is for messages.
 
-    The user's encoding serves only the files that do not show their own.
+    The ``stated`` encoding serves only the files that do not show their own.
     """
     start = first_bytes(opener, _SAMPLE)
     wide = _wide_encoding(start)
-    if not wide and not hints().encoding:
+    if not wide and not stated:
         _check_is_text(start)
     if not wide and _is_plain_utf8(opener):
         return opener
     data = b"".join(pieces(opener))
-    if wide or (hints().encoding or "").startswith(("utf-16", "utf-32")):
-        data = _decoded(data, wide or str(hints().encoding)).encode()
+    if wide or (stated or "").startswith(("utf-16", "utf-32")):
+        data = _decoded(data, wide or str(stated)).encode()
     _check_is_text(data[:_SAMPLE])
     data = data.replace(codecs.BOM_UTF8, b"").replace(b"\0", b"")
     if not _is_plain_utf8(partial(io.BytesIO, data)):
-        stated = hints().encoding
         text = _decoded(data, stated) if stated else _from_code_page(data, name)
         data = text.encode()
     return partial(io.BytesIO, data)
@@ -58,7 +56,7 @@ def as_utf8(opener: Opener, name: str) -> Opener:
 
 def _check_is_text(start: bytes) -> None:
     if len(_CONTROLS.findall(start)) > len(start) / 20:
-        flag = in_command(" If it is text, name its --encoding.")
+        flag = in_command(f" If it is text, name its {term('encoding')}.")
         raise ValueError(f"it is not plain text. Save it as CSV, or as .xlsx.{flag}")
 
 
@@ -78,7 +76,7 @@ def _decoded(data: bytes, encoding: str) -> str:
     try:
         return data.decode(encoding)
     except UnicodeError:
-        flag = in_command(", or name its true --encoding")
+        flag = in_command(f", or name its true {term('encoding')}")
         raise ValueError(
             f"it is damaged, or is not {encoding.upper()} throughout. Save it again "
             f"as CSV UTF-8{flag}."
@@ -105,10 +103,11 @@ def _from_code_page(data: bytes, name: str) -> str:
         return western
     encoding = _own_code_page(data) or ("cp1252" if is_western else _guess(data))
     text = data.decode(encoding)
+    remedy = in_command(f", or name its {term('encoding')}")
     warn(
         f"{name} does not state its encoding. It was read as {encoding}, which gives "
         f"{_example(text)}. If that is misspelt, save the file as CSV UTF-8"
-        f"{in_command(', or name its --encoding')}."
+        f"{remedy}."
     )
     return text
 

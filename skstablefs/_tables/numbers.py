@@ -8,15 +8,22 @@ from array import array
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from .._utils.messages import in_command
+from .._utils.messages import in_command, setting
 from .cells import MISSING, fold
-from .hints import hints
 from .workbook import Number
 
 UNDETECTED, TEXT = -np.inf, np.inf
+
+
+class DecimalMark(NamedTuple):
+    """What is known of a table's decimal mark before its numbers are seen."""
+
+    usual: str  # it goes with the separator
+    stated: str | None  # by the user
 
 
 def _cell(pattern: str) -> re.Pattern[str]:
@@ -57,28 +64,29 @@ def _shows(text: str, mark: str) -> bool:
 
 
 def beyond_doubt(cells: Sequence[str]) -> list[str]:
-    """Give a workbook's numbers a fourth decimal, as 1.2340 is no thousand."""
+    """Give stored numbers a fourth decimal, as 1.2340 is no thousand."""
     return [f"{c}0" if type(c) is Number and _DOUBTFUL.match(c) else c for c in cells]
 
 
 def parse_numbers(
     text: str,
     table_marks: Callable[[], set[str]],
-    usual_mark: str,
+    known: DecimalMark,
     place: Callable[[int], str],
 ) -> np.ndarray:
     """Read one feature or coordinate, which has a cell on each line.
 
     ``place`` describes a cell by its position, for the message if it is ambiguous.
     """
-    mark = hints().decimal
+    mark = known.stated
     if mark is None and (doubtful := _DOUBTFUL.search(text)):
         marks = shown_marks([text]) or table_marks()
-        if not marks and doubtful[1] == usual_mark and not _COUNT.search(text):
-            marks = {usual_mark}
+        if not marks and doubtful[1] == known.usual and not _COUNT.search(text):
+            marks = {known.usual}
         if len(marks) != 1:
             where = place(text.count("\n", 0, doubtful.start()))
-            flag = in_command(" Or name the decimal mark: --decimal . or --decimal ,")
+            either = " or ".join(setting("decimal", each) for each in ".,")
+            flag = in_command(f" Or name the decimal mark: {either}")
             raise ValueError(
                 f"{where}, in which {doubtful[1]!r} could mark decimals or thousands. "
                 f"Save the table without thousands separators, or as .xlsx.{flag}"
@@ -96,10 +104,10 @@ class NumberReader:
     It notes what the cells show of the decimal mark, to tell whether that was right.
     """
 
-    def __init__(self, usual_mark: str) -> None:
+    def __init__(self, known: DecimalMark) -> None:
         self.values = array("d")
-        self.marks = set(hints().decimal or ())
-        self._usual, self._doubtful, self._has_count = usual_mark, set[str](), False
+        self.marks = set(known.stated or ())
+        self._usual, self._doubtful, self._has_count = known.usual, set[str](), False
 
     def add(self, cells: Sequence[str], labels: Sequence[int] = ()) -> None:
         """The cells at ``labels`` may be such as the core 1.2, and show no mark."""

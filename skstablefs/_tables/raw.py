@@ -11,12 +11,14 @@ from functools import cached_property, partial
 from itertools import chain, islice
 from pathlib import Path
 
-from .._utils.messages import in_command, listing
+from .._utils.messages import in_command, listing, term
 from .cells import fold
 from .encoding import as_utf8
+from .frames import frame_rows
 from .gct import with_gct_facts
 from .headings import with_spread_headings
-from .hints import hints
+from .numbers import DecimalMark
+from .source import Source
 from .unpack import Opener, first_bytes, pieces, unpacked
 from .workbook import Row, Rows, Worksheet, is_workbook, worksheets
 
@@ -29,10 +31,14 @@ _GEOJSON = re.compile(rb'\s*[\[{].*"(geometry|Polygon|FeatureCollection)"', re.D
 class RawTable:
     """The rows are read anew for each pass, so a large table is never held as text."""
 
-    path: Path
-    source: Rows
+    source: Source
+    cells: Rows
     separator: str | None = None
     worksheet: Worksheet | None = None
+
+    @property
+    def path(self) -> Path:
+        return self.source.path
 
     @property
     def title(self) -> str:
@@ -45,13 +51,23 @@ class RawTable:
         return self.path.name
 
     @property
-    def usual_mark(self) -> str:
-        """The decimal mark that goes with the separator."""
-        return "," if self.separator == ";" else "."
+    def mark(self) -> DecimalMark:
+        usual = "," if self.separator == ";" else "."
+        return DecimalMark(usual, self.source.hints.decimal)
+
+    @property
+    def stores_numbers(self) -> bool:
+        """Workbooks and frames do, where text has only their digits."""
+        return self.separator is None
+
+    @property
+    def is_asked_for(self) -> bool:
+        asked = map(fold, self.source.hints.worksheet)
+        return self.worksheet is not None and fold(self.title) in asked
 
     def rows(self) -> Iterator[Row]:
         """Yield the rows that hold anything."""
-        filled = (row for row in self.source() if any(map(str.strip, row[1])))
+        filled = (row for row in self.cells() if any(map(str.strip, row[1])))
         return with_spread_headings(with_gct_facts(filled))
 
     @cached_property
@@ -74,17 +90,20 @@ class RawTable:
             self.worksheet.check_formulas()
 
 
-def open_raw_tables(path: Path) -> list[RawTable]:
+def open_raw_tables(source: Source) -> list[RawTable]:
     """Return one for each worksheet, or for each separator, the likeliest first."""
-    opener = unpacked(path)
+    if source.frame is not None:
+        return [RawTable(source, partial(frame_rows, source.frame))]
+    opener = unpacked(source.path)
     if is_workbook(first_bytes(opener, 4)):
-        asked = set(map(fold, hints().worksheets))
+        book = worksheets(b"".join(pieces(opener)))
+        pages = (RawTable(source, each.rows, worksheet=each) for each in book)
         return [
-            RawTable(path, each.rows, worksheet=each)
-            for each in worksheets(b"".join(pieces(opener)))
-            if each.is_visible or fold(each.title) in asked
+            raw
+            for raw, each in zip(pages, book, strict=True)
+            if each.is_visible or raw.is_asked_for
         ]
-    opener = as_utf8(opener, path.name)
+    opener = as_utf8(opener, source.path.name, source.hints.codec)
     start = first_bytes(opener, _MOST_TOP_LETTERS)
     if _GEOJSON.match(start[:4096]):
         raise ValueError(
@@ -93,7 +112,7 @@ def open_raw_tables(path: Path) -> list[RawTable]:
         )
     # Spaces come last, as they also part the words of a title or a name.
     *raws, spaced = (
-        RawTable(path, partial(_split, opener, each), each)
+        RawTable(source, partial(_split, opener, each), each)
         for each in [*(s for s in _SEPARATORS if s.encode() in start), " "]
     )
     return [*sorted(raws, key=_n_even_rows, reverse=True), spaced]
@@ -101,12 +120,11 @@ def open_raw_tables(path: Path) -> list[RawTable]:
 
 def asked_for(raws: list[RawTable]) -> list[RawTable]:
     """Return the worksheets that the user named, or else all the raw tables."""
-    asked = set(map(fold, hints().worksheets))
-    return [g for g in raws if g.worksheet and fold(g.title) in asked] or raws
+    return [raw for raw in raws if raw.is_asked_for] or raws
 
 
 def several_fit(raws: list[RawTable], how: str) -> ValueError:
-    remedy = in_command(", or name one as --worksheet")
+    remedy = in_command(f", or name one as {term('worksheet')}")
     titles = listing(raw.title for raw in raws)
     return ValueError(f"the worksheets {titles} all {how}. Hide all but one{remedy}.")
 

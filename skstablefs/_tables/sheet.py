@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from os import PathLike
 from typing import Self
 
 import numpy as np
@@ -11,7 +10,8 @@ from .._utils.files import naming
 from .._utils.messages import listing
 from .._utils.rules import warn
 from .cells import fold, is_given, spelling
-from .table import Table, read_table
+from .source import Source
+from .table import Table, find_table
 
 SLIDE = "slide"
 
@@ -30,13 +30,13 @@ class Sheet:
     keys: list[str]  # folded
 
     @classmethod
-    def read(cls, path: str | PathLike, names: Collection[str], by_slide: bool) -> Self:
+    def read(cls, source: Source, names: Collection[str], by_slide: bool) -> Self:
         """Find the key among the other table's folded ``names``.
 
         With ``by_slide``, the slide is part of it, as each may have its core A1.
         """
         wanted = f"a column of the other table ({listing(names)})"
-        table = read_table(path, lambda found: found.intersection(names), wanted)
+        table = find_table(source, lambda found: found.intersection(names), wanted)
         shared = [name for name in names if name in table.names]
         others = [name for name in shared if name != SLIDE]
         with naming(table.path, "use"):

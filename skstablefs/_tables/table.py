@@ -5,31 +5,32 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from os import PathLike
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 
-from .._utils.files import existing_file, naming
+from .._utils.files import naming
 from .._utils.messages import listing, note
+from .._utils.rules import warn
 from .cells import as_values, fold, tidy
 from .layout import IsHeader, Layout, choose_layout
-from .numbers import parse_numbers, shown_marks
+from .numbers import DecimalMark, parse_numbers, shown_marks
 from .raw import open_raw_tables
+from .source import Source
 from .workbook import Row
 
 _CELLS_PER_CHUNK = 2**17
 
 
-def read_table(path: str | PathLike, is_header: IsHeader, wanted: str) -> "Table":
+def find_table(source: Source, is_header: IsHeader, wanted: str) -> "Table":
     """Read the table under the widest row whose folded names satisfy ``is_header``.
 
     ``wanted`` says what such a row names, for the message if there is none.
     """
-    path = existing_file(path)
+    path = source.path
     with naming(path, "use"):
-        layout = choose_layout(open_raw_tables(path), is_header, wanted)
+        layout = choose_layout(open_raw_tables(source), is_header, wanted)
         layout.raw.check()
         if layout.has_row_names:
             note(f"{path.name} starts each row with a name, as R writes tables.")
@@ -46,7 +47,7 @@ class Table:
     columns: list[str]
     lines: np.ndarray  # each row's number in the file
     preamble: list[str]  # the lines above the header
-    usual_mark: str  # the decimal mark that goes with the separator
+    mark: DecimalMark
 
     @classmethod
     def of(cls, layout: Layout, kept: Sequence[int] | None = None) -> Self:
@@ -55,7 +56,7 @@ class Table:
         lines, columns = pack(layout.body(), kept)
         header, raw = [layout.header[at] for at in kept], layout.raw
         preamble = [" ".join(cells) for _, cells in raw.top[: layout.start]]
-        return cls(raw.path, header, columns, lines, preamble, raw.usual_mark)
+        return cls(raw.path, header, columns, lines, preamble, raw.mark)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -85,7 +86,7 @@ class Table:
         return parse_numbers(
             self.columns[column],
             lambda: self._marks,
-            self.usual_mark,
+            self.mark,
             lambda row: self.describe(column, row),
         )
 
@@ -118,3 +119,11 @@ def describe_cell(cell: str, line: int, column: str) -> str:
 def unknown_column(name: str, known: Iterable[str], noun: str = "column") -> ValueError:
     choices = listing(filter(None, dict.fromkeys(known)), 12)
     return ValueError(f"no {noun} is named {name!r}. Choose among {choices}.")
+
+
+def repeated_names(tables: Iterable[Table]) -> set[str]:
+    """Return the names that a table has several columns of, and warn of them."""
+    twice = {n for t in tables for n in t.names if n and t.names.count(n) > 1}
+    if twice:
+        warn(f"Left out, as several columns have that name: {listing(sorted(twice))}.")
+    return twice

@@ -56,7 +56,7 @@ class Worksheet:
                 starting = self._merged.get(line, [])
             if not line:
                 return
-            cells = [_text(value) for value in values]
+            cells = [cell_text(value) for value in values]
             # A title that is merged across the table stays one cell.
             is_title = sum(map(bool, cells)) == 1
             merged = [each for each in merged if each[1] >= line] + [
@@ -146,7 +146,7 @@ def _reading() -> Iterator[None]:
             raise ValueError(DAMAGED_ZIP.format(error)) from error
 
 
-def _text(value: object) -> str:
+def cell_text(value: object) -> str:
     if isinstance(value, float):
         return Number(value)
     if isinstance(value, datetime) and value.time() == time():

@@ -124,13 +124,13 @@ def is_missing(array: np.ndarray) -> np.ndarray:
     if array.dtype.kind in "fcmM":
         return ~np.isfinite(array)
     if array.dtype.kind in "OT":
-        return np.array([_is_missing_value(value) for value in array], dtype=bool)
+        return np.array([is_missing_value(value) for value in array], dtype=bool)
     return np.zeros(len(array), bool)
 
 
-def _is_missing_value(value: Any) -> bool:
+def is_missing_value(value: Any) -> bool:
     if isinstance(value, tuple):
-        return any(map(_is_missing_value, value))
+        return any(map(is_missing_value, value))
     if isinstance(value, float | np.floating):
         return not np.isfinite(value)
     try:

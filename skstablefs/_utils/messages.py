@@ -1,55 +1,97 @@
 """The parts of messages: counts, lists, and the names of parameters.
 
-A message never spells out a parameter. It asks ``term`` or ``setting``, so that the
-command can have its flags there, and no text has to be rewritten afterwards.
+A message never spells out a parameter. It asks ``term`` or ``setting``, so that it can
+use the reader's own word: an estimator's parameter, a keyword of ``find_markers``, or a
+flag of the command.
 """
 
 import logging
-from collections.abc import Iterable, Iterator, Mapping
+import re
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Literal
 
 LOGGER = logging.getLogger("skstablefs")
 
-_FLAGS: ContextVar[Mapping[str, str] | None] = ContextVar("flags", default=None)
+Vocabulary = Literal["keywords", "flags"]
+
+# The estimators' parameters that find_markers and the command name otherwise.
+_KEYWORDS = {
+    "groups": "group",
+    "strata": "batch",
+    "n_subsamples": "subsamples",
+    "n_permutations": "permutations",
+    "n_jobs": "jobs",
+    "random_state": "seed",
+}
+_STATISTICS = {"SubsampledAUCSelector": "auc", "OmnibusSelector": "omnibus"}
+
+_VOCABULARY = ContextVar[Vocabulary | None]("vocabulary", default=None)
+_NOTES = ContextVar[list[str] | None]("notes", default=None)
 
 
 @contextmanager
-def speaking_of(flags: Mapping[str, str]) -> Iterator[None]:
-    """Word the messages for a command, which has these flags for Python's names."""
-    token = _FLAGS.set(flags)
+def speaking_of(vocabulary: Vocabulary) -> Iterator[None]:
+    """Word the messages for a whole analysis. The outermost caller has the say."""
+    token = _VOCABULARY.set(_VOCABULARY.get() or vocabulary)
     try:
         yield
     finally:
-        _FLAGS.reset(token)
+        _VOCABULARY.reset(token)
 
 
 def term(name: str) -> str:
-    """Return what the reader calls a parameter: ``n_jobs``, or ``--jobs``."""
-    return (_FLAGS.get() or {}).get(name, name)
+    """Return what the reader calls a parameter: ``n_jobs``, ``jobs`` or ``--jobs``."""
+    if _VOCABULARY.get() is None:
+        return name
+    if name in _STATISTICS:
+        return setting("statistic", _STATISTICS[name])
+    if name == "strata=groups":
+        return f"that column as {term('strata')}"
+    keyword = _KEYWORDS.get(name, name)
+    is_flag = _VOCABULARY.get() == "flags"
+    return "--" + keyword.replace("_", "-") if is_flag else keyword
 
 
 def setting(name: str, value: object) -> str:
     """Return what the reader would type: ``n_jobs=2``, or ``--jobs 2``."""
-    if term(name) == name:
-        return f"{name}={value!r}"
+    if _VOCABULARY.get() != "flags":
+        return f"{term(name)}={value!r}"
     words = value if isinstance(value, tuple | list) else [value]
     return " ".join([term(name), *map(str, words)])
 
 
 def in_python(text: str) -> str:
-    """Return advice that only Python can follow, or nothing for the command."""
-    return text if _FLAGS.get() is None else ""
+    """Return advice for users of the estimators, or nothing in a whole analysis."""
+    return text if _VOCABULARY.get() is None else ""
 
 
 def in_command(text: str) -> str:
-    """Return advice that only the command can follow, or nothing for Python."""
-    return "" if _FLAGS.get() is None else text
+    """Return advice for a whole analysis, or nothing for users of the estimators."""
+    return "" if _VOCABULARY.get() is None else text
+
+
+def in_flags(text: str) -> str:
+    """Return advice that concerns only a command line."""
+    return text if _VOCABULARY.get() == "flags" else ""
 
 
 def note(message: str) -> None:
     """Tell of a step that is no cause for a warning."""
     LOGGER.info(message)
+    if (notes := _NOTES.get()) is not None:
+        notes.append(message)
+
+
+@contextmanager
+def collecting_notes() -> Iterator[list[str]]:
+    """Yield the list that takes the notes, in place of any that did before."""
+    token = _NOTES.set(notes := list[str]())
+    try:
+        yield notes
+    finally:
+        _NOTES.reset(token)
 
 
 def listing(values: Iterable[object], most: int = 8) -> str:
@@ -57,6 +99,11 @@ def listing(values: Iterable[object], most: int = 8) -> str:
     quoted = [repr(value) for value in values]
     rest = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
     return ", ".join(quoted[:most]) + rest
+
+
+def printable(text: str) -> str:
+    """Keep a user's text on one line, and from steering a terminal."""
+    return re.sub(r"[\0-\x1f\x7f-\x9f]", " ", text)
 
 
 def shorten(text: str, most: int = 40) -> str:

@@ -3,12 +3,14 @@
 import inspect
 import os
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
-from .messages import term
+from .messages import collecting_notes, term
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
@@ -30,6 +32,13 @@ def is_finite(value: Any) -> bool:
     return is_number and bool(abs(value) < np.inf)
 
 
+def require_word(name: str, value: object, *words: str | None) -> None:
+    """Refuse a parameter that is none of these words."""
+    *others, last = (repr(word) for word in words if word is not None)
+    holds = (value is None or isinstance(value, str)) and value in words
+    require(holds, name, value, f"{', '.join(others)} or {last}", "Check its spelling.")
+
+
 def is_word(value: object, *words: str) -> bool:
     return isinstance(value, str) and value in words
 
@@ -40,3 +49,10 @@ def warn(message: str) -> None:
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, n_frames = frame.f_back, n_frames + 1
     warnings.warn(message, UserWarning, stacklevel=n_frames)
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """Drop the warnings and notes of a trial, or of a fit that repeats another."""
+    with warnings.catch_warnings(action="ignore"), collecting_notes():
+        yield

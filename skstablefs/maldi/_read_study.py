@@ -7,7 +7,9 @@ from pathlib import Path
 from sklearn.utils import Bunch
 
 from .._tables.cells import is_given
+from .._tables.source import Source
 from .._utils.files import existing_file, expanded
+from .._utils.messages import note
 from .._utils.rules import require
 from ._bins.recipe import Choices
 from ._grid import BinUnit, Range
@@ -17,7 +19,7 @@ Paths = str | PathLike | Iterable[str | PathLike]
 
 
 def read_study(
-    paths: Paths | Study,
+    paths: Paths,
     labels: Paths | None = None,
     *,
     sheet: str | PathLike | None = None,
@@ -59,7 +61,7 @@ def read_study(
         are read, as are the spot lists of SCiLS Lab and flexImaging, whose label is
         ``region``. Workbooks need the extra ``cli``. Several lists of flexImaging are
         matched to the files by their names. Without tables, every pixel counts.
-    sheet : path, default=None
+    sheet : path or data frame, default=None
         A table of further columns, joined on the one that ``labels`` has too.
         Without ``labels``, it has a row for each file, and a column that names them.
     core : str, default=None
@@ -156,16 +158,16 @@ def read_study(
     choices = Choices(
         window, bin_width, bin_unit, mz_range, spectra, split, bin_offset, features
     )
-    if isinstance(paths, Study):
-        study = paths
-    else:
-        files = _files(paths, "paths")
-        tables = [] if labels is None else _files(labels, "labels")
-        needed = [name for name in (core, group) if name is not None]
-        study = Study.open(files, tables, sheet, needed, keep_all=True)
+    files = _files(paths, "paths")
+    tables = [] if labels is None else list(map(Source, _files(labels, "labels")))
+    listed = None if sheet is None else Source.of(sheet, "sheet")
+    needed = [name for name in (core, group) if name is not None]
+    study = Study.open(files, tables, listed, needed, keep_all=True)
     choices.warn_of_unused()
+    note(study.reading)
     if features == "peaks":
         peaks = study.read_peaks(choices, core, group)
+        study = study.take(peaks.is_kept)
         found = Bunch(
             X=peaks.X,
             mz=peaks.mz,
@@ -174,8 +176,8 @@ def read_study(
             drift_ppm=peaks.drift_ppm,
         )
     else:
-        X, mz = study.read_bins(choices, core)
-        found = Bunch(X=X, mz=mz)
+        X, recipe = study.read_bins(choices, core)
+        found = Bunch(X=X, mz=recipe.mz)
     found.coords = study.coords
     taken = found.keys() - {"X"}
     for name, values in study.labelled.columns.items():

@@ -1,8 +1,7 @@
 """A study's files and their labelled pixels, before any spectrum is read."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from os import PathLike
 from pathlib import Path
 from typing import Self
 
@@ -10,10 +9,11 @@ import numpy as np
 
 from .._engine.progress import progress
 from .._tables.cells import fold
+from .._tables.source import Source
 from .._utils.files import naming
 from .._utils.labels import encode_labels
 from .._utils.matrices import Matrix
-from .._utils.messages import counted, note
+from .._utils.messages import counted
 from ._bins.recipe import Choices, Recipe, choose_recipe
 from ._bins.spectra import write_spectra
 from ._files.kind import is_centroided
@@ -26,27 +26,20 @@ from ._peaks.reading import Peaks, read_peaks
 from ._peaks.scan import Scan
 
 
-@dataclass
+@dataclass(frozen=True)
 class Study:
-    """``read_study`` opens one and reads it.
-
-    The command opens its own, to check the design before the long part, and hands that
-    to ``read_study``.
-    """
+    """Opening one is quick, so a design can be checked before the long reading."""
 
     slides: list[Slide]
     labelled: Labelled
     shows_progress: bool = False
-    tell_step: Callable[[str], None] = note
-    recipe: Recipe | None = None  # by which it was read as bins
-    peaks: Peaks | None = None  # or what it gave as peaks
 
     @classmethod
     def open(
         cls,
         files: list[Path],
-        tables: Sequence[str | PathLike],
-        sheet: str | PathLike | None,
+        tables: Sequence[Source],
+        sheet: Source | None,
         needed: Sequence[str],
         *,
         keep_all: bool,
@@ -56,7 +49,7 @@ class Study:
         annotation = (
             Annotation(files, tables, sheet, needed, keep_all=keep_all)
             if tables
-            else SampleSheet(files, sheet, needed, keep_all=keep_all)
+            else SampleSheet(files, sheet, needed)
         )
         slides = []
         with progress("files", len(files), shows_progress) as advance:
@@ -65,15 +58,21 @@ class Study:
                 advance(1)
         return cls(slides, annotation.place(slides), shows_progress)
 
-    def keep(self, is_kept: np.ndarray) -> None:
-        """Leave out the other pixels, and the files that then have none."""
+    def take(self, is_kept: np.ndarray) -> Self:
+        """Return the study of these pixels, without the files that then have none."""
         own = self.labelled
         used, owners = np.unique(own.slides[is_kept], return_inverse=True)
         columns = {name: values[is_kept] for name, values in own.columns.items()}
-        self.slides = [self.slides[at] for at in used]
-        self.labelled = replace(
+        labelled = replace(
             own, slides=owners, pixels=own.pixels[is_kept], columns=columns
         )
+        return replace(self, slides=[self.slides[at] for at in used], labelled=labelled)
+
+    @property
+    def reading(self) -> str:
+        """The long step, in words."""
+        n, files = len(self.labelled.pixels), counted(len(self.slides), "file")
+        return f"Reading {n:,} spectra from {files}"
 
     @property
     def coords(self) -> np.ndarray:
@@ -88,7 +87,7 @@ class Study:
     def read_peaks(
         self, choices: Choices, core: str | None, group: str | None
     ) -> Peaks:
-        """Find the peaks and measure them. Empty pixels are left out of the study."""
+        """Find the peaks and measure them. Empty pixels get no row."""
         own, scans = self.labelled, []
         group = group or own.default_group
         for at, slide in enumerate(self.slides):
@@ -96,8 +95,7 @@ class Study:
             scans.append(Scan(slide, own.pixels[rows], int(rows[0])))
         is_centroid = is_centroided(self.slides, choices.spectra)
         check_fit(scans, choices.mz_range)
-        self._tell_reading()
-        self.peaks = read_peaks(
+        return read_peaks(
             scans,
             is_centroid=is_centroid,
             mz_range=choices.mz_range,
@@ -105,19 +103,14 @@ class Study:
             cores=self._codes(core or group, "core"),
             shows_progress=self.shows_progress,
         )
-        self.keep(self.peaks.is_kept)
-        return self.peaks
 
-    def read_bins(
-        self, choices: Choices, core: str | None
-    ) -> tuple[Matrix, np.ndarray]:
-        """Return a row for each labelled pixel, and the m/z of the columns."""
-        recipe = self.recipe = choose_recipe(self.slides, choices)
+    def read_bins(self, choices: Choices, core: str | None) -> tuple[Matrix, Recipe]:
+        """Return a row for each labelled pixel, and the steps that gave it."""
+        recipe = choose_recipe(self.slides, choices)
         pixels, n = self.labelled.pixels, len(self.labelled.pixels)
         cores = self._codes(core, "core")
         dtype = np.result_type(*(slide.dtype for slide in self.slides))
         matrix = RowWriter(n, len(recipe.mz), dtype, recipe.is_sparse)
-        self._tell_reading()
         with progress("spectra", n, self.shows_progress) as advance:
             for at, slide in enumerate(self.slides):
                 (rows,) = np.nonzero(self.labelled.slides == at)
@@ -126,7 +119,7 @@ class Study:
                         slide, pixels[rows], cores[rows], recipe, matrix, rows[0]
                     ):
                         advance(1)
-        return matrix.finish(), recipe.mz
+        return matrix.finish(), recipe
 
     def _codes(self, column: str | None, name: str) -> np.ndarray:
         """Number the values of a column. Without one, each pixel has its own."""
@@ -134,7 +127,3 @@ class Study:
         if column is None:
             return np.arange(n)
         return encode_labels(self.labelled.columns[fold(column)], name, n)[1]
-
-    def _tell_reading(self) -> None:
-        n, files = len(self.labelled.pixels), counted(len(self.slides), "file")
-        self.tell_step(f"Reading {n:,} spectra from {files}")

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 
-from .. import StabilityReport, cross_val_stability
 from .._pipelines.steps import find_selector
 from .._utils.containers import MatrixLike
+from ..stability._cross_val import cross_val_stability
+from ..stability._report import StabilityReport
 from ._axes import import_pyplot, legend_below, new_axes
 
 if TYPE_CHECKING:

@@ -3,14 +3,10 @@
 import numpy as np
 import pytest
 from helpers import margin
-from running import QUICK, command, results, save
+from running import QUICK, analysed, command, results, save
 
 from skstablefs import SubsampledAUCSelector, cross_val_stability
-from skstablefs._analysis.analysis import analyse
 from skstablefs._analysis.folds import deal, independent_sets
-from skstablefs._analysis.validation import validate
-from skstablefs._cli.journal import Journal
-from skstablefs._cli.options import parse
 
 
 def table(X, **facts):
@@ -20,11 +16,8 @@ def table(X, **facts):
 
 
 def validated(name, *flags):
-    words = [name, "--label", "y", *QUICK, "--folds", 3, *flags]
-    options = parse(["markers", *map(str, words)])
-    with Journal() as journal:
-        analysis = analyse(options, journal)
-        return analysis, validate(analysis, options, journal)
+    analysis, found = analysed(name, "--label", "y", "--folds", 3, *flags)
+    return analysis, found.validation
 
 
 def with_markers(n=60, shift=4):

@@ -176,6 +176,8 @@ def test_cheap_checks_come_before_any_slide(study, flags, cause, capsys, monkeyp
     monkeypatch.delattr("skstablefs.maldi._files.slide.Slide.open")
     Path("C.imzML").touch()
     Path("twice.csv").write_text("patient,tissue\nP1,a\nP1,b")
+    if flags[0] == "--sheet":  # a second one would get a warning
+        study, flags = replace(study, sheet=flags[1]), []
     assert command(*study_arguments(study), *flags) != 0
     assert re.search(cause, error_line(capsys))
     assert not Path("output").exists()

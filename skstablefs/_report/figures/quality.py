@@ -30,7 +30,7 @@ def files(data: Measurements) -> list[dict[str, object]]:
     return rows
 
 
-def components(analysis: Analysis, batch: str | None) -> str | None:
+def components(analysis: Analysis) -> str | None:
     """Draw the units' first two principal components, by class and by batch."""
     cohort = analysis.data.cohort
     of_row, labels = cohort.units
@@ -44,7 +44,7 @@ def components(analysis: Analysis, batch: str | None) -> str | None:
     rows = np.unique(of_row, return_index=True)[1][units]
     panels = [("class", cohort.classes)]
     if (other := cohort.batches or cohort.files) and len(other.names) > 1:
-        panels.append((batch or "file", other))
+        panels.append((cohort.roles.batch or "file", other))
     figure = new_figure(3.5)
     axes = figure.subplots(1, 2)
     for ax, (title, coded) in zip(axes, panels, strict=False):

@@ -2,7 +2,6 @@
 
 ``find_samples`` says where the samples lie and what is known of each. The caller leaves
 out those that it does not want, and ``read_features`` reads the numbers of the others.
-Only the command reads peak tables, so the messages here name its flags.
 """
 
 from .features import Features, read_features

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from ..._utils.messages import counted, listing
+from ..._utils.messages import counted, listing, term
 from ..._utils.rules import warn
 from ..cells import fold, is_given, one_spelling, words
 from .samples import Query, Samples
@@ -24,8 +24,8 @@ def complete_samples(samples: Samples, query: Query) -> Samples:
     if twice and not (query.group or query.batch):
         warn(
             f"These samples occur more than once, and count as independent: "
-            f"{listing(twice)}. If they are replicates, pass --group. If the table "
-            "holds several blocks, such as raw and normalised values, keep one."
+            f"{listing(twice)}. If they are replicates, pass {term('group')}. If the "
+            "table holds several blocks, such as raw and normalised values, keep one."
         )
     return samples
 

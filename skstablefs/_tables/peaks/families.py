@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from ..._utils.messages import listing
+from ..._utils.messages import listing, term
 from ..cells import fold, n_in_common
 from ..layout import Layout
 from ..numbers import is_text
@@ -13,7 +13,6 @@ from .samples import Query
 
 Matches = dict[int, Match]  # by column
 
-_REPLICATES = "If they are replicates, give each a row in the sheet, and pass --group."
 # What the columns of a family share. The rest may vary, as a class after a name does.
 _SHARED: list[Callable[[Match], tuple[str, ...]]] = [
     lambda match: (match.before, match.after),
@@ -32,8 +31,8 @@ def choose_columns(key: Key, query: Query) -> tuple[Matches, list[str]]:
     }
     if not picked:
         raise ValueError(
-            f"--columns {listing(query.patterns)} picks no sample. Choose among "
-            f"{listing(_families(_of_numbers(matches, key.layout)), 12)}."
+            f"{term('columns')} {listing(query.patterns)} picks no sample. Choose "
+            f"among {listing(_families(_of_numbers(matches, key.layout)), 12)}."
         )
     matches = _of_numbers(picked, key.layout)
     exact = {match.name for match in matches.values() if match.is_exact}
@@ -46,7 +45,7 @@ def choose_columns(key: Key, query: Query) -> tuple[Matches, list[str]]:
         raise ValueError(
             f"the sample {name!r} matches the columns "
             f"{listing(header[at] for at in twice)}. Pick one for each sample with "
-            f"--columns. {_REPLICATES}"
+            f"{term('columns')}. {_if_replicates()}"
         )
     return matches, list(_families(lost)) if 2 * len(lost) > len(matches) else []
 
@@ -117,8 +116,15 @@ def _one_family(matches: Matches, query: Query) -> Matches:
     if len(names := asked or list(families)) > 1:
         raise ValueError(
             f"each sample has a column in {len(names)} families: {listing(names, 12)}. "
-            f"Pass one of these to --columns, in quotes. {_REPLICATES}"
+            f"Pass one of these to {term('columns')}, in quotes. {_if_replicates()}"
         )
     family = families[names[0]] if names else {}
     named = {match.name for match in family.values()}
     return {at: m for at, m in matches.items() if at in family or m.name not in named}
+
+
+def _if_replicates() -> str:
+    return (
+        "If they are replicates, give each a row in the sheet, and pass "
+        f"{term('group')}."
+    )

@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 
 from ..._utils.files import naming
-from ..._utils.messages import counted, listing, note, shorten
+from ..._utils.messages import counted, listing, note, setting, shorten, term
 from ..._utils.rules import warn
 from ..numbers import TEXT, UNDETECTED, as_number
 from ..table import unknown_column
@@ -25,6 +25,7 @@ class Features:
     names: list[str]
     mz: np.ndarray | None  # if the names are masses
     is_decoy: np.ndarray
+    columns: dict[str, np.ndarray]  # what the table says of each, by its title
 
 
 def read_features(samples: Samples, query: Query) -> Features:
@@ -49,12 +50,20 @@ def read_features(samples: Samples, query: Query) -> Features:
     if odd := doubts.like_metadata(names, X, is_whole[kept], query.label):
         warn(
             f"These are tested, but may be facts about the samples: "
-            f"{listing(odd, 20)}. If one is no measurement, pass it to --exclude."
+            f"{listing(odd, 20)}. {_exclude_if('one is no measurement')}"
         )
     mz = masses(readout.named_by, names, samples.in_columns)
-    return Features(
-        X, names, mz, decoys(readout.descriptions, len(readout.names))[kept]
-    )
+    is_decoy = decoys(readout.descriptions, len(readout.names))[kept]
+    columns = {
+        title: np.array(cells, object)[kept]
+        for title, cells in readout.descriptions
+        if title
+    }
+    return Features(X, names, mz, is_decoy, columns)
+
+
+def _exclude_if(condition: str) -> str:
+    return f"If {condition}, pass it to {term('exclude')}."
 
 
 def _nothing_left(readout: Readout) -> ValueError:
@@ -83,8 +92,8 @@ def _check_flags(readout: Readout, query: Query) -> None:
             raise unknown_column(pattern, known, "column or row")
     if not readout.samples.in_columns and not any(map(query.picks, readout.names)):
         raise ValueError(
-            f"--columns {listing(query.patterns)} picks no feature. They are named "
-            f"{listing(filter(None, readout.names), 12)}."
+            f"{term('columns')} {listing(query.patterns)} picks no feature. They are "
+            f"named {listing(filter(None, readout.names), 12)}."
         )
 
 
@@ -99,7 +108,7 @@ def _reasons_to_leave_out(
     reasons = {}
     for at, name in enumerate(readout.names):
         if query.excludes(name) or (is_picking and not query.picks(name)):
-            reasons[at] = "the flags ask"
+            reasons[at] = "asked"
         elif not name:
             reasons[at] = "having no name" if n_numbers[at] + n_words[at] else _BLANK
         elif not n_numbers[at] and not n_words[at]:
@@ -142,21 +151,21 @@ def _of_text(readout: Readout, worded: list[int], n_numbers: np.ndarray) -> list
 def _check_cells(
     readout: Readout, X: np.ndarray, kept: np.ndarray, allows_gaps: bool
 ) -> None:
-    is_bad = X == TEXT
-    remedy = (
-        "Correct the cell, or empty it and pass --missing lowest. If {!r} is no "
-        "feature, pass it to --exclude."
-    )
-    if not is_bad.any() and not allows_gaps:
-        is_bad = ~np.isfinite(X)
-        remedy = "If that means not detected, pass --missing lowest."
-    if is_bad.any():
-        column = int(is_bad.any(axis=0).argmax())
-        feature, sample = kept[column], int(is_bad[:, column].argmax())
-        raise ValueError(
-            f"{readout.describe(feature, sample)}, among the numbers. "
-            + remedy.format(readout.names[feature])
+    has_text = (X == TEXT).any()
+    is_bad = X == TEXT if has_text or allows_gaps else ~np.isfinite(X)
+    if not is_bad.any():
+        return
+    column = int(is_bad.any(axis=0).argmax())
+    feature, sample = kept[column], int(is_bad[:, column].argmax())
+    lowest = setting("missing", "lowest")
+    remedy = f"If that means not detected, pass {lowest}."
+    if has_text:
+        remedy = f"Correct the cell, or empty it and pass {lowest}. " + _exclude_if(
+            f"{readout.names[feature]!r} is no feature"
         )
+    raise ValueError(
+        f"{readout.describe(feature, sample)}, among the numbers. {remedy}"
+    )
 
 
 def _tell(readout: Readout, names: list[str], reasons: dict[int, str]) -> None:
@@ -192,19 +201,19 @@ def _warn_of_doubts(readout: Readout, names: list[str], query: Query) -> None:
     if bare := [n for n in names if doubts.is_bare(n) and doubts.has_id_name(n)]:
         warn(
             f"These are tested, though named like IDs or positions: {listing(bare)}. "
-            "If one is no feature, pass it to --exclude."
+            + _exclude_if("one is no feature")
         )
     if not readout.samples.in_columns and (endings := doubts.shared_endings(names)):
         warn(
             f"Each feature seems to have several columns, and all are tested: "
             f"{listing(f'* {ending}' for ending in endings)}. To test one kind, pass "
-            "it to --columns, in quotes."
+            f"it to {term('columns')}, in quotes."
         )
     others = [name for name in names if not MZ_NAME.fullmatch(name)]
     if 0 < len(others) < len(names) / 2 and not readout.samples.in_columns:
         warn(
-            f"These columns are tested, though they name no m/z: {listing(others)}. If "
-            "one is no feature, pass it to --exclude."
+            f"These columns are tested, though they name no m/z: {listing(others)}. "
+            + _exclude_if("one is no feature")
         )
     if query.allows_gaps and layout.short_lines:
         warn(

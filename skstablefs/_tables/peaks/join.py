@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ..._utils.messages import counted, listing
+from ..._utils.messages import counted, listing, term
 from ..cells import fold, is_given, spelling, tidy
 from ..numbers import as_number, is_text
 from ..raw import RawTable
@@ -24,6 +24,9 @@ def samples_by_sheet(raw: RawTable, sheet: Table, query: Query) -> Samples:
             values = sheet.values(at)[rows]
             _check_agreement(name, samples.facts.get(name, values), values, samples)
             samples.facts[name] = values
+    samples.listed = {
+        title: sheet.values(at)[rows] for at, title in enumerate(sheet.header) if title
+    }
     absent = np.setdiff1d(np.arange(len(sheet)), rows)
     for names, where in [
         (list(dict.fromkeys(strangers)), "the table"),
@@ -56,7 +59,7 @@ def _in_rows(
             raise ValueError(
                 f"the sample {key.own.values[match.name]!r} matches the rows {first!r} "
                 f"and {key.cells[at]!r}. If they are replicates, pass the sheet's "
-                "column of names as --group."
+                f"column of names as {term('group')}."
             )
     own = [n for n in query.named if fold(n) in layout.names or sheet.find(n) is None]
     samples = samples_in_rows(layout, own, sheet.header)
@@ -88,7 +91,7 @@ def _in_columns(
     if rivals:
         samples.doubts.append(
             "The columns with the samples' bare names were read, and not "
-            f"{listing(rivals)}. To read those, pass one to --columns."
+            f"{listing(rivals)}. To read those, pass one to {term('columns')}."
         )
     if key.own.is_row_number:
         first = int(columns[0])

@@ -3,6 +3,7 @@
 from collections import Counter
 from itertools import islice, permutations
 
+from ..._utils.messages import term
 from ..cells import fold, words
 from ..layout import Layout
 from ..numbers import is_text
@@ -53,7 +54,7 @@ def check_not_long(layout: Layout, query: Query) -> None:
                 "Pivot it, so that each sample has one row: in pandas, with "
                 f"pivot_table(index={sample!r}, columns={feature!r}, "
                 f"values={(named or values or ['value'])[0]!r}). If {feature!r} names "
-                "no features, pass it to --exclude."
+                f"no features, pass it to {term('exclude')}."
             )
 
 

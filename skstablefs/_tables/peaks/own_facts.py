@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..._utils.messages import listing
+from ..._utils.messages import listing, term
 from ..cells import fold, is_given, tidy
 from ..layout import Layout, NoFit, find_header, no_header
 from ..numbers import is_text
@@ -94,8 +94,8 @@ def _in_columns(raw: RawTable, row: LabelRow, query: Query) -> Samples:
     )
     if not len(columns):
         raise ValueError(
-            f"--columns {listing(query.patterns)} picks no sample. They are named "
-            f"{listing(header[labelled[0] :], 5)}."
+            f"{term('columns')} {listing(query.patterns)} picks no sample. They are "
+            f"named {listing(header[labelled[0] :], 5)}."
         )
     return samples_in_columns(layout, columns, query.named)
 

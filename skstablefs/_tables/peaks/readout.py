@@ -35,7 +35,7 @@ class Readout:
 
     @classmethod
     def read(cls, samples: Samples, query: Query) -> Self:
-        reader = NumberReader(samples.layout.raw.usual_mark)
+        reader = NumberReader(samples.layout.raw.mark)
         read = _feature_rows if samples.in_columns else _feature_columns
         places, descriptions = read(samples, query, reader)
         values, n_samples = np.frombuffer(reader.values), len(samples.places)
@@ -71,10 +71,10 @@ class Readout:
         """Read these again, each by itself, if a 1.234 could be over a thousand."""
         if self.reader.is_beyond_doubt:
             return
-        usual = self.samples.layout.raw.usual_mark
+        known = self.samples.layout.raw.mark
         for feature, text in zip(features, self.texts(features), strict=True):
             self.X[:, feature] = parse_numbers(
-                text, lambda: self.reader.marks, usual, partial(self.describe, feature)
+                text, lambda: self.reader.marks, known, partial(self.describe, feature)
             )
 
     def describe(self, feature: int, sample: int) -> str:
@@ -88,10 +88,10 @@ class Readout:
 
 def _rows(samples: Samples, lines: np.ndarray | None = None) -> Iterator[Row]:
     wanted = None if lines is None else set(lines.tolist())
-    is_workbook = samples.layout.raw.worksheet is not None
+    stores_numbers = samples.layout.raw.stores_numbers
     for line, cells in samples.layout.body():
         if wanted is None or line in wanted:
-            yield line, beyond_doubt(cells) if is_workbook else cells
+            yield line, beyond_doubt(cells) if stores_numbers else cells
 
 
 def _picker(columns: list[int]) -> Callable[[list[str]], Sequence[str]]:
@@ -112,13 +112,13 @@ def _feature_rows(
         if _may_describe(layout, at, query)
     ]
     lines, described = [], [list[str]() for _ in others]
-    is_workbook, pick = layout.raw.worksheet is not None, _picker(own)
+    stores_numbers, pick = layout.raw.stores_numbers, _picker(own)
     for line, cells in layout.body():
         # GEO and Perseus mark their rows of facts so.
         if line in samples.taken or cells[0].startswith(("!", "#!")):
             continue
         numbers = pick(cells)
-        reader.add(beyond_doubt(numbers) if is_workbook else numbers)
+        reader.add(beyond_doubt(numbers) if stores_numbers else numbers)
         lines.append(line)
         for column, at in zip(described, others, strict=True):
             column.append(tidy(cells[at][:_LONGEST]))

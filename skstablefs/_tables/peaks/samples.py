@@ -52,14 +52,18 @@ class Samples:
     facts: dict[str, np.ndarray]  # by folded name; None where a value is missing
     taken: set[int]  # the lines, or else the columns, that hold facts and keys
     names: np.ndarray  # "" where the table gives none
+    listed: dict[str, np.ndarray] = field(default_factory=dict)  # the sheet's columns
     # Only the reading that is chosen gets to speak.
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
 
     def take(self, is_kept: np.ndarray) -> Self:
-        facts = {name: values[is_kept] for name, values in self.facts.items()}
+        facts, listed = (
+            {name: values[is_kept] for name, values in columns.items()}
+            for columns in (self.facts, self.listed)
+        )
         places, names = self.places[is_kept], self.names[is_kept]
-        return replace(self, places=places, facts=facts, names=names)
+        return replace(self, places=places, facts=facts, names=names, listed=listed)
 
     def describe(self, sample: int) -> str:
         place = int(self.places[sample])

@@ -1,17 +1,16 @@
 """Choose among a file's separators or worksheets, by where the samples are found."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from pathlib import Path
 
-from ..._utils.files import existing_file, naming
-from ..._utils.messages import listing, note
+from ..._utils.files import naming
+from ..._utils.messages import listing, note, term
 from ..._utils.rules import warn
 from ..cells import fold
-from ..hints import hints
 from ..layout import Layout, NoFit, choose_layout, find_header
 from ..numbers import is_text
 from ..raw import RawTable, asked_for, open_raw_tables, several_fit
+from ..source import Source
 from ..table import Table, unknown_column
 from .complete import complete_samples
 from .doubts import has_id_name, has_metadata_name
@@ -21,21 +20,20 @@ from .own_facts import samples_by_label
 from .samples import Query, Samples
 
 
-def find_samples(path: Path, sheet_path: Path | None, query: Query) -> Samples:
-    """Return the samples that have each fact of the query."""
-    path, sheet = existing_file(path), None
-    with naming(path, "use"):
-        raws = open_raw_tables(path)
-    others: list[RawTable] = []
-    if sheet_path is not None:
-        is_same_book = existing_file(sheet_path).samefile(path) and raws[0].worksheet
-        with naming(sheet_path, "use"):
-            others = raws if is_same_book else open_raw_tables(sheet_path)
-            layout = _sheet_layout(others, query, is_same_book=bool(is_same_book))
+def find_samples(table: Source, listed: Source | None, query: Query) -> Samples:
+    """Return the samples that have each fact of the query. ``listed`` is the sheet."""
+    sheet, others = None, list[RawTable]()
+    with naming(table.path, "use"):
+        raws = open_raw_tables(table)
+    if listed is not None:
+        is_same_book = listed.is_same_file(table) and raws[0].worksheet is not None
+        with naming(listed.path, "use"):
+            others = raws if is_same_book else open_raw_tables(listed)
+            layout = _sheet_layout(others, query, is_same_book=is_same_book)
             sheet = Table.of(layout)
         raws = [raw for raw in raws if raw is not layout.raw] or raws
-    with naming(path, "use"):
-        _check_worksheets(raws + others)
+    with naming(table.path, "use"):
+        _check_worksheets(table.hints.worksheet, raws + others)
         try:
             samples = _search(raws, sheet, query)
         except NoFit:
@@ -61,11 +59,11 @@ def _sheet_layout(raws: list[RawTable], query: Query, *, is_same_book: bool) -> 
     return layout
 
 
-def _check_worksheets(raws: list[RawTable]) -> None:
+def _check_worksheets(asked: Sequence[str], raws: list[RawTable]) -> None:
     titles = [raw.title for raw in raws if raw.worksheet]
-    for name in hints().worksheets:
+    for name in asked:
         if not titles:
-            warn("--worksheet has no effect, as no table is a workbook.")
+            warn(f"{term('worksheet')} has no effect, as no table is a workbook.")
         elif fold(name) not in map(fold, titles):
             raise unknown_column(name, titles, "worksheet")
 

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
 from ..._tables.cells import fold, is_given, one_spelling
 from ..._tables.sheet import SLIDE, Sheet, slide_key
-from ..._tables.table import unknown_column
+from ..._tables.source import Source
+from ..._tables.table import repeated_names, unknown_column
 from ..._utils.files import naming
 from ..._utils.messages import counted, listing, note
 from ..._utils.rules import warn
@@ -34,21 +34,21 @@ class Labelled:
 class Annotation:
     """The tables, checked as far as they can be without opening a slide.
 
-    A pixel must have a value in each of the ``needed`` columns. With ``keep_all``, the
-    other columns are read too.
+    A pixel must have a value in each of the ``needed`` columns. All columns of the
+    sheet are read, and with ``keep_all`` those of the tables too.
     """
 
     def __init__(
         self,
         files: list[Path],
-        tables: Sequence[str | PathLike],
-        sheet: str | PathLike | None,
+        tables: Sequence[Source],
+        sheet: Source | None,
         needed: Sequence[str],
         *,
         keep_all: bool,
     ) -> None:
         self._names = slide_names(files)
-        self._lists = [PixelList.read(path) for path in tables]
+        self._lists = [PixelList.read(each) for each in tables]
         self._source = ", ".join(str(each.table.path) for each in self._lists)
         stated = (each.slides for each in self._lists if each.slides is not None)
         self._stated = list(dict.fromkeys(n for column in stated for n in column if n))
@@ -69,14 +69,17 @@ class Annotation:
         if sheet is not None:
             self._sheet = Sheet.read(sheet, [*own | {SLIDE: SLIDE}], self._by_slide)
             added = {fold(name): name for name in self._sheet.added}
-            self._source += f" with {sheet}"
+            self._source += f" with {sheet.path}"
         self.spelt = own | added | {SLIDE: SLIDE}
         self._needed = list(dict.fromkeys(map(fold, needed)))
         for name in needed:
             if fold(name) not in self.spelt:
                 error = unknown_column(name, self.spelt.values())
                 raise ValueError(f"Cannot use {self._source}: {error}")
-        kept = {*self._needed, *(self._unique_names() if keep_all else ())} - {SLIDE}
+        whole = [each.table for each in self._lists if keep_all]
+        whole += [self._sheet.table] if self._sheet else []
+        others = self.spelt.keys() if keep_all else added.keys()
+        kept = {*self._needed, *(others - repeated_names(whole))} - {SLIDE}
         keys = self._sheet.keys if self._sheet else []
         self._own = [name for name in own if name in {*kept, *keys, SLIDE}]
         self._added = [name for name in added if name in kept]
@@ -126,14 +129,6 @@ class Annotation:
             return False
         places = [tuple(at) for each in self._lists for at in each.places.tolist()]
         return len(set(places)) == len(places)
-
-    def _unique_names(self) -> set[str]:
-        tables = [each.table for each in self._lists]
-        tables += [self._sheet.table] if self._sheet else []
-        twice = {n for t in tables for n in t.names if n and t.names.count(n) > 1}
-        if twice:
-            warn(f"Left out, as several columns have that name: {listing(twice)}.")
-        return self.spelt.keys() - twice
 
     def _slides_of_rows(self, each: PixelList) -> np.ndarray:
         stated = [] if each.slides is None else list(dict.fromkeys(each.slides))

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from os import PathLike
 from typing import Self
 
 import numpy as np
@@ -10,7 +9,8 @@ from scipy.spatial import KDTree
 
 from ..._tables.cells import as_value, fold, is_given
 from ..._tables.sheet import SLIDE
-from ..._tables.table import Table, read_table
+from ..._tables.source import Source
+from ..._tables.table import Table, find_table
 from ..._utils.files import naming
 from .._files.slide import Slide
 
@@ -38,8 +38,8 @@ class PixelList:
     placing: frozenset[str] = _PLACING  # the columns that say where a row lies
 
     @classmethod
-    def read(cls, path: str | PathLike) -> Self:
-        table = read_table(path, _is_header, "the columns x and y")
+    def read(cls, source: Source) -> Self:
+        table = find_table(source, _is_header, "the columns x and y")
         is_on_stage, region = _SCILS_INDEX in table.names, None
         with naming(table.path, "use"):
             axes = [table.find(*names) for names in _AXES]

@@ -1,17 +1,16 @@
 """Label whole files, each of which is one sample, by a sheet with a row for each."""
 
 from collections.abc import Sequence
-from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
 from ..._tables.cells import fold, is_given, one_spelling
 from ..._tables.sheet import SLIDE, slide_key
-from ..._tables.table import Table, read_table, unknown_column
+from ..._tables.source import Source
+from ..._tables.table import Table, find_table, repeated_names, unknown_column
 from ..._utils.files import naming
 from ..._utils.messages import listing, note, term
-from ..._utils.rules import warn
 from .._files.slide import Slide
 from .annotation import Labelled, slide_names
 
@@ -20,12 +19,7 @@ class SampleSheet:
     """Does what ``Annotation`` does, where there is no table of pixels."""
 
     def __init__(
-        self,
-        files: list[Path],
-        sheet: str | PathLike | None,
-        needed: Sequence[str],
-        *,
-        keep_all: bool,
+        self, files: list[Path], sheet: Source | None, needed: Sequence[str]
     ) -> None:
         self._names = slide_names(files)
         self._columns = {SLIDE: np.array(self._names, object)}  # a value for each file
@@ -34,7 +28,7 @@ class SampleSheet:
         if sheet is not None:
             table = self._read(sheet, wanted - {SLIDE})
             with naming(table.path, "use"):
-                self._add(table, wanted, keep_all)
+                self._add(table, wanted)
         elif lost := [name for name in needed if fold(name) != SLIDE]:
             raise ValueError(
                 f"No table has the column {lost[0]!r}. Pass {term('labels')} for "
@@ -47,29 +41,27 @@ class SampleSheet:
         columns = {name: values[owners] for name, values in self._columns.items()}
         return Labelled(owners, pixels, columns, self._spelt, default_group=self._key)
 
-    def _read(self, path: str | PathLike, wanted: set[str]) -> Table:
+    def _read(self, source: Source, wanted: set[str]) -> Table:
         if wanted:
-            return read_table(
-                path, wanted.intersection, f"the column {listing(wanted)}"
+            return find_table(
+                source, wanted.intersection, f"the column {listing(wanted)}"
             )
         keys = set(map(slide_key, self._names))
-        return read_table(
-            path,
+        return find_table(
+            source,
             lambda cells: keys.isdisjoint(map(slide_key, cells)),
             "the columns, above a row for each file",
         )
 
-    def _add(self, table: Table, wanted: set[str], keep_all: bool) -> None:
+    def _add(self, table: Table, wanted: set[str]) -> None:
         key, rows = self._find_files(table)
         self._spelt |= {fold(name): name for name in table.header if name}
         self._key = table.names[key] or SLIDE
         if lost := sorted(wanted - self._spelt.keys()):
             raise unknown_column(lost[0], self._spelt.values())
-        twice = {name for name in table.names if name and table.names.count(name) > 1}
-        if keep_all and twice - wanted:
-            warn(f"Left out, as several columns have that name: {listing(twice)}.")
+        twice = repeated_names([table])
         for at, name in enumerate(table.names):
-            is_other = name and keep_all and name not in twice
+            is_other = name and name not in twice
             if name == self._key == SLIDE:
                 continue  # the files' own names serve
             if name in wanted or name == self._key or is_other:

@@ -1,15 +1,15 @@
-"""The flags for files, columns and tests."""
+"""The flags, by the groups of the help. ``find_markers`` has their defaults."""
 
 import argparse
-import codecs
 from collections.abc import Callable
 from pathlib import Path
 
 
 def add_files(add: Callable[..., object]) -> None:
     add(
-        "files",
+        "data",
         nargs="*",
+        default=[],
         type=Path,
         metavar="FILE",
         help="imzML files, or a peak table",
@@ -49,7 +49,6 @@ def add_columns(add: Callable[..., object]) -> None:
         "--classes",
         action="extend",
         nargs="+",
-        default=[],
         metavar="CLASS",
         help="compare just these (default: all but QC samples, pools and blanks)",
     )
@@ -59,7 +58,6 @@ def add_tables(add: Callable[..., object]) -> None:
     add(
         "--columns",
         action="append",
-        default=[],
         metavar="PATTERN",
         help="a peak table's columns to read, as in 'LFQ intensity *'; may repeat",
     )
@@ -71,21 +69,18 @@ def add_tables(add: Callable[..., object]) -> None:
     add(
         "--exclude",
         action="append",
-        default=[],
         metavar="COLUMN",
         help="a peak table's feature or sample to leave out, or a pattern; may repeat",
     )
     add(
         "--worksheet",
         action="append",
-        default=[],
         metavar="NAME",
         help="of a workbook in which several fit; may repeat",
     )
     add("--decimal", choices=[".", ","], metavar="MARK", help="a point or a comma")
     add(
         "--encoding",
-        type=_encoding,
         metavar="NAME",
         help="of tables that are not UTF-8, such as cp1251",
     )
@@ -96,12 +91,9 @@ def add_tests(add: Callable[..., object]) -> None:
         "--statistic",
         type=str.lower,
         choices=["auc", "xi", "omnibus"],
-        default="auc",
         help="auc sees shifts; xi and omnibus see any difference (default: auc)",
     )
-    add(
-        "--alpha", type=float, default=0.05, help="false discovery rate (default: 0.05)"
-    )
+    add("--alpha", type=float, help="false discovery rate (default: 0.05)")
     add(
         "-m",
         "--subsample-size",
@@ -120,14 +112,12 @@ def add_tests(add: Callable[..., object]) -> None:
     add(
         "--permutations",
         type=_at_least(1, "auto"),
-        default="auto",
         metavar="N",
         help="a fixed number (default: auto, which resolves p down to 1e-12)",
     )
     add(
         "--missing",
         choices=["raise", "lowest"],
-        default="raise",
         help="lowest reads an empty cell as not detected (default: raise)",
     )
     add(
@@ -139,12 +129,36 @@ def add_tests(add: Callable[..., object]) -> None:
     add(
         "--folds",
         type=_at_least(0),
-        default=5,
         metavar="K",
         help="for stability and accuracy (default: 5; 0 for none)",
     )
-    add("--seed", type=_at_least(0), default=0, help="(default: 0)")
-    add("--jobs", type=int, default=-1, help="the cores to use (default: -1, for all)")
+    add("--seed", type=_at_least(0), help="(default: 0)")
+    add("--jobs", type=int, help="the cores to use (default: -1, for all)")
+
+
+def add_steps(add: Callable[..., object]) -> None:
+    add(
+        "--features",
+        type=str.lower,
+        choices=["peaks", "bins"],
+        help="(default: peaks, unless --window, --split or a --bin flag is given)",
+    )
+    add("--spectra", choices=["profile", "centroid"], help="overrides the files' word")
+    add("--window", type=int, metavar="N", help="channels in the trend; 0 for none")
+    add("--bin-width", type=float, metavar="W", help="in Da, unless --bin-unit is ppm")
+    add("--bin-unit", choices=["Da", "ppm"])
+    add("--bin-offset", type=float, metavar="DA", help="moves the edges of bins in Da")
+    add("--mz-range", type=float, nargs=2, metavar=("LOW", "HIGH"))
+    add(
+        "--split",
+        action=argparse.BooleanOptionalAction,
+        help="share a channel among the bins that it overlaps",
+    )
+    add(
+        "--normalize",
+        choices=["quotient", "tic", "none"],
+        help="(default: quotient for imzML, and none for a peak table)",
+    )
 
 
 def _at_least(least: int, word: str | None = None) -> Callable[[str], int | str]:
@@ -159,13 +173,3 @@ def _at_least(least: int, word: str | None = None) -> Callable[[str], int | str]
         return int(text)
 
     return convert
-
-
-def _encoding(name: str) -> str:
-    try:
-        "".encode(name)  # unlike a look-up, this refuses codecs such as zlib
-    except LookupError:
-        raise argparse.ArgumentTypeError(
-            f"must name an encoding, such as cp1252 or shift_jis, got {name!r}"
-        ) from None
-    return codecs.lookup(name).name

@@ -1,0 +1,1 @@
+"""The whole analysis, as Python users and the command call it."""

@@ -1,0 +1,45 @@
+"""The parameters that ``find_markers`` and ``read_table`` share."""
+
+from textwrap import dedent
+from typing import TypeVar
+
+_Function = TypeVar("_Function")
+
+_SHARED = {
+    "{columns}": """\
+    label : str
+        The column of the classes. Where the samples are columns, it may name a row.
+    sheet : path or data frame, default=None
+        The classes and other facts, joined by the samples' names.
+    group : str, default=None
+        The column of the independent samples, such as patients.
+    batch : str, default=None
+        The column of the slides, plates or pairs. Classes are compared within each.
+    classes : list of str, default=None
+        Keep just these. By default, all but QC samples, pools and blanks.""",
+    "{table}": """\
+    columns : str or list of str, default=None
+        Patterns for the table's columns to read, such as ``"LFQ intensity *"``.
+    name_by : str, default=None
+        The column that names the features. By default, the first column of names.
+    exclude : str or list of str, default=None
+        Features or samples to leave out, or patterns for them.
+    missing : {"raise", "lowest"}, default="raise"
+        ``"lowest"`` reads an empty cell as not detected, which is NaN in the matrix.
+    worksheet : str or list of str, default=None
+        Of a workbook in which several fit.
+    decimal : {".", ","}, default=None
+        The decimal mark, where a table leaves it in doubt.
+    encoding : str, default=None
+        Of tables that are not UTF-8, such as ``"cp1251"``.""",
+}
+
+
+def with_shared_doc(function: _Function) -> _Function:
+    if doc := function.__doc__:  # python -OO drops it
+        for name, text in _SHARED.items():
+            # Python 3.13 strips the indentation of docstrings, and older ones keep it.
+            is_indented = f"    {name}" in doc
+            doc = doc.replace(name, text.lstrip() if is_indented else dedent(text))
+        function.__doc__ = doc
+    return function

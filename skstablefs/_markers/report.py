@@ -1,0 +1,130 @@
+"""``MarkerReport``: what ``find_markers`` found."""
+
+from functools import cached_property
+from html import escape
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from sklearn.base import BaseEstimator
+
+from .._analysis.run import Results
+from .._report.markers_csv import as_csv, marker_columns
+from .._report.output import REPORT, TABLE, check_extra, check_output, write_together
+from .._report.summary import summary
+from .._utils.matrices import Matrix
+from .._utils.messages import printable
+from .._utils.plain import as_plain, from_plain
+
+
+class MarkerReport:
+    """The markers of a study, with all that is needed to check and to repeat them.
+
+    ``find_markers`` makes it. Printing it gives the command's summary, which says what
+    was read and what was left out, and a notebook shows the whole page. It can be
+    pickled, and then holds the matrix too.
+
+    Attributes
+    ----------
+    table : dict of ndarray of shape (n_features,)
+        The columns of ``markers.csv``, which ``marker_table`` describes. Any data frame
+        takes it.
+    selector : estimator
+        The selector, fitted on ``X`` and ``y``.
+    X : ndarray or sparse matrix of shape (n_samples, n_features)
+        The values that were tested, after any scaling. NaN is not detected.
+    y : ndarray of shape (n_samples,)
+        The class of each row.
+    samples : dict of ndarray of shape (n_samples,)
+        What is known of each row, such as the sheet's columns. They are text, with None
+        for an empty cell. Pixels also have their ``x``, ``y`` and ``z``.
+
+    See Also
+    --------
+    find_markers : Makes a report.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_wine
+    >>> from skstablefs import find_markers
+    >>> wine = load_wine(as_frame=True).frame.rename_axis("bottle")
+    >>> report = find_markers(wine, label="target", group="bottle", folds=0)
+    >>> report.X.shape, int(report.table["selected"].sum())
+    ((178, 13), 13)
+    >>> report.samples["bottle"][:3].tolist()
+    ['0', '1', '2']
+    """
+
+    def __init__(self, results: Results) -> None:
+        self._results = results
+
+    @cached_property
+    def table(self) -> dict[str, np.ndarray]:
+        return {name: values.copy() for name, values in self._columns().items()}
+
+    @property
+    def selector(self) -> BaseEstimator:
+        return self._results.analysis.selector
+
+    @property
+    def X(self) -> Matrix:
+        return self._results.analysis.data.X
+
+    @property
+    def y(self) -> np.ndarray:
+        return self._results.analysis.data.cohort.fit_arguments[0]
+
+    @property
+    def samples(self) -> dict[str, np.ndarray]:
+        return dict(self._results.analysis.data.sample_columns)
+
+    def write(self, output: str | PathLike = "output") -> list[Path]:
+        """Write the command's files. This needs the extra ``cli``.
+
+        Parameters
+        ----------
+        output : path, default="output"
+            The folder for ``markers.csv`` and ``report.html``. If writing fails,
+            earlier results in it stay whole.
+
+        Returns
+        -------
+        paths : list of Path
+            The files that were written.
+        """
+        folder, inputs = Path(output), self._results.inputs.values()
+        check_output(folder, (Path(name) for names in inputs for name in names))
+        files = {
+            TABLE: as_csv(self._columns()),
+            REPORT: self._page().encode(errors="replace"),
+        }
+        write_together(folder, files)
+        return [folder / name for name in files]
+
+    def __repr__(self) -> str:
+        return "\n".join(map(printable, summary(self._results)))
+
+    def _repr_html_(self) -> str | None:
+        """A frame keeps the page's style and script away from the notebook's."""
+        try:
+            page = escape(self._page())
+        except ImportError:  # the notebook then shows the summary
+            return None
+        look = "width: 100%; height: 80vh; border: 0"
+        return f'<iframe srcdoc="{page}" style="{look}" title="Markers"></iframe>'
+
+    def __getstate__(self) -> dict[str, Any]:
+        return as_plain(self._results)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._results = from_plain(Results, state)
+
+    def _columns(self) -> dict[str, np.ndarray]:
+        return marker_columns(self._results.analysis, self._results.validation)
+
+    def _page(self) -> str:
+        check_extra()
+        from .._report.page import render
+
+        return render(self._results)

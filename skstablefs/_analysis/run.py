@@ -1,6 +1,7 @@
 """One run, from its inputs to its results: read, scale, select and validate."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from importlib.metadata import version
 
 import numpy as np
 from sklearn.base import clone
@@ -14,12 +15,17 @@ from .._study.inputs import Inputs
 from .._study.measurements import Measurements
 from .._study.peak_table import OpenTable
 from .._study.scaling import scale
+from .._utils.journal import Journal
 from .._utils.messages import counted, listing
 from .._utils.rules import silenced, warn
+from .._version import __version__
 from .analysis import Analysis
-from .journal import Journal
 from .request import Request
 from .validation import Validation, validate
+
+
+def _libraries() -> list[str]:
+    return [f"{name} {version(name)}" for name in ("numpy", "scipy", "scikit-learn")]
 
 
 @dataclass
@@ -33,6 +39,9 @@ class Results:
     notes: list[str]
     warnings: list[str]
     is_simulated: bool = False
+    # A stored report may be opened under other versions, and must still name these.
+    version: str = __version__
+    libraries: list[str] = field(default_factory=_libraries)
 
 
 def run(inputs: Inputs, request: Request, journal: Journal) -> Results:
@@ -41,7 +50,6 @@ def run(inputs: Inputs, request: Request, journal: Journal) -> Results:
         selector = testing.selector(
             testing.statistic or "auc", request.table.missing, journal.has_bars
         )
-        selector._settings()
         data = _read(inputs, request, selector, journal)
         scale(data, request.normalize)
         if not isinstance(data.X, np.ndarray):
@@ -60,19 +68,17 @@ def _read(
     opened: OpenImages | OpenTable
     if inputs.is_imaging:
         opened = OpenImages.of(
-            inputs, request.hints, request.roles, request.spectra, journal.has_bars
+            inputs, request.hints, request.roles, request.spectra, journal
         )
     else:
         opened = OpenTable.of(inputs, request.hints, request.roles, request.table)
     _check_design(opened.cohort, selector)
-    if opened.reading:
-        journal.step(opened.reading)
     return opened.read()
 
 
 def _check_design(cohort: Cohort, selector: Selector) -> None:
     """Let the selector refuse the design before the reading, on one made-up column."""
-    trial = clone(selector).set_params(n_permutations=0, min_pvalue=None, verbose=0)
+    trial = clone(selector).set_params(**selector._params_to_rank_only())
     # The rows that it would cut are told of later, when their places are known.
     with silenced():
         trial.fit(np.arange(len(cohort.classes.codes))[:, None], *cohort.fit_arguments)

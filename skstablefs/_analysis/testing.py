@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from .._pvalues.fdr import check_fdr
 from .._selectors import (
     OmnibusSelector,
     Selector,
@@ -58,7 +59,7 @@ class Testing:
 
     def selector(self, statistic: str, missing: str, verbose: bool) -> Selector:
         """Return the selector, and warn of the choices that it has no use for."""
-        selector = SELECTORS[statistic]()  # type: ignore[call-arg]
+        selector = SELECTORS[statistic]()
         asked = {
             "subsample_size": self.subsample_size,
             "n_subsamples": self.subsamples,
@@ -80,6 +81,8 @@ class Testing:
                 f"With {setting('statistic', statistic)}, these have no effect: "
                 f"{', '.join(unused)}."
             )
-        return selector.set_params(
-            **{name: offered[name] for name in known & offered.keys()}
-        )
+        selector.set_params(**{name: offered[name] for name in known & offered.keys()})
+        # Bad values are refused now, before any file is read.
+        check_fdr(selector.alpha, selector.fdr_method)
+        selector._make_test()
+        return selector

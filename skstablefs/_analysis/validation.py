@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from sklearn.base import clone
 
+from .._utils.journal import Journal
 from .._utils.messages import counted, note, setting, term
 from .._utils.rules import silenced, warn
 from ..stability._cross_val import cross_val_stability
@@ -13,7 +14,6 @@ from ..stability._report import StabilityReport
 from .accuracy import Accuracy, held_out_accuracy
 from .analysis import Analysis
 from .folds import classes_held, deal, independent_sets
-from .journal import Journal
 from .request import Request
 
 
@@ -73,12 +73,11 @@ def _fill(
         for fold in range(request.folds)
     ]
     selector = clone(analysis.selector)
-    if selector.n_permutations == "auto":
-        selector.set_params(min_pvalue=1)  # the same selection, sooner
+    selector.set_params(**selector._params_to_select_sooner())
     found.training = cross_val_stability(
         selector, data.X, y, cv=splits, fit_on="train", params=params
     )
-    selector.set_params(n_permutations=0, min_pvalue=None, verbose=0)
+    selector.set_params(**selector._params_to_rank_only())
     with suppress(ValueError):  # one fold may be too small to rank by itself
         found.held_out = cross_val_stability(
             selector, data.X, y, cv=splits, params=params

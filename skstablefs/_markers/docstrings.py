@@ -1,12 +1,9 @@
 """The parameters that ``find_markers`` and ``read_table`` share."""
 
-from textwrap import dedent
-from typing import TypeVar
+from .._utils.docstrings import filling_in
 
-_Function = TypeVar("_Function")
-
-_SHARED = {
-    "{columns}": """\
+_PARTS = {
+    "columns": """\
     label : str
         The column of the classes. Where the samples are columns, it may name a row.
     sheet : path or data frame, default=None
@@ -17,7 +14,7 @@ _SHARED = {
         The column of the slides, plates or pairs. Classes are compared within each.
     classes : list of str, default=None
         Keep just these. By default, all but QC samples, pools and blanks.""",
-    "{table}": """\
+    "table": """\
     columns : str or list of str, default=None
         Patterns for the table's columns to read, such as ``"LFQ intensity *"``.
     name_by : str, default=None
@@ -34,12 +31,4 @@ _SHARED = {
         Of tables that are not UTF-8, such as ``"cp1251"``.""",
 }
 
-
-def with_shared_doc(function: _Function) -> _Function:
-    if doc := function.__doc__:  # python -OO drops it
-        for name, text in _SHARED.items():
-            # Python 3.13 strips the indentation of docstrings, and older ones keep it.
-            is_indented = f"    {name}" in doc
-            doc = doc.replace(name, text.lstrip() if is_indented else dedent(text))
-        function.__doc__ = doc
-    return function
+with_shared_doc = filling_in(_PARTS)

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterable
 
-from .._analysis.journal import Journal
 from .._analysis.request import Request
 from .._analysis.run import run
 from .._study.inputs import Inputs, Names, Table
+from .._utils.journal import Journal
 from .._utils.messages import speaking_of
 from .docstrings import with_shared_doc
 from .report import MarkerReport

@@ -46,13 +46,13 @@ class MarkerReport:
 
     Examples
     --------
-    >>> from sklearn.datasets import load_wine
+    >>> from sklearn.datasets import load_iris
     >>> from skstablefs import find_markers
-    >>> wine = load_wine(as_frame=True).frame.rename_axis("bottle")
-    >>> report = find_markers(wine, label="target", group="bottle", folds=0)
+    >>> table = load_iris(as_frame=True).frame.rename_axis("flower")
+    >>> report = find_markers(table, label="target", group="flower", folds=0)
     >>> report.X.shape, int(report.table["selected"].sum())
-    ((178, 13), 13)
-    >>> report.samples["bottle"][:3].tolist()
+    ((150, 4), 4)
+    >>> report.samples["flower"][:3].tolist()
     ['0', '1', '2']
     """
 

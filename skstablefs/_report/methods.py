@@ -1,129 +1,75 @@
 """How the results came about: a paragraph for a paper, and a list of settings."""
 
-from importlib.metadata import version
+from collections.abc import Iterator
 
 from .._analysis.accuracy import N_TREES
 from .._analysis.analysis import Analysis
 from .._analysis.run import Results
-from .._analysis.testing import MIN_PVALUE
+from .._study.measurements import Measurements
 from .._utils.messages import counted
-from .._version import __version__
-
-_STATISTICS = {
-    "auc": "the area under the ROC curve (AUC)",
-    "xi": "Chatterjee's ξ (Chatterjee, 2021)",
-    "omnibus": "a data-driven smooth rank test (Neyman, 1937; Ledwina, 1994)",
-}
-_JASA = "Journal of the American Statistical Association"
-_REFERENCES = {
-    "Benjamini and Yekutieli, 2001": "Annals of Statistics 29",
-    "Benjamini and Yekutieli, 2005": f"{_JASA} 100",
-    "Au and Beck, 2001": "Probabilistic Engineering Mechanics 16",
-    "Breiman, 2001": "Machine Learning 45",
-    "Chatterjee, 2021": f"{_JASA} 116",
-    "Dieterle et al., 2006": "Analytical Chemistry 78",
-    "Ledwina, 1994": f"{_JASA} 89",
-    "Newcombe, 2006": "Statistics in Medicine 25",
-    "Neyman, 1937": "Skandinavisk Aktuarietidskrift 20",
-    "von Schroeder, 2020": "arXiv:2006.15077",
-}
 
 
 def paragraph(results: Results) -> str:
-    analysis, validation, request = (
-        results.analysis,
-        results.validation,
-        results.request,
+    seed = results.request.testing.seed
+    return " ".join(
+        [
+            f"Features were selected with skstablefs {results.version} (seed {seed}), "
+            "which builds on subsampled rank statistics (von Schroeder, 2020).",
+            *_preparation(results.analysis.data),
+            *_tests(results.analysis),
+            *_folds(results),
+        ]
     )
-    seed, group = request.testing.seed, analysis.data.cohort.roles.group
-    parts = [
-        f"Features were selected with skstablefs {__version__} (seed {seed}), "
-        "which builds on subsampled rank statistics (von Schroeder, 2020).",
-        *_preparation(results),
-        *_tests(analysis),
-    ]
-    if validation.training is not None:
-        whole = f" that kept each {group} whole" if group else ""
-        parts.append(f"The selection was repeated in {request.folds} folds{whole}.")
-    if validation.accuracy is not None:
-        parts.append(
-            f"In each, a random forest of {N_TREES} trees (Breiman, 2001) was trained "
-            "on that fold's own selection, and scored on the held-out samples."
-        )
-    return " ".join(parts)
 
 
-def references(text: str) -> list[str]:
-    """Return the sources that a text cites."""
-    cited = sorted((key for key in _REFERENCES if key in text), key=str.casefold)
-    return [f"{key}: {_REFERENCES[key]}" for key in cited]
-
-
-def _preparation(results: Results) -> list[str]:
-    steps, parts = dict(results.analysis.data.steps), []
+def _preparation(data: Measurements) -> Iterator[str]:
+    steps = dict(data.steps)
     scale = steps.pop("Scale")
     if done := [
         f"{name.lower()}: {how}" for name, how in steps.items() if how != "none"
     ]:
-        parts.append(
-            f"The data were prepared without their labels ({'; '.join(done)})."
-        )
+        yield f"The data were prepared without their labels ({'; '.join(done)})."
     if scale != "none":
         source = " (Dieterle et al., 2006)" if "quotient" in scale else ""
-        parts.append(f"Each spectrum was divided by its {scale}{source}.")
-    if results.request.table.missing == "lowest":
-        parts.append("Values that were not detected ranked lowest.")
-    return parts
+        yield f"Each spectrum was divided by its {scale}{source}."
 
 
-def _tests(analysis: Analysis) -> list[str]:
-    selector, data = analysis.selector, analysis.data
-    roles = data.cohort.roles
-    statistic = _STATISTICS[selector._kind]
-    if selector._kind != "omnibus":
-        count, size = selector.n_subsamples, selector.subsample_size_
-        statistic += f", averaged over {count} subsamples of size {size}"
-    features = counted(len(analysis.ranked), data.feature_noun)
-    parts = [f"Each of {features} was tested against {roles.label} with {statistic}."]
+def _tests(analysis: Analysis) -> Iterator[str]:
+    data, test = analysis.data, analysis.selector._describe()
+    roles, features = (
+        data.cohort.roles,
+        counted(len(analysis.ranked), data.feature_noun),
+    )
+    yield f"Each of {features} was tested against {roles.label} with {test.statistic}."
     if roles.group:
-        parts.append(
+        yield (
             f"The {data.cohort.row_noun}s of one {roles.group} and class counted as "
             "one sample."
         )
     if roles.batch:
-        parts.append(f"Classes were compared only within each {roles.batch}.")
-    if selector.n_permutations == "auto":
-        parts.append(
-            "P-values came from permutations, and small ones were estimated by "
-            f"multilevel splitting (Au and Beck, 2001), down to {MIN_PVALUE:g}."
+        yield f"Classes were compared only within each {roles.batch}."
+    yield from test.sentences
+    yield (
+        "The AUCs have score intervals (Newcombe, 2006), widened for unequal spreads "
+        "and for the selection (Benjamini and Yekutieli, 2005)."
+    )
+
+
+def _folds(results: Results) -> Iterator[str]:
+    group = results.analysis.data.cohort.roles.group
+    if (training := results.validation.training) is not None:
+        whole = f" that kept each {group} whole" if group else ""
+        yield f"The selection was repeated in {len(training.supports)} folds{whole}."
+    if results.validation.accuracy is not None:
+        yield (
+            f"In each, a random forest of {N_TREES} trees (Breiman, 2001) was trained "
+            "on that fold's own selection, and scored on the held-out samples."
         )
-    else:
-        parts.append(f"P-values came from {selector.n_permutations:,} permutations.")
-    if limit := getattr(selector, "min_auc", None):
-        parts.append(
-            f"The null hypothesis was an AUC between {1 - limit:g} and {limit:g}, "
-            "which was tested by a normal approximation."
-        )
-    return [
-        *parts,
-        f"The false discovery rate was held at {selector.alpha:g} (Benjamini and "
-        "Yekutieli, 2001). The AUCs have score intervals (Newcombe, 2006), widened "
-        "for unequal spreads and for the selection (Benjamini and Yekutieli, 2005).",
-    ]
 
 
 def settings(results: Results) -> dict[str, object]:
     analysis, request = results.analysis, results.request
-    selector, roles = analysis.selector, analysis.data.cohort.roles
-    resolution = f"resolved down to {MIN_PVALUE:g}"
-    if selector.n_permutations != "auto":
-        resolution = f"{selector.n_permutations:,} permutations asked for"
-    subsamples = None
-    if selector._kind != "omnibus":
-        subsamples = f"m = {selector.subsample_size_}, ℓ = {selector.n_subsamples}"
-    libraries = (
-        f"{name} {version(name)}" for name in ("numpy", "scipy", "scikit-learn")
-    )
+    roles, test = analysis.data.cohort.roles, analysis.selector._describe()
     found = {
         **{title: ", ".join(names) for title, names in results.inputs.items()},
         "Class": roles.label,
@@ -137,14 +83,11 @@ def settings(results: Results) -> dict[str, object]:
         "Decimal mark": request.hints.decimal,
         **analysis.data.steps,
         "Missing values": "lowest" if request.table.missing == "lowest" else "refused",
-        "Statistic": selector._kind,
-        "Subsamples": subsamples,
-        "Smallest AUC": request.testing.min_auc,
-        "False discovery rate": f"α = {selector.alpha:g}, by Benjamini–Yekutieli",
-        "P-values": f"{resolution}; {selector.n_permutations_:,} permutations scored",
+        "Test": test.name,
+        **test.settings,
         "Folds": str(request.folds),
         "Seed": str(request.testing.seed),
         "Jobs": str(request.testing.jobs),
-        "Version": f"skstablefs {__version__}, with {', '.join(libraries)}",
+        "Version": f"skstablefs {results.version}, with {', '.join(results.libraries)}",
     }
     return {name: value for name, value in found.items() if value}

@@ -10,7 +10,7 @@ from jinja2 import Environment, FunctionLoader, StrictUndefined
 from .._analysis import accuracy
 from .._analysis.analysis import Analysis
 from .._analysis.run import Results
-from .._version import __version__
+from .._utils.references import cited_in
 from . import methods, wording
 from .figures import drawing, overviews, quality
 from .figures.cards import card
@@ -50,7 +50,7 @@ def render(results: Results) -> str:
             request=results.request,
             roles=data.cohort.roles,
             is_simulated=results.is_simulated,
-            version=__version__,
+            version=results.version,
             headline=wording.headline(analysis),
             n_markers=analysis.n_markers,
             n_constant=data.X.shape[1] - len(analysis.ranked),
@@ -64,7 +64,8 @@ def render(results: Results) -> str:
             files=quality.files(data),
             tissue=tissue,
             methods=paragraph,
-            references=methods.references(paragraph),
+            references=cited_in(paragraph),
+            test=analysis.selector._describe(),
             settings=methods.settings(results),
             warnings=results.warnings,
             notes=results.notes,

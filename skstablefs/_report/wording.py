@@ -9,9 +9,6 @@ from .._analysis.analysis import Analysis
 from .._analysis.validation import Validation
 from .._utils.messages import counted
 
-# How far an AUC lies from ½. Near separation, the omnibus's degree says little.
-_PLAIN_SHIFT, _STRONG_SHIFT = 0.1, 0.3
-
 
 def headline(analysis: Analysis) -> str:
     n, n_ions = analysis.n_markers, len(analysis.ions)
@@ -89,7 +86,7 @@ class Rows:
         return Row(
             int(column),
             self._analysis.data.name(column),
-            self._direction(column),
+            self._analysis.selector._word_difference(table, column),
             auc,
             (low, high),
             fold,
@@ -98,23 +95,6 @@ class Rows:
             float(table["q"][column]),
             bool(table["p_is_bound"][column]),
         )
-
-    def _direction(self, column: int) -> str:
-        selector, excess = self._analysis.selector, self._effects[column, 0] - 0.5
-        if len(self._classes) == 2:
-            shift = f"higher in {self._classes[int(excess > 0)]}"
-        else:
-            leading = self._classes[self._analysis.leading[column]]
-            shift = f"{'higher' if excess > 0 else 'lower'} in {leading}"
-        if hasattr(selector, "auc_"):
-            return shift if abs(excess) > 0 else "no shift"
-        if not hasattr(selector, "degree_"):  # ξ selects features without a direction
-            return shift if abs(excess) >= _PLAIN_SHIFT else "no clear shift"
-        if selector.degree_[column] <= 1 or abs(excess) >= _STRONG_SHIFT:
-            return shift
-        is_spread = selector.degree_[column] == 2 and self._detected[column].min() > 0.5
-        other = "differs in spread" if is_spread else "differs in shape"
-        return f"{shift}, and {other}" if abs(excess) >= _PLAIN_SHIFT else other
 
 
 def probability(value: float) -> str:

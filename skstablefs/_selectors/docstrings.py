@@ -1,10 +1,6 @@
 """The parts of their docstrings that the selectors share."""
 
-import re
-from textwrap import dedent, indent
-from typing import TypeVar
-
-_Documented = TypeVar("_Documented")
+from .._utils.docstrings import filling_in
 
 _PARTS = {
     "alpha": """\
@@ -129,16 +125,4 @@ _PARTS = {
     dimensions by subset simulation", Probabilistic Engineering Mechanics 16, 2001.""",
 }
 
-
-def with_shared_doc(documented: _Documented) -> _Documented:
-    """Fill in each line of a docstring that holds only a part's name, in braces."""
-    if documented.__doc__:  # python -OO drops it
-        documented.__doc__ = _filled(documented.__doc__)
-    return documented
-
-
-def _filled(text: str) -> str:
-    def part(line: re.Match[str]) -> str:
-        return indent(_filled(dedent(_PARTS[line["name"]])), line["margin"])
-
-    return re.sub(r"^(?P<margin> *)\{(?P<name>\w+)\}$", part, text, flags=re.MULTILINE)
+with_shared_doc = filling_in(_PARTS)

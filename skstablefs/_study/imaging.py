@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 from .._design.sample import Coded
 from .._tables.source import Hints, Source
 from .._utils.files import existing_file
+from .._utils.journal import Journal
 from .._utils.messages import counted, note, term
 from ..maldi._bins.recipe import Choices
 from ..maldi._study import Study
@@ -31,7 +32,12 @@ class OpenImages:
 
     @classmethod
     def of(
-        cls, inputs: Inputs, hints: Hints, roles: Roles, choices: Choices, bars: bool
+        cls,
+        inputs: Inputs,
+        hints: Hints,
+        roles: Roles,
+        choices: Choices,
+        journal: Journal,
     ) -> Self:
         study = Study.open(
             [existing_file(path) for path in inputs.data],
@@ -39,16 +45,13 @@ class OpenImages:
             inputs.sheet_source(hints),
             roles.named,
             keep_all=False,
-            shows_progress=bars,
+            shows_progress=journal.has_bars,
+            tell_step=journal.step,
         )
         if roles.group is None and (column := study.labelled.default_group):
             roles = replace(roles, group=study.labelled.spelt[column])
         is_kept = choose_classes(study.labelled.columns, roles)
         return cls(study.take(is_kept), roles, choices)
-
-    @property
-    def reading(self) -> str:
-        return self.study.reading
 
     @cached_property
     def cohort(self) -> Cohort:

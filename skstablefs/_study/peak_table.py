@@ -38,8 +38,6 @@ class OpenTable:
     query: Query
     roles: Roles
 
-    reading = None  # a table is read too soon to tell of it
-
     @classmethod
     def of(
         cls, inputs: Inputs, hints: Hints, roles: Roles, choices: TableChoices

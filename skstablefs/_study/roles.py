@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from .._utils.errors import UsageError
 from .._utils.messages import term
-from .._utils.rules import require
+from .._utils.rules import is_word, require
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class Roles:
     classes: tuple[str, ...] = ()  # the values of the label that are compared
 
     def __post_init__(self) -> None:
-        if not self.label:
+        if self.label is None or is_word(self.label, ""):
             raise UsageError(f"Name the column of the classes, with {term('label')}.")
         for role in ("label", "group", "batch", "core"):
             name = getattr(self, role)

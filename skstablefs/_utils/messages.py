@@ -25,7 +25,11 @@ _KEYWORDS = {
     "n_jobs": "jobs",
     "random_state": "seed",
 }
-_STATISTICS = {"SubsampledAUCSelector": "auc", "OmnibusSelector": "omnibus"}
+_STATISTICS = {
+    "ModeratedSelector": "moderated",
+    "SubsampledAUCSelector": "auc",
+    "OmnibusSelector": "omnibus",
+}
 
 _VOCABULARY = ContextVar[Vocabulary | None]("vocabulary", default=None)
 _NOTES = ContextVar[list[str] | None]("notes", default=None)

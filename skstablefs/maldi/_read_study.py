@@ -9,7 +9,6 @@ from sklearn.utils import Bunch
 from .._tables.cells import is_given
 from .._tables.source import Source
 from .._utils.files import existing_file, expanded
-from .._utils.messages import note
 from .._utils.rules import require
 from ._bins.recipe import Choices
 from ._grid import BinUnit, Range
@@ -164,7 +163,6 @@ def read_study(
     needed = [name for name in (core, group) if name is not None]
     study = Study.open(files, tables, listed, needed, keep_all=True)
     choices.warn_of_unused()
-    note(study.reading)
     if features == "peaks":
         peaks = study.read_peaks(choices, core, group)
         study = study.take(peaks.is_kept)

@@ -1,6 +1,6 @@
 """A study's files and their labelled pixels, before any spectrum is read."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
@@ -13,7 +13,7 @@ from .._tables.source import Source
 from .._utils.files import naming
 from .._utils.labels import encode_labels
 from .._utils.matrices import Matrix
-from .._utils.messages import counted
+from .._utils.messages import counted, note
 from ._bins.recipe import Choices, Recipe, choose_recipe
 from ._bins.spectra import write_spectra
 from ._files.kind import is_centroided
@@ -33,6 +33,7 @@ class Study:
     slides: list[Slide]
     labelled: Labelled
     shows_progress: bool = False
+    tell_step: Callable[[str], None] = note
 
     @classmethod
     def open(
@@ -44,6 +45,7 @@ class Study:
         *,
         keep_all: bool,
         shows_progress: bool = False,
+        tell_step: Callable[[str], None] = note,
     ) -> Self:
         """Keep the pixels that have a value in each of the ``needed`` columns."""
         annotation = (
@@ -56,7 +58,7 @@ class Study:
             for path in files:
                 slides.append(Slide.open(path))
                 advance(1)
-        return cls(slides, annotation.place(slides), shows_progress)
+        return cls(slides, annotation.place(slides), shows_progress, tell_step)
 
     def take(self, is_kept: np.ndarray) -> Self:
         """Return the study of these pixels, without the files that then have none."""
@@ -67,12 +69,6 @@ class Study:
             own, slides=owners, pixels=own.pixels[is_kept], columns=columns
         )
         return replace(self, slides=[self.slides[at] for at in used], labelled=labelled)
-
-    @property
-    def reading(self) -> str:
-        """The long step, in words."""
-        n, files = len(self.labelled.pixels), counted(len(self.slides), "file")
-        return f"Reading {n:,} spectra from {files}"
 
     @property
     def coords(self) -> np.ndarray:
@@ -95,6 +91,7 @@ class Study:
             scans.append(Scan(slide, own.pixels[rows], int(rows[0])))
         is_centroid = is_centroided(self.slides, choices.spectra)
         check_fit(scans, choices.mz_range)
+        self._tell_reading()
         return read_peaks(
             scans,
             is_centroid=is_centroid,
@@ -111,6 +108,7 @@ class Study:
         cores = self._codes(core, "core")
         dtype = np.result_type(*(slide.dtype for slide in self.slides))
         matrix = RowWriter(n, len(recipe.mz), dtype, recipe.is_sparse)
+        self._tell_reading()
         with progress("spectra", n, self.shows_progress) as advance:
             for at, slide in enumerate(self.slides):
                 (rows,) = np.nonzero(self.labelled.slides == at)
@@ -127,3 +125,7 @@ class Study:
         if column is None:
             return np.arange(n)
         return encode_labels(self.labelled.columns[fold(column)], name, n)[1]
+
+    def _tell_reading(self) -> None:
+        n, files = len(self.labelled.pixels), counted(len(self.slides), "file")
+        self.tell_step(f"Reading {n:,} spectra from {files}")

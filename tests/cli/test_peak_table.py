@@ -122,3 +122,11 @@ def test_gaps_are_lowest_only_if_asked(capsys):
 def test_doubtful_tables_are_refused(text, cause, capsys):
     assert command(save(text), "--label", "class") == 1
     assert re.search(cause, error_line(capsys))
+
+
+def test_the_rows_that_perseus_marks_are_no_features():
+    rows = ["#!{N:Run order}\t4.5\t1.5\t3.5\t2.5", "p1\t1.5\t2.5\t3.5\t4.5"]
+    table = save("\n".join(["name\ta1\ta2\tb1\tb2", *rows, "p2\t9.5\t7\t6\t8"]))
+    sheet = save("sample,class\na1,a\na2,a\nb1,b\nb2,b", "sheet.csv")
+    found, _ = analysed(table, "--sheet", sheet, "--label", "class")
+    assert found.data.features == ["p1", "p2"]

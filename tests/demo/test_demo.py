@@ -1,10 +1,14 @@
 """The simulated study of --demo."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 from helpers import ROOT
 from running import command, results
+
+from skstablefs._demo.folder import write_demo
+from skstablefs._demo.simulation import Simulation
 
 
 def test_the_demo_finds_its_planted_markers(capsys):
@@ -25,3 +29,16 @@ def test_the_demo_finds_its_planted_markers(capsys):
     addresses = re.findall(r'(?:src|href)="(.)', page)
     assert addresses.count("d") == 10  # as data: six markers, and four overviews
     assert set(addresses) == {"d", "#"}
+
+
+def test_the_demo_keeps_files_that_were_changed(monkeypatch):
+    small = Simulation((2,), 4, n_peaks=2, span=12, radius=1)
+    monkeypatch.setattr("skstablefs._demo.folder.DEMO", small)
+    first = write_demo(Path("output"))
+    template = first.sheet.read_text()
+    assert write_demo(Path("output")).sheet == Path("output/demo/patients.csv")
+    first.sheet.write_text("my own patients")
+    second = write_demo(Path("output"))
+    assert first.sheet.read_text() == "my own patients"
+    assert second.sheet.read_text() == template
+    assert "demo-2" in second.description

@@ -158,7 +158,9 @@ def test_the_omnibus_says_how_markers_differ():
     )
     words = [wording.Rows(found)[column].direction for column in (0, 1)]
     assert words == ["higher in b", "differs in spread"]
-    assert any("have no effect with --statistic omnibus" in w for w in journal.warnings)
+    assert any(
+        "omnibus, these have no effect: --subsamples" in w for w in journal.warnings
+    )
 
 
 def test_min_auc_reaches_the_selector():
@@ -181,3 +183,15 @@ def test_min_auc_reaches_the_selector():
 def test_bad_flags_for_the_results(flags, cause, capsys):
     assert command(save(CLEAN + "c,1,2\nc,3,4"), "--label", "class", *flags) != 0
     assert cause in error_line(capsys)
+
+
+def test_the_page_turns_the_interval_and_the_fold_change_with_the_auc():
+    y = np.tile(["a", "b"], 30)
+    X = np.random.default_rng(0).lognormal(size=(60, 1))
+    X[y == "a"] *= 4
+    found, _ = analysed(table_of(X, y), "--label", "class")
+    table, row = found.table, wording.Rows(found)[0]
+    assert table["auc"][0] < 0.3
+    assert row.auc == 1 - table["auc"][0]
+    assert row.interval == (1 - table["ci_high"][0], 1 - table["ci_low"][0])
+    assert row.fold == -table["log2_fold_change"][0] > 1

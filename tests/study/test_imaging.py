@@ -13,6 +13,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from pyimzml.ImzMLParser import ImzMLParser
 from running import QUICK, analysed, command, error_line, results, study_arguments
 from scipy.sparse import issparse
+from scipy.spatial.distance import cdist
 from sklearn.preprocessing import normalize
 
 from skstablefs import SubsampledAUCSelector, marker_table
@@ -163,7 +164,7 @@ def test_a_report_with_warnings_and_without_markers(capsys):
         (["--group", "donor"], "no column is named 'donor'. Choose among 'patient'"),
         (["C.imzML"], r"does not name 'C\.imzML'"),
         (["--sheet", "twice.csv"], "lines 2 and 3 are both for the patient 'P1'"),
-        (["twice.csv"], "Put --labels before each table"),
+        (["twice.csv"], "Pass each table of pixels as --labels"),
         (["--alpha", 5], "--alpha must be a number between 0 and 1"),
         (["--window", 4], "--window must be an odd int"),
         (["--mz-range", 9, 1], "--mz-range must be two numbers"),
@@ -243,3 +244,10 @@ def test_the_steps_add_no_markers(simulation, flags, wrong_flags):
             assert each is wrong_flags or is_near.any(axis=0).all()
     assert_mean_at_most(errors[::2], 0.05)
     assert np.mean(errors[1::2]) > 0.5
+
+
+def test_pixels_of_different_files_lie_far_apart(study):
+    """Else a group that spans two slides would be cut to a patch on both."""
+    data = analysed(*study_arguments(study), *GROUP)[0].data
+    first, second = (data.places[data.cohort.files.codes == at] for at in (0, 1))
+    assert cdist(first, second).min() > cdist(first, first).max()

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Self
 
-from .._utils.messages import collecting_notes
-from .._utils.rules import warn
+from .messages import collecting_notes
+from .rules import warn
 
 
 class Journal:

@@ -24,8 +24,8 @@ from .stability._report import StabilityReport
 from .stability._scorer import stability_scorer
 
 __all__ = [
-    "MarkerReport",
     "AdjustedRankSelector",
+    "MarkerReport",
     "ModeratedSelector",
     "OmnibusSelector",
     "StabilityReport",

@@ -44,6 +44,9 @@ SPECIAL = {
     "one class has 20 times the rows in each unit": studies.uneven_units,
     "sparse counts, one class 3 times deeper": partial(studies.deeper_class, ratio=3),
     "sparse counts, one class 10 times deeper": partial(studies.deeper_class, ratio=10),
+    "rare counts, 200 against 10": studies.rare_counts,
+    "30 against 30, a fifth of the features vanish": studies.many_vanish,
+    "30 against 30, one class has more gaps everywhere": studies.shallow_class,
     "pairs given as groups alone": studies.pairs_as_groups,
     "a skewed numeric target": studies.skewed_target,
 }

@@ -80,6 +80,20 @@ def dropouts(rng: Rng, sizes: tuple[int, ...] = (4, 4), p: int = N_FEATURES) -> 
     return model.study(drop_faint_values(rng, model.logs()))
 
 
+def many_vanish(rng: Rng, size: int = 30, p: int = N_FEATURES) -> Study:
+    """A larger study with dropouts, where one class lacks a fifth of the features."""
+    model = Model.draw(rng, size, size, share=0.2, p=p)
+    model.effects = -8.0 * (model.effects != 0)
+    return model.study(drop_faint_values(rng, model.logs()))
+
+
+def shallow_class(rng: Rng, size: int = 30, p: int = N_FEATURES) -> Study:
+    """A larger study. One class loses a tenth of its values, and the other half."""
+    model = Model.draw(rng, size, size, p=p)
+    is_gap = rng.random(model.noise.shape) < np.where(model.y == 0, 0.1, 0.5)[:, None]
+    return model.study(np.where(is_gap, np.nan, model.logs()))
+
+
 def noisy_sample(rng: Rng) -> Study:
     """One sample of six has three times the noise."""
     model = Model.draw(rng, 3, 3)
@@ -152,6 +166,13 @@ def deeper_class(rng: Rng, ratio: float = 5) -> Study:
     rates = rng.lognormal(0.5, 1.5, N_FEATURES) * 4 ** np.outer(model.y, model.effects)
     means = depths[:, None] * rates * rng.gamma(10, 0.1, rates.shape)
     return Study(rng.poisson(means).astype(float), model.y, model.effects != 0)
+
+
+def rare_counts(rng: Rng) -> Study:
+    """Most counts are 0, and a class of 10 stands against one of 200."""
+    y, is_marker = np.repeat([0, 1], [200, 10]), np.arange(1000) < 50
+    means = rng.lognormal(-2, 1.5, 1000) * rng.gamma(2, 0.5, (len(y), 1000))
+    return Study(rng.poisson(means + 3 * np.outer(y, is_marker)) * 1.0, y, is_marker)
 
 
 def covariate_dropouts(rng: Rng, size: int = 10) -> Study:

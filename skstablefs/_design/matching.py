@@ -32,15 +32,10 @@ def matched_units(
     uncut = find_units(design)
     if in_pairs:
         uncut = pair_units(uncut, design)
-    return uncut, cut_to_match(uncut, design, stream)
-
-
-def cut_to_match(uncut: Units, design: Design, stream: Stream) -> Units:
-    """Match the sizes of these units, and warn of what that costs."""
     units = match_sizes(uncut, design, stream)
     _warn_of_cut_rows(design, uncut, units)
     warn_of_shapes(design, units)
-    return units
+    return uncut, units
 
 
 def match_sizes(units: Units, design: Design, stream: Stream) -> Units:

@@ -163,6 +163,7 @@ class ModeratedSelector(Selector):
         groups: ArrayLike | None = None,
         strata: ArrayLike | None = None,
         coords: ArrayLike | None = None,
+        covariates: MatrixLike | None = None,
     ) -> Self:
         """Test each feature, and select.
 
@@ -177,12 +178,13 @@ class ModeratedSelector(Selector):
             A group that holds several classes is compared with itself, as a stratum is.
         {strata}
         {coords}
+        {covariates}
 
         Returns
         -------
         self
         """
-        return self._fit(X, RawDesign(y, groups, strata, coords))
+        return self._fit(X, RawDesign(y, groups, strata, coords, covariates))
 
     def _make_test(self) -> Test:
         return ModeratedTest(self.log, self.center, self._row_names)
@@ -283,4 +285,7 @@ class ModeratedSelector(Selector):
         if not self.prior_df_:
             statistic = "a plain F test, as the features were too few to moderate it"
         settings = {"Values": values, "P-values": "from a linear model"}
+        if self._covariates:
+            settings["Adjusted for"] = names = ", ".join(self._covariates)
+            sentences.insert(1, f"The model allowed for the covariates {names}.")
         return Description("the moderated test", statistic, sentences, settings)

@@ -18,6 +18,8 @@ _QUIET_SHARE = 1 / 3
 _ENOUGH_COMPLETE = 30
 _MOST_WITH_GAPS = 100
 _MOST_ROUNDS = 20
+# A step of this share of the shifts changes no test.
+_SETTLED = 1e-4
 
 
 def find_shifts(logs: Logs, layout: Layout) -> np.ndarray:
@@ -33,15 +35,14 @@ def find_shifts(logs: Logs, layout: Layout) -> np.ndarray:
 
     residuals = np.ma.array(model.residuals(values), mask=~is_detected)
     shifts = np.ma.median(residuals, axis=1).filled(0)
-    was_quiet = np.zeros(len(freedom), bool)
     for _ in range(_MOST_ROUNDS):
         rest = model.residuals(values - shifts[:, None]) * weights
         variances = np.where(
             freedom > 0, divide(model.dot(rest, rest), freedom), np.inf
         )
         is_quiet = variances <= np.quantile(variances, _QUIET_SHARE, method="lower")
-        if np.array_equal(is_quiet, was_quiet) and is_detected.all():
+        steps = divide(rest @ is_quiet, is_detected[:, is_quiet].sum(axis=1))
+        shifts += steps
+        if np.abs(steps).max() <= _SETTLED * np.abs(shifts).max():
             break
-        shifts += divide(rest @ is_quiet, is_detected[:, is_quiet].sum(axis=1))
-        was_quiet = is_quiet
     return shifts

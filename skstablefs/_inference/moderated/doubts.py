@@ -17,6 +17,8 @@ from .logs import Logs
 
 # The classes' loadings rarely differ by more, in log₂. Those of a pull-down do.
 _LARGEST_CLASS_SHIFT = 0.5
+# Larger than any rounding error.
+_TIE_BREAK = 1e-9
 # A unit with less of the median depth costs the others most of their counts.
 _SHALLOW_SHARE = 0.25
 # A message that names more samples than this is no longer read.
@@ -47,19 +49,17 @@ class Doubts:
             return
         weights = np.ones(len(shifts))
         moves = fit_features(shifts[:, None], weights, self.layout).effects.ravel()
-        label = np.nan_to_num(moves).argmax()
-        lowest = np.nanmin(moves)
-        if max(moves[label], -lowest) <= _LARGEST_CLASS_SHIFT:
+        # Of two classes, which move alike, this names the higher.
+        label = np.nan_to_num(np.abs(moves) + _TIE_BREAK * moves).argmax()
+        if not abs(moves[label]) > _LARGEST_CLASS_SHIFT:
             return
-        if moves[label] < -lowest - 1e-9:
-            label = np.nanargmin(moves)
         name = self.design.target.names.tolist()[self.units.classes[label]]
         warn(
-            f"Most features are {2 ** abs(moves[label]):.2g} times "
-            f"{'higher' if moves[label] > 0 else 'lower'} in class {name!r} than in "
-            "the rest, and the test took that for a difference of scale. If the "
-            "difference is real, as in a pull-down, the features that did not change "
-            f"pass for markers. Then pass {setting('center', False)}."
+            f"Most features are {'higher' if moves[label] > 0 else 'lower'} in class "
+            f"{name!r} than in the rest, by {abs(moves[label]):.2g} in log₂, and the "
+            "test took that for a difference of scale. If it is real, as in a "
+            "pull-down, the features that did not change pass for markers. Then pass "
+            f"{setting('center', False)}."
         )
 
     def check_depths(self, depths: np.ndarray) -> None:

@@ -6,17 +6,19 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import rankdata
 
+from ..._design.covariates import UnitCovariates
 from .least_squares import LeastSquares
 
 
 @dataclass(frozen=True)
 class Layout:
-    """What is known of each unit. Its arrays have a row for each."""
+    """What is known of each unit."""
 
     labels: np.ndarray  # classes from 0, or ranks of a numeric target
     is_numeric: bool
     strata: np.ndarray
-    covariates: np.ndarray  # with no columns if there are none
+    covariates: UnitCovariates
+    basis: np.ndarray  # the covariates as terms, with a row for each term
 
     @property
     def n_units(self) -> int:
@@ -28,7 +30,7 @@ class Layout:
 
     @property
     def n_terms(self) -> int:
-        return self.n_targets + self.covariates.shape[1]
+        return self.n_targets + len(self.basis)
 
     def targets(self, orders: np.ndarray | None = None) -> list[np.ndarray]:
         """Return a column for each class, or the normal scores of a numeric target.
@@ -48,7 +50,7 @@ class Layout:
         if weights is None:
             weights = np.ones((self.n_units, 1))
         by_strata = LeastSquares.of_strata(self.strata, weights)
-        return by_strata.including(self.covariates.T[:, :, None])
+        return by_strata.including(self.basis[:, :, None])
 
     def full_model(self, weights: np.ndarray | None = None) -> LeastSquares:
         return self.null_model(weights).including(self.targets())

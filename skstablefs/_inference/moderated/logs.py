@@ -27,6 +27,12 @@ _LONGEST_TAIL_OF_LOGS = 4
 # Rounded intensities are whole too, but hardly any of them is this small.
 _SMALL_COUNT = 5
 _LEAST_SMALL_COUNTS = 0.01
+# Beyond this, every float is whole.
+_LARGEST_COUNT = 2**53
+# The squares of larger values, and their products, could overflow.
+_LARGEST_VALUE = 1e50
+# Centring a feature that only follows the loading leaves about this share of its logs.
+_ROUNDING = 1e-12
 # log(x + 1) has values right above 0. If all lie higher, a 0 was filled into a gap.
 _LOWEST_LOG_BESIDE_ZERO = 2
 # So many values tell the kind as well as all do.
@@ -39,7 +45,7 @@ _LEAST_COUNTED = 2
 _PRIOR_GAPS = 5
 # The steps that describe the units read only so many values, or features at least.
 _REFERENCE_CELLS = 2**17
-_LEAST_REFERENCE = 500
+_LEAST_REFERENCE = 300
 
 
 class Reading(NamedTuple):
@@ -53,13 +59,14 @@ def read_kind(X: MatrixLike, log: bool | str) -> Reading:
     """Tell amounts, counts and logs apart, without the labels."""
     stored = X.data if issparse(X) else X
     step = max(stored.size // _MOST_VALUES_READ, 1)
-    values = np.asarray(stored[:: min(step, len(stored))], float).ravel()
+    values = np.asarray(stored[::step], float).ravel()
     values = values[np.isfinite(values) & (values != 0)]
     if not len(values):
         return Reading("amounts" if log else "logs", zero_is_gap=True)
     if log and _are_counts(values):
         return Reading("counts", zero_is_gap=False)
     if not log or (log == "auto" and _look_logged(values)):
+        _check_size(values)
         return Reading("logs", bool(values.min() > _LOWEST_LOG_BESIDE_ZERO))
     if n_negative := int(np.count_nonzero(stored < 0)):
         warn(
@@ -69,8 +76,17 @@ def read_kind(X: MatrixLike, log: bool | str) -> Reading:
     return Reading("amounts", zero_is_gap=True)
 
 
+def _check_size(logs: np.ndarray) -> None:
+    if (largest := np.abs(logs).max()) > _LARGEST_VALUE:
+        raise ValueError(
+            f"The values were taken as logs, but reach {largest:.2g}, which is too "
+            f"large to compute with. If they are amounts, pass {setting('log', True)}."
+        )
+
+
 def _are_counts(values: np.ndarray) -> bool:
-    are_whole = values.min() > 0 and np.array_equal(values, np.round(values))
+    is_in_range = values.min() > 0 and values.max() < _LARGEST_COUNT
+    are_whole = is_in_range and np.array_equal(values, np.round(values))
     return bool(are_whole and np.mean(values <= _SMALL_COUNT) >= _LEAST_SMALL_COUNTS)
 
 
@@ -209,7 +225,8 @@ def split_gaps(logs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     Without gaps, all features share one column of weights.
     """
     is_detected = ~np.isnan(logs)
-    deviations = np.where(is_detected, logs - np.nanmean(logs, axis=0), 0)
+    deviations = logs - np.nanmean(logs, axis=0)
+    deviations[~(np.abs(deviations) > _ROUNDING * np.abs(logs))] = 0
     if is_detected.all():
         return deviations, np.ones((len(logs), 1))
     return deviations, is_detected.astype(float)

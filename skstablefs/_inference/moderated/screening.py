@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._design.matching import cut_to_match
+from ..._design.matching import matched_units
 from ..._design.sample import Sample
-from ..._design.units import Units, find_units
+from ..._design.units import Units
 from ..._engine.mrg32k3a import Stream
 from ..._utils.containers import MatrixLike
 from ..._utils.rules import is_word, require
 from .centring import LEAST_FEATURES, find_shifts
 from .counts import as_counts, find_depths, thin
-from .detection import join_detection
+from .detection import find_lacking, join_detection
 from .doubts import Doubts
 from .f_test import Fits, f_test, fit_features, moderated_variances
 from .layout import Layout
@@ -21,7 +21,7 @@ from .logs import Logs, pool_rows, read_kind
 from .outcome import Effects, Moderation
 from .prior import fit_prior
 from .relabelling import check_by_relabelling
-from .units import lay_out, pair_units
+from .terms import lay_out
 from .weights import weigh_units
 
 # The stream with which the rank tests cut units, so that all keep the same rows.
@@ -56,8 +56,7 @@ class ModeratedTest:
 
     def __call__(self, sample: Sample, seed: tuple[int, ...]) -> Moderation:
         design = sample.design
-        uncut = pair_units(design, find_units(design))
-        units = cut_to_match(uncut, design, Stream(seed, _REPLICATES))
+        _, units = matched_units(design, Stream(seed, _REPLICATES), in_pairs=True)
         layout = lay_out(design, units)
         doubts = Doubts(design, units, layout, self.row_names)
         logs, is_scaled = self._scaled_logs(sample.X, units, doubts, seed)
@@ -69,7 +68,9 @@ class ModeratedTest:
         gaps = 1 - n_detected / layout.n_units
         prior = fit_prior(fits.unexplained, fits.freedom, means, gaps)
         scores, pvalues = f_test(fits, prior)
-        is_lacking = _add_detection(pvalues, logs, layout)
+        tests_detection = not layout.is_numeric and len(logs.with_gaps) > 0
+        if tests_detection:
+            pvalues = join_detection(pvalues, logs, layout)
         check = check_by_relabelling(logs, weights.blind, layout)
 
         variances = moderated_variances(fits, prior)
@@ -87,8 +88,8 @@ class ModeratedTest:
             weights=weights.final,
             prior_freedom=prior.freedom,
             effects=Effects(fits.effects, errors, fits.freedom + prior.freedom),
-            is_lacking=is_lacking,
-            tests_detection=not layout.is_numeric and len(logs.with_gaps) > 0,
+            is_lacking=find_lacking(logs, layout),
+            tests_detection=tests_detection,
             check=check,
             best_split=doubts.describe_split(check.best_labels),
         )
@@ -128,17 +129,3 @@ def _fit_all(logs: Logs, weights: np.ndarray, layout: Layout) -> Fits:
         for whole, part in zip(fits, of_block, strict=True):
             whole[..., columns] = part
     return fits
-
-
-def _add_detection(pvalues: np.ndarray, logs: Logs, layout: Layout) -> np.ndarray:
-    """Join detection into ``pvalues``. Return what each class lacks wholly."""
-    is_lacking = np.zeros((layout.n_targets, len(pvalues)), bool)
-    if layout.is_numeric:
-        return is_lacking
-    members = np.hstack(layout.targets())
-    for columns, is_gap in logs.gaps():
-        is_lacking[:, columns] = members.T @ ~is_gap == 0
-        pvalues[columns] = join_detection(
-            pvalues[columns], is_gap, logs.gap_shares, layout
-        )
-    return is_lacking

@@ -79,6 +79,9 @@ def marker_table(
 
         With more than two classes, each is set against the rest, in ``auc_<class>``,
         ``ci_low_<class>``, ``ci_high_<class>`` and ``log2_fold_change_<class>``.
+        A ``ModeratedSelector`` takes ``higher_in`` and ``log2_fold_change`` from its
+        model, which allows for the samples' scale, the strata and the covariates. It
+        adds ``fold_low`` and ``fold_high``, the fold change's interval in log₂.
         With a numeric target, the only effect is ``rho``, Spearman's correlation over
         the units, ranked within strata. It is NaN for a constant column.
         With survival, it is ``concordance``, Harrell's C within strata: the chance that

@@ -287,5 +287,14 @@ class ModeratedSelector(Selector):
         settings = {"Values": values, "P-values": "from a linear model"}
         if self._covariates:
             settings["Adjusted for"] = names = ", ".join(self._covariates)
-            sentences.insert(1, f"The model allowed for the covariates {names}.")
-        return Description("the moderated test", statistic, sentences, settings)
+            sentences.insert(
+                1,
+                f"The model was adjusted for {names}. Numbers entered as natural cubic "
+                "splines, or as lines where the samples were few.",
+            )
+        footnote = ""
+        if self._covariates:
+            footnote = "Directions and fold changes are adjusted for the covariates."
+        return Description(
+            "the moderated test", statistic, sentences, settings, footnote
+        )

@@ -6,9 +6,9 @@ Markers vary more than the rest, so the quietest features hold few of them.
 
 import numpy as np
 
-from .layout import Layout
 from .least_squares import divide
 from .logs import Logs, split_gaps
+from .terms import Terms
 
 # The quietest third of fewer features would be a single one.
 LEAST_FEATURES = 6
@@ -22,14 +22,14 @@ _MOST_ROUNDS = 20
 _SETTLED = 1e-4
 
 
-def find_shifts(logs: Logs, layout: Layout) -> np.ndarray:
+def find_shifts(logs: Logs, terms: Terms) -> np.ndarray:
     """Return each unit's mean residual over the quietest third of the features."""
     n_detected = np.sort(logs.summary.n_detected[logs.summary.is_tested])
-    least_detected = layout.n_units
-    if np.count_nonzero(n_detected == layout.n_units) < _ENOUGH_COMPLETE:
+    least_detected = terms.n_units
+    if np.count_nonzero(n_detected == terms.n_units) < _ENOUGH_COMPLETE:
         least_detected = n_detected[-_MOST_WITH_GAPS:][0]
     values, weights = split_gaps(logs.reference(least_detected))
-    model = layout.null_model(weights)
+    model = terms.null_model(weights)
     is_detected = np.broadcast_to(weights > 0, values.shape)
     freedom = model.freedom()
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from ..._engine.blocks import Block
-from .layout import Layout
+from .terms import Terms
 
 
 def as_counts(values: Block) -> csc_array:
@@ -20,7 +20,7 @@ def as_counts(values: Block) -> csc_array:
     return counts
 
 
-def find_depths(counts: csc_array, layout: Layout) -> np.ndarray:
+def find_depths(counts: csc_array, terms: Terms) -> np.ndarray:
     return counts.sum(axis=1)
 
 

@@ -18,8 +18,8 @@ from scipy.special import logit
 from ..adjusted.contrasts import class_tests, run_tests
 from ..adjusted.score_test import ScoreTest
 from .gap_law import law_of_gaps
-from .layout import Layout
 from .logs import Logs
+from .terms import Terms
 
 # The exact laws take a time that grows with the square of the units.
 _MOST_UNITS_FOR_EXACT = 1000
@@ -32,37 +32,37 @@ _ROUNDING = 1e-9
 Join = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
-def join_detection(pvalues: np.ndarray, logs: Logs, layout: Layout) -> np.ndarray:
+def join_detection(pvalues: np.ndarray, logs: Logs, terms: Terms) -> np.ndarray:
     """Return p-values for amount and detection together, by Bonferroni's rule."""
-    join, joined = _choose_test(logs, layout), pvalues.copy()
+    join, joined = _choose_test(logs, terms), pvalues.copy()
     for columns, is_gap in logs.gaps():
         joined[columns] = np.minimum(join(pvalues[columns], is_gap), 1)
     return joined
 
 
-def find_lacking(logs: Logs, layout: Layout) -> np.ndarray:
+def find_lacking(logs: Logs, terms: Terms) -> np.ndarray:
     """Tell, in a row for each class, which tested features none of its units has."""
-    is_lacking = np.zeros((layout.n_targets, len(logs.summary.means)), bool)
-    if not layout.is_numeric:
-        members = np.hstack(layout.targets())
+    is_lacking = np.zeros((terms.n_targets, len(logs.summary.means)), bool)
+    if not terms.is_numeric:
+        members = np.hstack(terms.targets())
         for columns, is_gap in logs.gaps():
             is_lacking[:, columns] = members.T @ ~is_gap == 0
     return is_lacking
 
 
-def _choose_test(logs: Logs, layout: Layout) -> Join:
-    all_odds = [np.zeros(layout.n_units)]
+def _choose_test(logs: Logs, terms: Terms) -> Join:
+    all_odds = [np.zeros(terms.n_units)]
     if len(logs.with_gaps) >= _LEAST_FEATURES_FOR_DEPTH:
         all_odds.append(logit(logs.gap_shares))
-    if not len(layout.basis) and layout.n_units <= _MOST_UNITS_FOR_EXACT:
-        return partial(_join_exact_test, layout, all_odds)
+    if not len(terms.basis) and terms.n_units <= _MOST_UNITS_FOR_EXACT:
+        return partial(_join_exact_test, terms, all_odds)
     tests = []
     for log_odds in all_odds:
-        covariates = layout.covariates
+        covariates = terms.covariates
         if np.ptp(log_odds):
             numbers = np.column_stack([covariates.numbers, log_odds])
             covariates = replace(covariates, numbers=numbers)
-        tests.append(class_tests(layout.labels, layout.strata, covariates))
+        tests.append(class_tests(terms.labels, terms.strata, covariates))
     return partial(_join_score_test, tests)
 
 
@@ -74,13 +74,13 @@ def _join_score_test(
 
 
 def _join_exact_test(
-    layout: Layout, all_odds: list[np.ndarray], pvalues: np.ndarray, is_gap: np.ndarray
+    terms: Terms, all_odds: list[np.ndarray], pvalues: np.ndarray, is_gap: np.ndarray
 ) -> np.ndarray:
-    features, n_classes = np.arange(len(pvalues)), layout.n_targets
+    features, n_classes = np.arange(len(pvalues)), terms.n_targets
     best, all_tails = pvalues, []
     for label in range(n_classes):
-        is_member = layout.labels == label
-        laws = [law_of_gaps(is_gap, is_member, x, layout.strata) for x in all_odds]
+        is_member = terms.labels == label
+        laws = [law_of_gaps(is_gap, is_member, x, terms.strata) for x in all_odds]
         tails = n_classes * np.cumsum(np.flip(laws, 2), axis=2).max(axis=0)[:, ::-1]
         best = np.minimum(best, tails[features, is_gap[is_member].sum(axis=0)])
         all_tails.append(tails)

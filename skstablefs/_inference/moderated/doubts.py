@@ -12,8 +12,8 @@ from ..._utils.messages import counted, listing, setting
 from ..._utils.rules import warn
 from .centring import LEAST_FEATURES
 from .f_test import fit_features
-from .layout import Layout
 from .logs import Logs
+from .terms import Terms
 
 # The classes' loadings rarely differ by more, in log₂. Those of a pull-down do.
 _LARGEST_CLASS_SHIFT = 0.5
@@ -31,7 +31,7 @@ class Doubts:
 
     design: Design
     units: Units
-    layout: Layout
+    terms: Terms
     row_names: Sequence[str] | None
 
     def warn_of_no_scale(self, n_tested: int) -> None:
@@ -45,10 +45,10 @@ class Doubts:
 
     def warn_of_shifted_classes(self, shifts: np.ndarray) -> None:
         """Warn if centring moved a class, which is wrong where most features differ."""
-        if self.layout.is_numeric:
+        if self.terms.is_numeric:
             return
         weights = np.ones(len(shifts))
-        moves = fit_features(shifts[:, None], weights, self.layout).effects.ravel()
+        moves = fit_features(shifts[:, None], weights, self.terms).effects.ravel()
         # Of two classes, which move alike, this names the higher.
         label = np.nan_to_num(np.abs(moves) + _TIE_BREAK * moves).argmax()
         if not abs(moves[label]) > _LARGEST_CLASS_SHIFT:
@@ -88,7 +88,7 @@ class Doubts:
 
     def describe_split(self, labels: np.ndarray) -> str:
         """Say how some labels split the units, in words that follow "The best"."""
-        if self.layout.is_numeric:
+        if self.terms.is_numeric:
             by_rank = np.argsort(labels, kind="stable")
             return f"ranks them as {self._name(by_rank)}"
         sides = [self._name(labels == label) for label in np.unique(labels)]

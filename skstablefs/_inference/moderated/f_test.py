@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtrc, fdtrc
 
-from .layout import Layout
 from .least_squares import divide
 from .logs import split_gaps
 from .prior import Prior
+from .terms import Terms
 
 
 class Fits(NamedTuple):
@@ -23,10 +23,10 @@ class Fits(NamedTuple):
     effect_variances: np.ndarray  # in units of the feature's variance
 
 
-def fit_features(logs: np.ndarray, weights: np.ndarray, layout: Layout) -> Fits:
+def fit_features(logs: np.ndarray, weights: np.ndarray, terms: Terms) -> Fits:
     values, detected = split_gaps(logs)
-    null = layout.null_model(detected * weights[:, None])
-    targets = layout.targets()
+    null = terms.null_model(detected * weights[:, None])
+    targets = terms.targets()
     full = null.including(targets)
     rest = null.residuals(values)
     unexplained = full.squares(full.residuals(values), values)

@@ -66,7 +66,7 @@ def read_kind(X: MatrixLike, log: bool | str) -> Reading:
     if log and _are_counts(values):
         return Reading("counts", zero_is_gap=False)
     if not log or (log == "auto" and _look_logged(values)):
-        _check_size(values)
+        _check_magnitude(values)
         return Reading("logs", bool(values.min() > _LOWEST_LOG_BESIDE_ZERO))
     if n_negative := int(np.count_nonzero(stored < 0)):
         warn(
@@ -76,7 +76,7 @@ def read_kind(X: MatrixLike, log: bool | str) -> Reading:
     return Reading("amounts", zero_is_gap=True)
 
 
-def _check_size(logs: np.ndarray) -> None:
+def _check_magnitude(logs: np.ndarray) -> None:
     if (largest := np.abs(logs).max()) > _LARGEST_VALUE:
         raise ValueError(
             f"The values were taken as logs, but reach {largest:.2g}, which is too "

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtrc
 
-from .layout import Layout
 from .least_squares import LeastSquares, divide
 from .logs import Logs, split_gaps
 from .prior import fit_prior
+from .terms import Terms
 
 _MOST_SPLITS = 200
 # So many shuffles all but surely meet every split, where there are few.
@@ -39,60 +39,60 @@ class Check(NamedTuple):
         return self.n_as_good / self.n_splits
 
 
-def check_by_relabelling(logs: Logs, weights: np.ndarray, layout: Layout) -> Check:
+def check_by_relabelling(logs: Logs, weights: np.ndarray, terms: Terms) -> Check:
     """Compare the splits by a test that treats all alike. ``weights`` saw no label."""
-    is_large = layout.n_units * layout.n_targets > _MOST_CELLS
+    is_large = terms.n_units * terms.n_targets > _MOST_CELLS
     if is_large or not logs.summary.is_tested.any():
-        return Check(1, 0, layout.labels)
-    model = layout.null_model(weights[:, None])
-    orders = _distinct_orders(model, layout)
-    axes = _axes(model, layout, orders)
-    chi_squares = _chi_squares(logs, weights, layout, axes)
+        return Check(1, 0, terms.labels)
+    model = terms.null_model(weights[:, None])
+    orders = _distinct_orders(model, terms)
+    axes = _axes(model, terms, orders)
+    chi_squares = _chi_squares(logs, weights, terms, axes)
 
     # This is Simes's test that no feature differs, at some of the ranks.
     n_tested = chi_squares.shape[1]
     ranks = np.unique(np.geomspace(1, max(n_tested // 2, 1), _N_RANKS).astype(int))
     chi_squares.sort(axis=1)
-    freedom = max(layout.n_targets - 1, 1)
+    freedom = max(terms.n_targets - 1, 1)
     misfits = (chdtrc(freedom, chi_squares[:, -ranks].astype(float)) / ranks).min(
         axis=1
     )
     # A fit too good for a float has the p-value 0, and would tie with a lesser one.
-    by_size = -chi_squares[:, -1].astype(float)
-    misfits = np.where(misfits > 0, misfits, by_size)
+    by_strength = -chi_squares[:, -1].astype(float)
+    misfits = np.where(misfits > 0, misfits, by_strength)
     n_as_good = np.count_nonzero(
         misfits[1:] <= misfits[0] + _ROUNDING * abs(misfits[0])
     )
     return Check(
-        len(misfits), int(n_as_good), layout.labels[orders[:, misfits.argmin()]]
+        len(misfits), int(n_as_good), terms.labels[orders[:, misfits.argmin()]]
     )
 
 
-def _distinct_orders(model: LeastSquares, layout: Layout) -> np.ndarray:
+def _distinct_orders(model: LeastSquares, terms: Terms) -> np.ndarray:
     """Return shuffles within strata as columns, after the true order.
 
     The generator is fixed, so that the check is the same in every fit.
     """
-    n, generator = layout.n_units, np.random.RandomState(0)
+    n, generator = terms.n_units, np.random.RandomState(0)
     count = _SHUFFLES_OF_FEW_UNITS if n <= _FEW_UNITS else _MOST_SPLITS
-    keys = layout.strata[:, None] + generator.random_sample((n, count))
+    draws = terms.strata[:, None] + generator.random_sample((n, count))
     orders = np.empty((n, count), np.intp)
-    orders[np.argsort(layout.strata, kind="stable")] = np.argsort(keys, axis=0)
+    orders[np.argsort(terms.strata, kind="stable")] = np.argsort(draws, axis=0)
     orders[:, 0] = np.arange(n)
     # Splits that differ only in the classes' names, or in the target's sign, are one.
     # They explain any feature equally well, so one made-up feature tells.
     made_up = (model.weights * generator.standard_normal((n, 1))).ravel()
-    fits = np.sum((made_up @ np.array(_axes(model, layout, orders))) ** 2, axis=0)
+    fits = np.sum((made_up @ np.array(_axes(model, terms, orders))) ** 2, axis=0)
     by_fit = np.argsort(fits)
     starts = np.flatnonzero(np.diff(fits[by_fit], prepend=-1) > _ROUNDING * fits.max())
     firsts = np.sort(np.minimum.reduceat(by_fit, starts))
     return orders[:, firsts[:_MOST_SPLITS]]
 
 
-def _axes(model: LeastSquares, layout: Layout, orders: np.ndarray) -> list[np.ndarray]:
+def _axes(model: LeastSquares, terms: Terms, orders: np.ndarray) -> list[np.ndarray]:
     """Return each split's target, freed of the strata and the covariates."""
-    targets = layout.targets(orders)
-    if not layout.is_numeric:
+    targets = terms.targets(orders)
+    if not terms.is_numeric:
         targets = targets[1:]  # the others imply the first class
     return list(model.including(targets).axes[len(model.axes) :])
 
@@ -100,11 +100,11 @@ def _axes(model: LeastSquares, layout: Layout, orders: np.ndarray) -> list[np.nd
 def _chi_squares(
     logs: Logs,
     weights: np.ndarray,
-    layout: Layout,
+    terms: Terms,
     axes: list[np.ndarray],
 ) -> np.ndarray:
     """Return a moderated χ² for each split, in rows, and each tested feature."""
-    blocks = list(logs.blocks(layout.n_terms))
+    blocks = list(logs.blocks(terms.n_terms))
     columns = np.concatenate(blocks)
     explained = np.empty((axes[0].shape[1], len(columns)))
     squares, freedom = np.empty((2, len(columns)))
@@ -112,17 +112,17 @@ def _chi_squares(
     for block in blocks:
         own = slice(start, start := start + len(block))
         values, detected = split_gaps(logs.take(block))
-        model = layout.null_model(detected * weights[:, None])
+        model = terms.null_model(detected * weights[:, None])
         rest = model.residuals(values)
         squares[own], freedom[own] = model.squares(rest, values), model.freedom()
         explained[:, own] = _explained(axes, model.weights, rest)
-        if not detected.all() and not layout.is_numeric:
+        if not detected.all() and not terms.is_numeric:
             by_detection.append(
-                (own, _of_detection(detected, logs, weights, layout, axes))
+                (own, _of_detection(detected, logs, weights, terms, axes))
             )
 
     n_detected, means, _ = logs.summary
-    gaps = 1 - n_detected[columns] / layout.n_units
+    gaps = 1 - n_detected[columns] / terms.n_units
     prior = fit_prior(squares, freedom, means[columns], gaps)
     explained *= divide(-1.0, squares + prior.freedom * prior.variances)
     chi_squares = np.log1p(
@@ -150,11 +150,11 @@ def _of_detection(
     detected: np.ndarray,
     logs: Logs,
     weights: np.ndarray,
-    layout: Layout,
+    terms: Terms,
     axes: list[np.ndarray],
 ) -> np.ndarray:
     """Return the χ² of being detected, beyond what the unit's own share predicts."""
-    model = layout.null_model(weights[:, None])
+    model = terms.null_model(weights[:, None])
     excess = detected + logs.gap_shares[:, None]
     rest = model.residuals(excess)
     precisions = divide(model.freedom(), model.squares(rest, excess))

@@ -13,15 +13,15 @@ from ..._utils.containers import MatrixLike
 from ..._utils.rules import is_word, require
 from .centring import LEAST_FEATURES, find_shifts
 from .counts import as_counts, find_depths, thin
+from .design import find_terms
 from .detection import find_lacking, join_detection
 from .doubts import Doubts
 from .f_test import Fits, f_test, fit_features, moderated_variances
-from .layout import Layout
 from .logs import Logs, pool_rows, read_kind
 from .outcome import Effects, Moderation
 from .prior import fit_prior
 from .relabelling import check_by_relabelling
-from .terms import lay_out
+from .terms import Terms
 from .weights import weigh_units
 
 # The stream with which the rank tests cut units, so that all keep the same rows.
@@ -57,21 +57,21 @@ class ModeratedTest:
     def __call__(self, sample: Sample, seed: tuple[int, ...]) -> Moderation:
         design = sample.design
         _, units = matched_units(design, Stream(seed, _REPLICATES), in_pairs=True)
-        layout = lay_out(design, units)
-        doubts = Doubts(design, units, layout, self.row_names)
+        terms = find_terms(design, units)
+        doubts = Doubts(design, units, terms, self.row_names)
         logs, is_scaled = self._scaled_logs(sample.X, units, doubts, seed)
         doubts.warn_of_empty_units(logs)
-        weights = weigh_units(logs, layout)
+        weights = weigh_units(logs, terms)
 
         n_detected, means, is_tested = logs.summary
-        fits = _fit_all(logs, weights.final, layout)
-        gaps = 1 - n_detected / layout.n_units
+        fits = _fit_all(logs, weights.final, terms)
+        gaps = 1 - n_detected / terms.n_units
         prior = fit_prior(fits.unexplained, fits.freedom, means, gaps)
         scores, pvalues = f_test(fits, prior)
-        tests_detection = not layout.is_numeric and len(logs.with_gaps) > 0
+        tests_detection = not terms.is_numeric and len(logs.with_gaps) > 0
         if tests_detection:
-            pvalues = join_detection(pvalues, logs, layout)
-        check = check_by_relabelling(logs, weights.blind, layout)
+            pvalues = join_detection(pvalues, logs, terms)
+        check = check_by_relabelling(logs, weights.blind, terms)
 
         variances = moderated_variances(fits, prior)
         errors = np.sqrt(
@@ -88,7 +88,7 @@ class ModeratedTest:
             weights=weights.final,
             prior_freedom=prior.freedom,
             effects=Effects(fits.effects, errors, fits.freedom + prior.freedom),
-            is_lacking=find_lacking(logs, layout),
+            is_lacking=find_lacking(logs, terms),
             tests_detection=tests_detection,
             check=check,
             best_split=doubts.describe_split(check.best_labels),
@@ -109,23 +109,23 @@ class ModeratedTest:
             # Sums of unequal numbers of rows differ in depth, whatever their scale.
             depths = np.bincount(units.of_row[units.of_row >= 0])
             if is_scaled:
-                depths = find_depths(counts, doubts.layout)
+                depths = find_depths(counts, doubts.terms)
                 doubts.check_depths(depths)
             return Logs(thin(counts, depths, seed), reading), is_scaled
         if is_scaled:
-            shifts = find_shifts(logs, doubts.layout)
+            shifts = find_shifts(logs, doubts.terms)
             doubts.warn_of_shifted_classes(shifts)
             return logs.shifted(shifts), True
         return logs, False
 
 
-def _fit_all(logs: Logs, weights: np.ndarray, layout: Layout) -> Fits:
+def _fit_all(logs: Logs, weights: np.ndarray, terms: Terms) -> Fits:
     """Fit each tested feature. The others get no freedom, and no effects."""
     n_features = len(logs.summary.means)
-    effects = np.full((2, layout.n_targets, n_features), np.nan)
+    effects = np.full((2, terms.n_targets, n_features), np.nan)
     fits = Fits(*np.zeros((4, n_features)), *effects)
-    for columns in logs.blocks(layout.n_terms):
-        of_block = fit_features(logs.take(columns), weights, layout)
+    for columns in logs.blocks(terms.n_terms):
+        of_block = fit_features(logs.take(columns), weights, terms)
         for whole, part in zip(fits, of_block, strict=True):
             whole[..., columns] = part
     return fits

@@ -1,72 +1,56 @@
-"""From the units to the model's terms, and the designs that no such model can test."""
+"""The terms of the linear model: what is tested, and what is allowed for."""
 
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
+from scipy.stats import rankdata
 
 from ..._design.covariates import UnitCovariates
-from ..._design.overlap import has_harmful_overlap
-from ..._design.sample import Design
-from ..._design.units import Units
-from ..._utils.messages import term
-from ..adjusted.basis import build_basis
-from .layout import Layout
-
-# Units whose sizes differ by less than this factor have means of much the same law.
-_LIKE_SIZES = 2
+from .least_squares import LeastSquares
 
 
-def lay_out(design: Design, units: Units) -> Layout:
-    """Return the terms of the model, or say why it cannot be fitted."""
-    target = design.target
-    if target.has_classes:
-        _check_classes(design, units)
-    covariates = _covariates(design, units)
-    layout = Layout(
-        # The labels of a numeric target rank it in each stratum, and lose its steps.
-        labels=units.labels if target.has_classes else units.codes,
-        is_numeric=not target.has_classes,
-        strata=units.strata,
-        covariates=covariates,
-        basis=build_basis(covariates, units.strata),
-    )
-    freedom = layout.full_model().freedom().item()
-    if freedom < 1:
-        fewer = f", or pass fewer {term('covariates')}" if design.covariates else ""
-        raise ValueError(
-            f"There are too few {units.noun} ({units.describe(target)}): the model "
-            "fits them all exactly, and leaves nothing to measure the noise by. Add "
-            f"samples{fewer}."
-        )
-    if layout.null_model().freedom().item() == freedom:
-        raise ValueError(
-            f"The {term('covariates')} give away the {target.noun} of all the "
-            f"{units.noun} ({units.describe(target)}), so no test can tell their "
-            f"effects apart. Leave out those that follow from the {target.noun}."
-        )
-    return layout
+@dataclass(frozen=True)
+class Terms:
+    """What is known of each unit."""
 
+    labels: np.ndarray  # classes from 0, or ranks of a numeric target
+    is_numeric: bool
+    strata: np.ndarray
+    covariates: UnitCovariates
+    basis: np.ndarray  # the covariates as terms, with a row for each term
 
-def _check_classes(design: Design, units: Units) -> None:
-    if np.bincount(units.labels).min() < 2:
-        raise ValueError(
-            f"The moderated test needs at least 2 {units.noun} in each class, but has "
-            f"{units.describe(design.target)}. Drop the class that is too small, or "
-            "add samples."
-        )
-    if has_harmful_overlap(units):
-        raise ValueError(
-            "The moderated test cannot compare these classes all at once: some share "
-            f"their {term('groups')}, and others do not. Differences within a group and "
-            "between groups have unlike noise. Compare two classes at a time."
-        )
+    @property
+    def n_units(self) -> int:
+        return len(self.labels)
 
+    @property
+    def n_targets(self) -> int:
+        return 1 if self.is_numeric else int(self.labels.max()) + 1
 
-def _covariates(design: Design, units: Units) -> UnitCovariates:
-    """Add the units' sizes, which were matched overall but not at each age."""
-    covariates = UnitCovariates.of(design.covariates, units.of_row)
-    sizes = np.bincount(units.of_row[units.of_row >= 0])
-    if not design.covariates or sizes.max() < _LIKE_SIZES * sizes.min():
-        return covariates
-    numbers = np.column_stack([covariates.numbers, np.log(sizes)])
-    return replace(covariates, numbers=numbers)
+    @property
+    def n_terms(self) -> int:
+        return self.n_targets + len(self.basis)
+
+    def targets(self, orders: np.ndarray | None = None) -> list[np.ndarray]:
+        """Return a column for each class, or the normal scores of a numeric target.
+
+        Raw values of a skewed target would leave the test to its few largest units.
+        ``orders`` has a shuffle of the units in each column, and so has each result.
+        """
+        if orders is None:
+            orders = np.arange(self.n_units)[:, None]
+        if self.is_numeric:
+            return [ndtri((rankdata(self.labels) - 0.5) / self.n_units)[orders]]
+        labels = self.labels[orders]
+        return [(labels == label).astype(float) for label in range(self.n_targets)]
+
+    def null_model(self, weights: np.ndarray | None = None) -> LeastSquares:
+        """Return the model of the strata and the covariates, which sees no label."""
+        if weights is None:
+            weights = np.ones((self.n_units, 1))
+        by_strata = LeastSquares.of_strata(self.strata, weights)
+        return by_strata.including(self.basis[:, :, None])
+
+    def full_model(self, weights: np.ndarray | None = None) -> LeastSquares:
+        return self.null_model(weights).including(self.targets())

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .layout import Layout
 from .least_squares import LeastSquares, divide
 from .logs import Logs, split_gaps
+from .terms import Terms
 
 _LEAST_DETECTED_SHARE = 0.75
 # With one degree of freedom, a feature's residuals cannot tell its units apart.
@@ -30,15 +30,15 @@ class Weights(NamedTuple):
     blind: np.ndarray  # found without the labels
 
 
-def weigh_units(logs: Logs, layout: Layout) -> Weights:
+def weigh_units(logs: Logs, terms: Terms) -> Weights:
     """Count a unit as noisy only if it is so both with and without the labels.
 
     With labels alone, a unit that merely resembles the other class would lose its
     say, and the classes would seem further apart than they are.
     """
-    reference = logs.reference(_LEAST_DETECTED_SHARE * layout.n_units)
-    blind = _precisions(reference, layout.null_model)
-    return Weights(np.maximum(blind, _precisions(reference, layout.full_model)), blind)
+    reference = logs.reference(_LEAST_DETECTED_SHARE * terms.n_units)
+    blind = _precisions(reference, terms.null_model)
+    return Weights(np.maximum(blind, _precisions(reference, terms.full_model)), blind)
 
 
 def _precisions(

@@ -140,10 +140,8 @@ def run(options: argparse.Namespace) -> None:
             "No --group: pixels of one patient would make the p-values far too small."
         )
 
-    normalizer = QuotientNormalizer(1 / 3 if options.features == "peaks" else 1)
-    # A patient's classes count apart, or a marker would look steady in their mean.
-    units = None if data.groups is None else list(zip(data.groups, data.y, strict=True))
-    data.X = normalizer.fit_transform(data.X, groups=units)
+    normalizer = QuotientNormalizer(exclude_markers=True)
+    data.X = normalizer.fit_transform(data.X, data.y, groups=data.groups)
     selector = SELECTORS[options.statistic](
         alpha=options.alpha,
         n_permutations=options.permutations or "auto",

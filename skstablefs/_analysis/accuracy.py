@@ -7,7 +7,7 @@ from scipy.stats import rankdata
 from sklearn.ensemble import RandomForestClassifier
 
 from .._effects.amounts import mean_rows
-from .._utils.matrices import Matrix, dense_columns
+from .._utils.matrices import Matrix, dense, divide_rows
 from .._utils.messages import term
 from ..stability._report import StabilityReport
 from .analysis import Analysis
@@ -25,17 +25,22 @@ class Accuracy(NamedTuple):
 
 
 def held_out_accuracy(
-    analysis: Analysis, folds: np.ndarray, training: StabilityReport, testing: Testing
+    analysis: Analysis,
+    folds: np.ndarray,
+    scales: list[np.ndarray | None],
+    training: StabilityReport,
+    testing: Testing,
 ) -> Accuracy:
     """Score the classes against each other only within a fold and a batch.
 
     A forest that knew nothing but the batch, or its training set's shares of the
-    classes, would otherwise not be at chance.
+    classes, would otherwise not be at chance. Each fold has its own ``scales`` of the
+    rows, which saw none of its held-out classes.
     """
     cohort, rng = analysis.data.cohort, np.random.RandomState(testing.seed)
-    means, rows = _tested_units(analysis)
+    of_row, rows = _tested_units(analysis)
     units = _capped_draw(cohort.classes.codes[rows], rng)
-    means, rows = means[units], rows[units]
+    rows = rows[units]
     batches = np.zeros(len(rows), int)
     if cohort.batches is not None:
         batches = np.unique(cohort.batches.codes[rows], return_inverse=True)[1]
@@ -47,7 +52,8 @@ def held_out_accuracy(
         selected = np.flatnonzero(training.supports[fold])
         best = selected[np.argsort(ranks[selected])][:MOST_FEATURES]
         columns = best if len(best) else np.argsort(ranks)[:N_STAND_INS]
-        X = _within_batches(dense_columns(means, columns), batches)
+        means = _unit_means(analysis.data.X, columns, scales[fold], of_row)
+        X = _within_batches(dense(means[units]), batches)
         is_test = folds == fold
         weights = _even_weights(labels[~is_test], batches[~is_test])
         forest = RandomForestClassifier(
@@ -70,17 +76,26 @@ def held_out_accuracy(
     )
 
 
-def _tested_units(analysis: Analysis) -> tuple[Matrix, np.ndarray]:
-    """Return each unit's mean over the rows that the tests kept, and one of its rows.
+def _tested_units(analysis: Analysis) -> tuple[np.ndarray | None, np.ndarray]:
+    """Return each row's unit if there are groups, and one row of each unit.
 
-    A mean of few rows varies more, so with all rows a forest could learn the sizes.
+    Rows that the tests left out go to a last unit, which is not used. A mean of few
+    rows varies more, so with all rows a forest could learn the sizes.
     """
-    X, of_row = analysis.data.X, analysis.selector.unit_indices_
-    if of_row is None:
-        return X, np.arange(X.shape[0])
+    if (of_row := analysis.selector.unit_indices_) is None:
+        return None, np.arange(analysis.data.X.shape[0])
     n_units = of_row.max() + 1
     of_row = np.where(of_row < 0, n_units, of_row)
-    return mean_rows(X, of_row), np.unique(of_row, return_index=True)[1][:n_units]
+    return of_row, np.unique(of_row, return_index=True)[1][:n_units]
+
+
+def _unit_means(
+    X: Matrix, columns: np.ndarray, scales: np.ndarray | None, of_row: np.ndarray | None
+) -> Matrix:
+    X = X[:, columns] if isinstance(X, np.ndarray) else X[:, columns].tocsr()
+    if scales is not None:
+        divide_rows(X, scales)
+    return X if of_row is None else mean_rows(X, of_row)
 
 
 def _capped_draw(labels: np.ndarray, rng: np.random.RandomState) -> np.ndarray:

@@ -14,7 +14,7 @@ from .._study.imaging import OpenImages
 from .._study.inputs import Inputs
 from .._study.measurements import Measurements
 from .._study.peak_table import OpenTable
-from .._study.scaling import scale
+from .._study.scaling import scale, warn_of_unequal_scales
 from .._utils.journal import Journal
 from .._utils.messages import counted, listing
 from .._utils.rules import silenced, warn
@@ -56,6 +56,7 @@ def run(inputs: Inputs, request: Request, journal: Journal) -> Results:
             data.X = data.X.tocsc()
         journal.step(f"Testing {counted(data.X.shape[1], data.feature_noun)}")
         analysis = _select(selector, data)
+        warn_of_unequal_scales(data)
         validation = validate(analysis, request, journal)
     return Results(
         request, inputs.names, analysis, validation, journal.notes, journal.warnings

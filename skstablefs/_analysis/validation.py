@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from sklearn.base import clone
 
+from .._study.scaling import Rescaler
 from .._utils.journal import Journal
 from .._utils.messages import counted, note, setting, term
 from .._utils.rules import silenced, warn
-from ..stability._cross_val import cross_val_stability
+from ..stability._cross_val import compare_folds, fit_fold
+from ..stability._fitted import FittedSelection
 from ..stability._report import StabilityReport
 from .accuracy import Accuracy, held_out_accuracy
 from .analysis import Analysis
@@ -68,18 +70,35 @@ def _fill(
     y, groups, strata = data.cohort.fit_arguments
     given = {"groups": groups, "strata": strata, "coords": data.places}
     params = {name: value for name, value in given.items() if value is not None}
-    splits = [
-        (np.flatnonzero(folds != fold), np.flatnonzero(folds == fold))
-        for fold in range(request.folds)
-    ]
-    selector = clone(analysis.selector)
-    selector.set_params(**selector._params_to_select_sooner())
-    found.training = cross_val_stability(
-        selector, data.X, y, cv=splits, fit_on="train", params=params
-    )
-    selector.set_params(**selector._params_to_rank_only())
-    with suppress(ValueError):  # one fold may be too small to rank by itself
-        found.held_out = cross_val_stability(
-            selector, data.X, y, cv=splits, params=params
+    rescaler = Rescaler(data)
+
+    def select(
+        options: dict[str, object],
+        is_taken: np.ndarray,
+        scales: np.ndarray | None,
+        fold: int,
+    ) -> FittedSelection:
+        own = {name: values[is_taken] for name, values in params.items()}
+        selector = clone(analysis.selector).set_params(**options)
+        return fit_fold(
+            selector, rescaler.take(is_taken, scales), y[is_taken], own, fold
         )
-    found.accuracy = held_out_accuracy(analysis, folds, found.training, request.testing)
+
+    # The scale may see classes, so each fit gets one from its own rows' classes alone.
+    tests = [folds == fold for fold in range(request.folds)]
+    scales = [rescaler.scales(~is_test) for is_test in tests]
+    sooner = analysis.selector._params_to_select_sooner()
+    found.training = compare_folds(
+        [select(sooner, ~is_test, scales[i], i) for i, is_test in enumerate(tests)]
+    )
+    ranking = analysis.selector._params_to_rank_only()
+    with suppress(ValueError):  # one fold may be too small to rank by itself
+        found.held_out = compare_folds(
+            [
+                select(ranking, is_test, rescaler.scales(is_test), i)
+                for i, is_test in enumerate(tests)
+            ]
+        )
+    found.accuracy = held_out_accuracy(
+        analysis, folds, scales, found.training, request.testing
+    )

@@ -12,7 +12,17 @@ from .quotients import scaled_means
 _BY_CHANCE = 0.01  # that any column seems to differ
 
 
-def relative_spreads(means: Matrix) -> np.ndarray:
+def spreads_within(means: Matrix, strata: np.ndarray) -> np.ndarray:
+    """Pool the strata's spreads, as their effects would make every column unsteady."""
+    members = [own for own in rows_of_each(strata) if len(own) > 1]
+    if len(members) < 2:
+        return _relative_spreads(means)
+    squares = sum(len(own) * _relative_spreads(means[own]) ** 2 for own in members)
+    # A column that some stratum lacks has no such spread, and all may be like that.
+    return np.sqrt(squares) if np.isfinite(squares).any() else _relative_spreads(means)
+
+
+def _relative_spreads(means: Matrix) -> np.ndarray:
     """Return each column's coefficient of variation, or infinity if it is absent."""
     first, second = np.zeros((2, means.shape[1]))
     for rows in row_chunks(means):

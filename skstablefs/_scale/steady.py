@@ -69,11 +69,15 @@ def steady_features(
 
 
 def judge_features(
-    X: Matrix, labels: np.ndarray, strata: np.ndarray | None = None
+    X: Matrix,
+    labels: np.ndarray,
+    strata: np.ndarray | None = None,
+    reference: np.ndarray | None = None,
 ) -> Steadiness:
     """Tell which columns stand apart for no class, within strata.
 
     ``X`` is dense or CSR, with a row for each unit. Only its positive values count.
+    With a ``reference``, the result does not depend on how the rows were scaled before.
     """
     is_steady = np.ones(X.shape[1], bool)
     n_seen = np.asarray((X > 0).sum(axis=0)).ravel()
@@ -81,7 +85,7 @@ def judge_features(
     cells = Cells.of(labels, np.zeros_like(labels) if strata is None else strata)
     if not len(judged) or not cells.compared:
         return Steadiness(is_steady, 1.0)
-    reference = reference_spectrum(X)
+    reference = reference_spectrum(X) if reference is None else reference
     width = max(_CELLS_PER_BLOCK // X.shape[0], 1)
     blocks = np.split(judged, range(width, len(judged), width))
     for _ in range(_ROUNDS):
@@ -90,6 +94,8 @@ def judge_features(
         is_apart = np.any(
             [_stands_apart(*each[:2]) for each in np.dstack(parts)], axis=0
         )
+        if np.array_equal(is_steady[judged], ~is_apart):
+            break
         is_steady[judged] = ~is_apart
     if (share := float(is_steady[judged].mean())) < _USELESS_SHARE:
         is_steady[:] = True

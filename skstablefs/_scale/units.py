@@ -25,6 +25,7 @@ class UnitMeans(NamedTuple):
     labels: np.ndarray
     strata: np.ndarray
     rows: np.ndarray  # one of each unit
+    reference: np.ndarray | None = None  # of the rows, where those are the units
 
     @classmethod
     def of(cls, X: Matrix, design: Design, reference: np.ndarray | None) -> Self:
@@ -32,24 +33,23 @@ class UnitMeans(NamedTuple):
         labels, rows = design.target.codes, np.arange(X.shape[0])
         strata = np.zeros_like(labels) if design.strata is None else design.strata.codes
         if design.groups is None:
-            return cls(X, labels, strata, rows)
+            return cls(X, labels, strata, rows, reference)
         units = number_units(number_units(design.groups.codes, labels)[0], strata)[0]
         scales = np.ones(len(rows))
-        if (
-            reference is not None
-            and (quotients := median_quotients(X, reference)).any()
-        ):
-            scales = quotients
+        if reference is not None and reference.any():
+            scales = median_quotients(X, reference)
         rows = rows[scales > 0][np.unique(units[scales > 0], return_index=True)[1]]
         return cls(scaled_means(X, units, scales), labels[rows], strata[rows], rows)
 
     def among(self, is_kept_row: np.ndarray) -> Self:
         """Return the units of these rows, which must not part any."""
         kept = np.flatnonzero(is_kept_row[self.rows])
-        return type(self)(*(each[kept] for each in self))
+        parts = (self.means, self.labels, self.strata, self.rows)
+        means, labels, strata, rows = (each[kept] for each in parts)
+        return type(self)(means, labels, strata, rows, self.reference)
 
     def judge(self) -> Steadiness:
-        return judge_features(self.means, self.labels, self.strata)
+        return judge_features(self.means, self.labels, self.strata, self.reference)
 
     def outlying_class(self) -> tuple[int, float] | None:
         """Return a class whose scale differs from the rest's, and by what factor."""

@@ -29,6 +29,7 @@ class Cohort:
     batches: Coded | None
     files: Coded | None  # None for a peak table
     row_noun: str = "pixel"  # what the user calls a row of X
+    has_classes: bool = True  # or else `classes` holds bins of another kind of target
 
     @classmethod
     def of(

@@ -22,6 +22,8 @@ class Measurements:
     is_profile: bool = False
     feature_noun: str = "feature"
     steps: dict[str, str] = field(default_factory=dict)  # for the report
+    # Where the scale saw the classes: the median spectrum before any scaling.
+    reference: np.ndarray | None = None
     # Only picked peaks have these.
     isotope_group: np.ndarray | None = None  # of each column
     ion_count: np.ndarray | None = None  # of each pixel

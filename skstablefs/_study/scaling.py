@@ -1,46 +1,36 @@
 """Give each spectrum or sample one scale, without a second matrix."""
 
-import warnings
-from collections.abc import Callable
-
 import numpy as np
 
-from .._utils.matrices import Matrix, row_chunks
+from .._design.sample import Design
+from .._design.targets import Classes
+from .._scale.quotients import divide_by_scales, row_scales
+from .._scale.units import UnitMeans
+from .._utils.matrices import Matrix, divide_rows
 from .._utils.messages import counted, note, setting, term
 from .._utils.rules import warn
 from ..maldi import QuotientNormalizer
-from .batch_effects import without_batch_effects
+from .cohort import Cohort
 from .measurements import Measurements
 
-_FEWEST_FOR_MEDIAN, _FEWEST_FOR_STEADY = 3, 7  # peaks; a third of 7 is taken as 3
+_FEWEST_FOR_MEDIAN = 3  # peaks; of two, either may be the marker
+_FEWEST_FOR_STEADY = 7  # peaks; a third of these is three, and so has a median
 _LARGEST_LOGARITHM = 45  # no instrument counts to 2 ** 45
-_IN_WORDS = {
-    "quotient": "median quotient to the median spectrum",
-    "tic": "total ion count",
-    "none": "none",
-}
+_MOST_CHECKED_FEATURES = 1000  # a scale shows in all features, so these few tell
+_QUOTIENT = "median quotient to the median spectrum"
 
 
 def scale(data: Measurements, asked: str | None) -> None:
     """Scale ``data.X`` in place. By default, spectra are scaled and tables are not."""
-    is_table, has_peaks = data.coords is None, data.isotope_group is not None
+    is_table = data.coords is None
     method = asked or ("none" if is_table else "quotient")
-    data.steps["Scale"] = _IN_WORDS[method]
     if is_table:
         _tell_of_logarithms(data.X, method)
-    if method == "quotient" and has_peaks:
-        _scale_peaks(data)
-    elif method == "quotient":
-        _in_place(data.X, QuotientNormalizer().fit(data.X).transform)
+    data.steps["Scale"] = "none"
+    if method == "quotient":
+        _by_quotients(data)
     elif method == "tic":
-        if has_peaks:
-            data.steps["Scale"] += ", as the sum of the peaks"
-            warn(
-                f"With {setting('normalize', 'tic')}, peaks that rise push all others "
-                "down, and those can pass for markers. Compare with "
-                f"{setting('normalize', 'quotient')}."
-            )
-        _in_place(data.X, _per_ion_count)
+        _by_ion_counts(data)
 
 
 def _tell_of_logarithms(X: Matrix, method: str) -> None:
@@ -54,53 +44,104 @@ def _tell_of_logarithms(X: Matrix, method: str) -> None:
         warn(f"{cause}, leave out {term('normalize')}, which divides them.")
 
 
-def _scale_peaks(data: Measurements) -> None:
-    n_peaks = data.X.shape[1]
-    peaks = counted(n_peaks, "peak")
-    if n_peaks < _FEWEST_FOR_MEDIAN:
-        data.steps["Scale"] = _IN_WORDS["none"]
+def _by_quotients(data: Measurements) -> None:
+    X, cohort, has_peaks = data.X, data.cohort, data.isotope_group is not None
+    peaks = counted(X.shape[1], "peak")
+    if has_peaks and X.shape[1] < _FEWEST_FOR_MEDIAN:
         warn(
             f"With only {peaks}, a marker can't be told from the scale, so the spectra "
             "were not scaled. A class that is brighter overall will show markers."
         )
-    elif n_peaks < _FEWEST_FOR_STEADY:
+        return
+    if has_few := has_peaks and X.shape[1] < _FEWEST_FOR_STEADY:
         warn(
             f"The scale is the median of only {peaks}, so a marker can make the others "
             f"seem to change. Compare with {setting('normalize', 'none')}."
         )
-        _in_place(data.X, QuotientNormalizer().fit(data.X).transform)
+    y, groups, strata = cohort.fit_arguments
+    if cohort.has_classes:
+        fitted = QuotientNormalizer(exclude_markers=True).fit(X, y, groups, strata)
+        data.reference = fitted.reference_
+        kept = counted(int(fitted.is_steady_.sum()), data.feature_noun)
+        over = f"{kept} that shifted alike between the classes"
+    elif has_peaks and not has_few:
+        # A group whose target varies would hide its markers in one mean.
+        units = None if groups is None else cohort.units[0]
+        fitted = QuotientNormalizer(steady_share=1 / 3).fit(X, None, units, strata)
+        over = "steadiest third of the peaks"
     else:
-        data.steps["Scale"] += ", over the steadiest third of the peaks"
-        # Not by group: a patient's mean over both classes makes a marker look steady.
-        # Exchanging the units' classes leaves the units, and so the scale, as they are.
-        units = data.cohort.units[0]
-        with without_batch_effects(data.X, data.cohort):
-            normalizer = QuotientNormalizer(steady_share=1 / 3)
-            _in_place(data.X, normalizer.fit(data.X, groups=units).transform)
+        fitted, over = QuotientNormalizer().fit(X), ""
+    is_plain = fitted.is_steady_.all()
+    data.steps["Scale"] = _QUOTIENT if is_plain else f"{_QUOTIENT}, over the {over}"
+    divide_by_scales(X, row_scales(X, fitted.reference_, fitted.is_steady_))
 
 
-def _in_place(X: Matrix, transform: Callable[[Matrix], Matrix]) -> None:
-    is_empty = np.zeros(X.shape[0], bool)
-    for rows in row_chunks(X):
-        is_empty[rows] = (X[rows] > 0).sum(axis=1) == 0
-        with warnings.catch_warnings(action="ignore"):  # they count within the chunk
-            scaled = transform(X[rows])
-        if isinstance(X, np.ndarray):
-            X[rows] = scaled
-        else:
-            X.data[X.indptr[rows.start] : X.indptr[rows.stop]] = scaled.data
-    if is_empty.any():
+def _by_ion_counts(data: Measurements) -> None:
+    """This is scikit-learn's Normalizer("l1"), which would refuse NaN."""
+    data.steps["Scale"] = "total ion count"
+    if data.isotope_group is not None:
+        data.steps["Scale"] += ", as the sum of the peaks"
         warn(
-            f"{is_empty.sum():,} of {len(is_empty):,} spectra have no positive value "
-            f"to be scaled by. The first is row {is_empty.argmax()}. Leave out empty "
-            "spectra."
+            f"With {setting('normalize', 'tic')}, peaks that rise push all others "
+            "down, and those can pass for markers. Compare with "
+            f"{setting('normalize', 'quotient')}."
+        )
+    X = data.X
+    rows = X if isinstance(X, np.ndarray) else np.split(X.data, X.indptr[1:-1])
+    divide_by_scales(X, np.array([np.nansum(np.abs(row), dtype=float) for row in rows]))
+
+
+def warn_of_unequal_scales(data: Measurements) -> None:
+    """Warn if a table was tested as it is, though one class is higher throughout."""
+    cohort = data.cohort
+    if data.coords is not None or data.steps["Scale"] != "none":
+        return
+    X = _by_rows(data.X[:, :: -(-data.X.shape[1] // _MOST_CHECKED_FEATURES)])
+    # Amounts are not negative, and other values have no quotients.
+    if not cohort.has_classes or (X < 0).sum() or X.shape[1] < _FEWEST_FOR_MEDIAN:
+        return
+    if found := UnitMeans.of(X, _design(cohort), None).outlying_class():
+        label, factor = found
+        warn(
+            f"The classes differ in scale: a typical feature is {factor:.2g} times as "
+            f"high in {cohort.class_names[label]!r} as in the other samples. If that "
+            "comes from the depth, the dilution or the amount loaded, most markers are "
+            f"false. Pass {setting('normalize', 'quotient')} to remove it."
         )
 
 
-def _per_ion_count(X: Matrix) -> Matrix:
-    """This is scikit-learn's Normalizer("l1"), which would refuse NaN."""
-    X = X.copy()
-    for row in X if isinstance(X, np.ndarray) else np.split(X.data, X.indptr[1:-1]):
-        if (total := np.nansum(np.abs(row), dtype=float, keepdims=True)) > 0:
-            row /= total
-    return X
+class Rescaler:
+    """Scales the data anew, as if only some of its rows' classes were known.
+
+    The reference saw no class, and a median quotient undoes any earlier scale. So what
+    the first scale learned from the other rows' classes is gone.
+    """
+
+    def __init__(self, data: Measurements) -> None:
+        self._X, self._reference, self._units = data.X, data.reference, None
+        if data.reference is not None:
+            self._X = _by_rows(data.X)
+            self._units = UnitMeans.of(self._X, _design(data.cohort), data.reference)
+
+    def scales(self, is_known: np.ndarray) -> np.ndarray | None:
+        """Return what to divide each row by, or ``None`` if the scale saw no class."""
+        if self._units is None or self._reference is None:
+            return None
+        is_steady = self._units.among(is_known).judge().is_steady
+        scales = row_scales(self._X, self._reference, is_steady)
+        return np.where(scales > 0, scales, 1)
+
+    def take(self, is_taken: np.ndarray, scales: np.ndarray | None) -> Matrix:
+        """Return a copy of some rows, divided by their ``scales``."""
+        X = self._X[np.flatnonzero(is_taken)]
+        if scales is not None:
+            divide_rows(X, scales[is_taken])
+        return X
+
+
+def _by_rows(X: Matrix) -> Matrix:
+    return X if isinstance(X, np.ndarray) else X.tocsr()
+
+
+def _design(cohort: Cohort) -> Design:
+    return Design(Classes(*cohort.classes), cohort.groups, cohort.batches)

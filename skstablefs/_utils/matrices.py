@@ -29,18 +29,6 @@ def dense_columns(X: Matrix, columns: np.ndarray | list[int]) -> np.ndarray:
     return dense(X[:, columns])
 
 
-def multiply_rows(X: Matrix, factors: np.ndarray, codes: np.ndarray) -> None:
-    """Multiply each row in place by the row of ``factors`` that its code names."""
-    for rows in row_chunks(X):
-        if isinstance(X, np.ndarray):
-            X[rows] *= factors[codes[rows]]
-        else:
-            ends = X.indptr[rows.start : rows.stop + 1]
-            stored = slice(ends[0], ends[-1])
-            owners = np.repeat(codes[rows], np.diff(ends))
-            X.data[stored] *= factors[owners, X.indices[stored]]
-
-
 def rows_of_each(codes: np.ndarray) -> list[np.ndarray]:
     """Return the rows of each code that occurs, in their order."""
     order = np.argsort(codes, kind="stable")

@@ -16,10 +16,10 @@ from .._scale.quotients import (
     row_scales,
     scaled_means,
 )
-from .._scale.spreads import hides_classes, relative_spreads, steadiest
+from .._scale.spreads import hides_classes, spreads_within, steadiest
 from .._scale.units import UnitMeans
 from .._utils.containers import MatrixLike
-from .._utils.labels import encode_labels
+from .._utils.labels import encode_labels, number_units
 from .._utils.matrices import Matrix
 from .._utils.pickling import FillsNewParameters
 from .._utils.rules import is_finite, require, warn
@@ -125,8 +125,8 @@ class QuotientNormalizer(
             With ``steady_share``, give each class of a patient a group of its own: in
             a mean over both, a marker looks steady.
         strata : array-like of shape (n_spectra,), default=None
-            Each spectrum's batch or pair, within which ``exclude_markers`` compares
-            the classes. Without it, uneven batches pass for markers, and hide others.
+            Each spectrum's batch or pair, within which channels are judged. Without
+            it, the batches' effects pass for markers, and hide the true ones.
 
         Returns
         -------
@@ -151,6 +151,12 @@ class QuotientNormalizer(
         codes = (
             np.arange(n) if groups is None else encode_labels(groups, "groups", n)[1]
         )
+        batches = (
+            np.zeros(n, int)
+            if strata is None
+            else encode_labels(strata, "strata", n)[1]
+        )
+        units = codes if strata is None else number_units(codes, batches)[0]
         reference, is_allowed = reference_spectrum(X), np.ones(X.shape[1], bool)
         if self.exclude_markers:
             design = RawDesign(y, groups, strata).check(_read_classes(y, n))
@@ -161,7 +167,10 @@ class QuotientNormalizer(
         for _ in range(_ROUNDS if self.steady_share < 1 else 0):
             if not (scales := self._scales(X)).any():
                 break
-            spreads = relative_spreads(scaled_means(X, codes, scales))
+            of_units = batches[scales > 0][
+                np.unique(units[scales > 0], return_index=True)[1]
+            ]
+            spreads = spreads_within(scaled_means(X, units, scales), of_units)
             spreads[~is_allowed] = np.inf
             self.is_steady_ = steadiest(spreads, self.steady_share)
         if (

@@ -132,7 +132,7 @@ def cross_val_stability(
     if strata is not None:
         check_strata_in_folds(folds, target.codes, strata)
     selections = Parallel(n_jobs=n_jobs)(
-        delayed(_fit_fold)(
+        delayed(fit_fold)(
             clone_to_selector(up_to_selector),
             take_rows(X, rows),
             take_rows(y, rows),
@@ -143,7 +143,7 @@ def cross_val_stability(
     )
     if replicates is None and is_our_selector(find_selector(estimator)):
         _warn_of_lost_groups(split_params.get("groups"), strata)
-    return _report(selections)
+    return compare_folds(selections)
 
 
 def _splitter(cv: int | Splitter | Splits, has_groups: bool) -> Splitter:
@@ -174,7 +174,7 @@ def _warn_of_lost_groups(groups: object, strata: np.ndarray | None) -> None:
         )
 
 
-def _fit_fold(
+def fit_fold(
     up_to_selector: BaseEstimator,
     X: MatrixLike,
     y: ArrayLike,
@@ -186,7 +186,7 @@ def _fit_fold(
     )
 
 
-def _report(selections: list[FittedSelection]) -> StabilityReport:
+def compare_folds(selections: list[FittedSelection]) -> StabilityReport:
     first = selections[0]
     for selection in selections:
         first.columns.check_same(selection.columns)

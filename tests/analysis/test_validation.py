@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 from helpers import margin
+from numpy.testing import assert_allclose
 from running import QUICK, analysed, command, results, save
 
 from skstablefs import SubsampledAUCSelector, cross_val_stability
+from skstablefs._analysis import accuracy, validation
 from skstablefs._analysis.folds import deal, independent_sets
 
 
@@ -77,6 +79,38 @@ def test_the_frequencies_are_those_of_the_public_tool():
     assert found.training.supports.tolist() == report.supports.tolist()
 
 
+@pytest.mark.filterwarnings("ignore:No features were", "ignore:The scale is uncertain")
+@pytest.mark.parametrize("flags", [[], ["--group", "patient"]])
+def test_no_held_out_class_reaches_a_selector_or_a_forest(flags, monkeypatch):
+    """Turn the first fold's classes round. That moves the scale of the whole."""
+    patient = np.arange(120) // 2
+    y, folds = patient % 2, patient // 20
+    X = np.random.default_rng(0).lognormal(5, 0.2, (120, 20))
+    X[y == 1, :6] *= 1.5
+    monkeypatch.setattr(validation, "deal", lambda *_: folds)
+    seen = {"fit_fold": [], "_within_batches": []}
+
+    def spy_on(module, name, position):
+        function = getattr(module, name)
+
+        def spy(*arguments):
+            seen[name].append(arguments[position].copy())
+            return function(*arguments)
+
+        monkeypatch.setattr(module, name, spy)
+
+    spy_on(validation, "fit_fold", 1)
+    spy_on(accuracy, "_within_batches", 0)
+    wholes = []
+    for labels in (y, np.where(folds == 0, 1 - y, y)):
+        facts = {"y": labels} | ({"patient": patient} if flags else {})
+        name = table(X, **facts)
+        wholes.append(validated(name, "--normalize", "quotient", *flags)[0].data.X)
+    assert np.abs(wholes[0] / wholes[1] - 1).max() > 0.05
+    for matrices in seen.values():
+        assert_allclose(matrices[0], matrices[len(matrices) // 2], rtol=1e-9)
+
+
 def test_pairs_stay_whole_and_large_batches_are_shared():
     X, y = with_markers()
     pair, plate = np.arange(60) // 2, np.arange(60) // 20
@@ -113,7 +147,7 @@ def test_too_few_groups_are_told():
 
 
 def test_a_failing_fold_loses_no_result(monkeypatch):
-    monkeypatch.setattr("skstablefs._analysis.validation.cross_val_stability", None)
+    monkeypatch.setattr("skstablefs._analysis.validation.fit_fold", None)
     X, y = with_markers()
     assert command(table(X, y=y), "--label", "y", *QUICK, "--folds", 3) == 0
     assert "Stability was not measured. A fold failed" in results()[1]

@@ -56,6 +56,14 @@ def test_the_classes_are_compared_within_strata():
         excluding().fit(X, y)
 
 
+def test_the_steadiest_share_is_judged_within_strata_too():
+    X, _, is_marker, _, strata = peaks(0.3, 2.0, rng_of(0), has_batches=True)
+    X *= rng_of(1).lognormal(0, 1, (4, 60))[strata]
+    steadiest = QuotientNormalizer(1 / 3)
+    n_within = steadiest.fit(X, strata=strata).is_steady_[is_marker].sum()
+    assert n_within < steadiest.fit(X).is_steady_[is_marker].sum()
+
+
 def test_replicates_count_once_and_a_group_may_hold_both_classes():
     X, y, is_marker, *_ = peaks(0.2, 2.0, rng_of(0))
     expected = excluding().fit(X, y).is_steady_

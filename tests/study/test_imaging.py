@@ -46,15 +46,8 @@ def test_the_command_equals_the_public_steps(jitter, features):
     columns = {"sheet": study.sheet, "core": "patient", "group": "patient"}
     data = read_study(study.files, study.labels, **columns, features=features)
     X = data.X.toarray() if issparse(data.X) else data.X
-    if features == "peaks":
-        slides = np.unique(data.slide, return_inverse=True)[1]
-        typical = [QuotientNormalizer().fit(X[slides == s]).reference_ for s in (0, 1)]
-        effects = (typical / np.median(typical, axis=0))[slides]
-        X *= 1 / effects  # rounded as the command does, which decides near ties
-        X = QuotientNormalizer(1 / 3).fit_transform(X, groups=data.patient)
-        X *= effects / np.median(effects, axis=1, keepdims=True)
-    else:
-        X = QuotientNormalizer().fit_transform(X)
+    normalizer = QuotientNormalizer(exclude_markers=True)
+    X = normalizer.fit_transform(X, data.tissue, groups=data.patient, strata=data.slide)
     X = X[:, np.isin(data.mz, found.data.mz)]
     selector = SubsampledAUCSelector(
         subsample_size=8, n_subsamples=20, n_permutations=2000, random_state=0

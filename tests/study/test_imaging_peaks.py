@@ -9,14 +9,12 @@ from numpy.testing import assert_allclose
 from running import analysed, command, study_arguments
 from scipy.ndimage import grey_opening, uniform_filter1d
 from scipy.signal import find_peaks
-from scipy.sparse import csr_array
 from spectra import bells, centroids, heights, on_axis, spread_peaks, write_study
 
 from skstablefs._demo.imzml_writer import write_imzml
 from skstablefs._demo.simulation import Simulation
 from skstablefs._report.figures.tissue import Tissue
 from skstablefs._study.acquisition import warn_of_tails
-from skstablefs._utils.matrices import dense_columns, multiply_rows
 
 MZ = np.arange(1000, 1060, 0.05)
 PEAKS = spread_peaks(np.random.default_rng(1), 1000, 1060, 15)
@@ -81,12 +79,15 @@ def test_no_peaks_names_the_flag(rng, capsys):
 @pytest.mark.parametrize("is_uneven", [True, False])
 def test_a_drift_between_the_classes_gets_a_warning(rng, is_uneven):
     on_b = (IS_B if is_uneven else np.arange(48) >= 24) ^ (np.arange(48) < 4)
-    spectra = centroids(rng, PEAKS, heights(rng, 15), 1, shift=30 * on_b[:, None])
-    files = ([spectra[at] for at in np.flatnonzero(own)] for own in (~on_b, on_b))
-    words = arguments(*files, is_centroid=True)
-    relabel(np.argsort(on_b, kind="stable"), np.arange(48) // 2, IS_B)
-    found, journal = analysed(*words)
-    assert not len(selected(found))
+    amounts, pvalues = heights(rng, 15), []
+    for drift in (0, 30):
+        spectra = centroids(rng, PEAKS, amounts, 1, shift=drift * on_b[:, None])
+        files = ([spectra[at] for at in np.flatnonzero(own)] for own in (~on_b, on_b))
+        words = arguments(*files, is_centroid=True)
+        relabel(np.argsort(on_b, kind="stable"), np.arange(48) // 2, IS_B)
+        found, journal = analysed(*words)
+        pvalues.append(found.selector.pvalues_)
+    assert_allclose(*pvalues)  # so the drift makes no marker
     assert any("drift in mass differs" in w for w in journal.warnings) == is_uneven
 
 
@@ -226,27 +227,3 @@ def test_rising_peaks_under_a_gain():
         powers.append(is_near.any(axis=0).mean())
     assert_mean_at_most(errors, 0.05)
     assert_mean_at_most(1 - np.array(powers), 0.05)
-
-
-@pytest.mark.filterwarnings("ignore:No features were")
-@pytest.mark.parametrize("jitter", [0, 2], ids=["a shared list", "clustered"])
-def test_a_slide_effect_does_not_change_the_scale(rng, jitter):
-    """Otherwise it would decide which peaks are steady, and markers could be."""
-    peaks, first, second = PEAKS[:10], heights(rng, 10), heights(rng, 10)
-    scales = []
-    for effects in (np.ones(10), rng.lognormal(0, 0.5, 10)):
-        amounts = [first, second * effects]
-        files = [centroids(rng, peaks, own, jitter) for own in amounts]
-        found = analysed(*arguments(*files, is_centroid=True), "--batch", "slide")[0]
-        quotients = np.vstack(amounts) / dense_columns(found.data.X, list(range(10)))
-        assert_allclose(quotients / quotients[:, :1], 1, 1e-5)  # one factor for a row
-        scales.append(quotients[:, 0].reshape(2, -1))
-    changes = scales[1] / scales[0]
-    assert_allclose(changes / changes[:, :1], 1, 1e-5)
-
-
-@pytest.mark.parametrize("held", [np.array, csr_array])
-def test_rows_are_multiplied_in_place(held):
-    X = held(np.array([[1.0, 0], [2, 3], [0, 4]]))
-    multiply_rows(X, np.array([[2, 3], [5, 7]]), np.array([1, 0, 1]))
-    assert dense_columns(X, [0, 1]).tolist() == [[5, 0], [4, 9], [0, 28]]

@@ -1,0 +1,62 @@
+"""The scale of a whole analysis, and its warning where a table has none."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks.calibration.scale import counts, peaks
+from skstablefs import find_markers
+
+rng_of = np.random.default_rng
+
+
+def found(X, y, batch=None, **keywords):
+    """Return the report, and its warnings about the scale."""
+    frame = pd.DataFrame(X).add_prefix("f").assign(y=np.array(list("abc"))[y])
+    if batch is not None:
+        frame, keywords["batch"] = frame.assign(plate=batch), "plate"
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        report = find_markers(
+            frame, label="y", folds=0, subsamples=50, permutations=3000, **keywords
+        )
+    return report, [str(x.message) for x in caught if "scale" in str(x.message)]
+
+
+def test_a_deeper_class_gets_a_warning_and_no_marker_once_scaled():
+    X, y, *_ = counts(0, rng_of(0))
+    report, told = found(X[:, :100], y)
+    assert report.table["selected"].sum() > 50
+    assert len(told) == 1
+    assert "times as high in 'b'" in told[0]
+    assert "normalize='quotient'" in told[0]
+    report, told = found(X[:, :100], y, normalize="quotient")
+    assert (report.table["selected"].sum(), told) == (0, [])
+
+
+def test_the_class_that_stands_out_is_named():
+    y = np.arange(30) % 3
+    X = rng_of(0).lognormal(5, 0.1, (30, 40)) * np.where(y == 2, 0.5, 1)[:, None]
+    assert "0.5 times as high in 'c'" in found(X, y)[1][0]
+
+
+def test_markers_batches_and_signed_values_are_no_difference_in_scale():
+    rng = rng_of(0)
+    y, plate = np.repeat([1, 0, 1, 0], [25, 5, 5, 25]), np.arange(60) // 30
+    X = rng.lognormal(5, 0.3, (60, 60))
+    assert not found(X * np.where(np.outer(y, np.arange(60) < 24), 3, 1), y)[1]
+    X *= 2.0 ** plate[:, None]
+    assert found(X, y)[1]
+    assert not found(X, y, plate)[1]
+    assert not found(X - 200, y)[1]
+
+
+@pytest.mark.parametrize("has_batches", [False, True])
+def test_the_quotient_leaves_the_markers_out(has_batches):
+    X, y, is_marker, _, plate = peaks(0.25, 2.0, rng_of(0), has_batches=has_batches)
+    table = found(X, y, plate, normalize="quotient")[0].table
+    is_true = np.isin(table["feature"], [f"f{j}" for j in np.flatnonzero(is_marker)])
+    assert table["selected"][is_true].all()
+    assert table["selected"][~is_true].sum() <= 1

@@ -40,6 +40,7 @@ def rows_in_mixed_strata(design: Design, strata: Coded) -> np.ndarray:
             f"{len(unmixed):,} of {n:,} rows were left out of the tests, because their "
             f"strata hold one {one} each, as does {first}. {several.capitalize()} are "
             "compared only within strata, so spread them over all strata."
+            + _advice_on_pairs(design, strata.codes, rows, unmixed)
         )
     if target.has_classes and len(lost := np.setdiff1d(y, y[rows])):
         names = ", ".join(map(repr, target.names[lost].tolist()))
@@ -65,6 +66,25 @@ def home_strata(units: np.ndarray, strata: np.ndarray) -> np.ndarray:
 
 def _in_mixed_strata(rows: np.ndarray, strata: np.ndarray, y: np.ndarray) -> np.ndarray:
     return rows[holds_several(strata[rows], y[rows])[strata[rows]]]
+
+
+def _advice_on_pairs(
+    design: Design, strata: np.ndarray, kept: np.ndarray, lost: np.ndarray
+) -> str:
+    """Name the test that can use the lost rows, if the study may be partly paired."""
+    y = design.target.codes
+    owners = strata[kept]
+    if design.groups is not None:
+        is_paired = not holds_several(owners, design.groups.codes[kept]).any()
+    else:
+        is_paired = np.bincount(number_units(owners, y[kept])[0]).max() == 1
+    if not (design.target.has_classes and is_paired and np.ptp(y[lost])):
+        return ""
+    return (
+        "If the strata are patients, of whom only some have both classes, pass them as "
+        f"{term('groups')} alone, and use {term('AdjustedRankSelector')}. It joins the "
+        "pairs and the single samples in one test."
+    )
 
 
 def _warn_of_strays(strays: np.ndarray, n_units: int, design: Design) -> None:

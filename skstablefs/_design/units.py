@@ -11,6 +11,7 @@ from .._utils.labels import number_units
 from .sample import Design
 from .strata import rows_in_mixed_strata
 from .targets import Target
+from .visits import warn_of_visits
 
 
 @dataclass(frozen=True)
@@ -80,4 +81,5 @@ def find_units(design: Design) -> Units:
         firsts = np.unique(of_row[rows], return_index=True)[1]
         codes, strata, groups = codes[firsts], strata[firsts], groups[firsts]
     labels = target.label_units(codes, strata, is_grouped=groups is not None)
+    warn_of_visits(codes, groups, strata)
     return Units(of_row, codes, labels, strata, groups)

@@ -316,3 +316,22 @@ def bin_spectra(X, mz, width):
     numbers = np.floor(np.asarray(mz) / width)
     bins = np.arange(numbers.min(), numbers.max() + 1)
     return np.transpose([X[:, numbers == k].sum(axis=1, dtype=float) for k in bins])
+
+
+def concordance(x, is_event, times, strata):
+    """Harrell's C, pair by pair."""
+    wins = [
+        (np.sign(x[i] - x[j]) + 1) / 2
+        for i, j in permutations(range(len(x)), 2)
+        if strata[i] == strata[j]
+        and is_event[i]
+        and (times[i] < times[j] or (times[i] == times[j] and not is_event[j]))
+    ]
+    return np.mean(wins)
+
+
+def risk_set_chances(is_event, times, strata, effects):
+    """A row for each event, with each unit's chance to be the one that it picks."""
+    at_risk = (times >= times[is_event, None]) & (strata == strata[is_event, None])
+    risks = at_risk * np.exp(effects)
+    return risks / risks.sum(axis=1, keepdims=True)

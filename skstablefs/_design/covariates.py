@@ -1,6 +1,9 @@
 """Covariates, such as age and sex: read from any table, and averaged over units."""
 
+import re
 from dataclasses import dataclass
+from datetime import date, timedelta
+from decimal import Decimal
 from numbers import Real
 from typing import Any, NamedTuple, Self
 
@@ -10,7 +13,12 @@ from scipy.sparse import csr_array, issparse
 from .._utils.containers import MatrixLike
 from .._utils.labels import encode_labels, is_missing
 from .._utils.messages import term
+from .._utils.rules import warn
 from .targets import Target
+
+# More numerals than this in a column of text are more likely to be measurements.
+_MANY_NUMERALS = 10
+_NUMERAL = re.compile(r"[-+]?[\d.,]+")
 
 
 class Covariate(NamedTuple):
@@ -119,6 +127,13 @@ def _read_column(name: str, column: Any, n: int) -> Covariate:
             f" in {n:,} rows, which leaves nothing to compare. If it holds numbers, "
             "convert them from text. If it names the samples, leave it out."
         )
+    are_numerals = all(_NUMERAL.fullmatch(str(x)) for x in categories.tolist())
+    if are_numerals and not is_declared and len(categories) > _MANY_NUMERALS:
+        warn(
+            f"The covariate {name!r} holds numbers as text, which are taken as "
+            f"{len(categories):,} categories with no order. If they are measurements, "
+            "such as ages, convert them to numbers."
+        )
     return Covariate(name, codes, is_categorical=True)
 
 
@@ -128,7 +143,10 @@ def _as_numbers(name: str, values: np.ndarray) -> np.ndarray | None:
         return (values - values.min()).astype(float)
     if values.dtype.kind in "biuf":
         return values.astype(float)
-    is_number = np.array([isinstance(x, Real | np.bool_) for x in values.tolist()])
+    cells = values.tolist()
+    if all(isinstance(x, date | timedelta) for x in cells):
+        return np.array([(x - cells[0]).total_seconds() for x in cells])
+    is_number = np.array([isinstance(x, Real | Decimal | np.bool_) for x in cells])
     if is_number.any() and not is_number.all():
         number, other = values[is_number][0], values[~is_number][0]
         raise ValueError(

@@ -81,5 +81,5 @@ def find_units(design: Design) -> Units:
         firsts = np.unique(of_row[rows], return_index=True)[1]
         codes, strata, groups = codes[firsts], strata[firsts], groups[firsts]
     labels = target.label_units(codes, strata, is_grouped=groups is not None)
-    warn_of_visits(codes, groups, strata)
+    warn_of_visits(target, codes, groups, strata)
     return Units(of_row, codes, labels, strata, groups)

@@ -9,6 +9,7 @@ import numpy as np
 from .._utils.labels import number_units
 from .._utils.messages import term
 from .._utils.rules import warn
+from .targets import Target
 
 _MANY_VISITS = 3
 # Patients who hold a smaller share of the units hardly move a p-value.
@@ -16,7 +17,7 @@ _HARMLESS_SHARE = 0.1
 
 
 def warn_of_visits(
-    codes: np.ndarray, groups: np.ndarray | None, strata: np.ndarray
+    target: Target, codes: np.ndarray, groups: np.ndarray | None, strata: np.ndarray
 ) -> None:
     """Warn if the units' groups or strata look like patients with many visits."""
     if groups is not None and _has_many(groups).mean() > _HARMLESS_SHARE:
@@ -26,11 +27,11 @@ def warn_of_visits(
     else:
         return
     warn(
-        f"Samples that share a label in {owners} have three values of the target or "
-        "more. If they are a patient's visits, and those that are close in time are "
-        "alike, p-values can be ten times too small. Compare two visits at a time, or "
-        "reduce each patient to one number, such as a slope. Samples with no order, "
-        "such as the regions of one tissue, are not affected."
+        f"Some labels in {owners} hold three {target.plural} or more. If those are a "
+        "patient's visits, and visits that are close in time are alike, p-values can "
+        "be ten times too small. Compare two visits at a time, or reduce each patient "
+        "to one number, such as a slope. Samples with no order, such as the regions of "
+        "one tissue, are not affected."
     )
 
 

@@ -185,7 +185,7 @@ def visits(rng):
     return X, y, {"groups": groups, "strata": groups}
 
 
-@pytest.mark.filterwarnings("ignore:.*(zero-heavy|ranges of y differ)")
+@pytest.mark.filterwarnings("ignore:.*(zero-heavy|ranges of y differ|visits)")
 @pytest.mark.parametrize(
     "simulate", [tied_noise, batch_effects, sizes_that_follow_y, visits]
 )

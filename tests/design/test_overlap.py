@@ -14,6 +14,9 @@ from skstablefs._design.sample import RawDesign
 from skstablefs._design.units import find_units
 from skstablefs._engine.mrg32k3a import Stream
 
+# The visits here are exchangeable.
+pytestmark = pytest.mark.filterwarnings("ignore:.*a patient's visits")
+
 
 def cohort(*kinds):
     """Return a group and a class for each unit, from (patients, their classes)."""

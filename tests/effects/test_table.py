@@ -66,6 +66,7 @@ def test_the_tests_are_copies_of_the_selectors(selector):
 
 @pytest.mark.parametrize("groups", [None, GROUPS], ids=["rows", "groups"])
 @pytest.mark.parametrize("classes", [2, 3])
+@pytest.mark.filterwarnings("ignore:.*a patient's visits")
 def test_effects_match_their_definitions(groups, classes):
     X, y = make_data(90, 12, classes=classes, zeros=0.8)
     X[np.random.default_rng(1).random(X.shape) < np.arange(12) % 3 / 3] = np.nan

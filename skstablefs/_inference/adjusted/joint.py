@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -27,18 +28,25 @@ class JointLaw:
         ends = np.cumsum([part.strata.sizes.sum() for part in self.parts])
         return zip(self.parts, np.split(values, ends[:-1], axis=-1), strict=True)
 
-    @property
+    @cached_property
     def residuals(self) -> np.ndarray:
         return np.concatenate([part.residuals for part in self.parts])
 
-    @property
+    @cached_property
     def shortfall(self) -> np.ndarray:
         return np.concatenate([part.shortfall for part in self.parts])
 
-    @property
-    def freedom(self) -> int:
-        """The number of units, less one for each stratum."""
-        return int(sum((part.strata.sizes - 1).sum() for part in self.parts))
+    @cached_property
+    def freedom(self) -> float:
+        """Kish's effective number of units, less one for each stratum.
+
+        It is below their count where the weights differ, as times at risk do.
+        """
+        counts = (
+            part.strata.sums(part.weights) ** 2 / part.strata.sums(part.weights**2)
+            for part in self.parts
+        )
+        return float(sum(np.sum(each - 1) for each in counts))
 
     def centred(self, values: np.ndarray) -> np.ndarray:
         return np.hstack(

@@ -1,6 +1,7 @@
 """Two classes: each unit is a case by its own chance, as in a logistic regression."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -26,17 +27,25 @@ class Logistic:
         no_effects = np.zeros(len(strata))
         return cls(is_case, Runs.of(strata), no_effects).given(no_effects)
 
-    @property
+    @cached_property
+    def chances(self) -> np.ndarray:
+        return expit(self.log_odds)
+
+    @cached_property
     def residuals(self) -> np.ndarray:
-        return self.is_case - expit(self.log_odds)
+        return self.is_case - self.chances
 
-    @property
+    @cached_property
     def weights(self) -> np.ndarray:
-        return expit(self.log_odds) * expit(-self.log_odds)
+        return self.chances * expit(-self.log_odds)
 
-    @property
+    @cached_property
     def shortfall(self) -> np.ndarray:
         return self.weights / self.strata.spread(self.strata.sizes - 1)
+
+    @cached_property
+    def _untilted_log_sum(self) -> float:
+        return float(np.logaddexp(0, self.log_odds).sum())
 
     def given(self, effects: np.ndarray) -> Self:
         """Set each stratum's level so that it expects as many cases as it has."""
@@ -61,9 +70,9 @@ class Logistic:
         lesser_chance = lesser_odds * greater_chance
         log_sums = (np.maximum(tilted, 0) - np.log(greater_chance)).sum(axis=1)
         chances = np.where(tilted > 0, greater_chance, lesser_chance)
-        mean = row_products(centred, expit(self.log_odds))
+        mean = row_products(centred, self.chances)
         return Cumulants(
-            log_sums - np.logaddexp(0, self.log_odds).sum() - s * mean,
+            log_sums - self._untilted_log_sum - s * mean,
             row_products(centred, chances) - mean,
             row_products(centred * greater_chance, centred * lesser_chance),
         )

@@ -102,8 +102,9 @@ def _fit(
         law,
         basis,
         to_slopes,
-        max(smallest_pvalue, SMALLEST_PVALUE),
-        is_cautious,
+        freedom_left=max(1 - len(basis) / unfitted.freedom, 0),
+        smallest_pvalue=max(smallest_pvalue, SMALLEST_PVALUE),
+        is_cautious=is_cautious,
         share_left=float(left / before) if before else 1.0,
     )
 

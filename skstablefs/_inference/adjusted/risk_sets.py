@@ -4,6 +4,7 @@ A matched set is a risk set too: its one case is the event, and all times are eq
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -36,26 +37,33 @@ class RiskSets:
         no_effects = np.zeros(len(strata))
         return cls(is_event, Runs.of(strata), ends, counts[counts > 0], no_effects)
 
-    @property
+    @cached_property
     def residuals(self) -> np.ndarray:
         return self.is_event - self.weights
 
-    @property
+    @cached_property
     def weights(self) -> np.ndarray:
         """The number of events that each unit could expect while it was at risk."""
         return self._share_out(self.n_events)
 
-    @property
+    @cached_property
     def shortfall(self) -> np.ndarray:
         return np.zeros(len(self.is_event))  # no level is fitted
+
+    @cached_property
+    def _risks(self) -> np.ndarray:
+        return np.exp(self.log_risks)
+
+    @cached_property
+    def _set_risks(self) -> np.ndarray:
+        return self._set_sums(self._risks)
 
     def given(self, effects: np.ndarray) -> Self:
         log_risks = self.strata.below_maximum(effects)[0]
         return replace(self, log_risks=np.maximum(log_risks, _LOWEST_LOG))
 
     def covariance_times(self, centred: np.ndarray) -> np.ndarray:
-        risks = np.exp(self.log_risks)
-        means = self._set_sums(centred * risks) / self._set_sums(risks)
+        means = self._set_sums(centred * self._risks) / self._set_risks
         return centred * self.weights - self._share_out(means * self.n_events)
 
     def cumulants(self, centred: np.ndarray, s: np.ndarray) -> Cumulants:
@@ -64,7 +72,7 @@ class RiskSets:
         totals = self._set_sums(tilted)
         means = self._set_sums(tilted * centred) / totals
         variances = self._set_sums(tilted * centred**2) / totals - means**2
-        growth = np.log(totals) - np.log(self._set_sums(np.exp(self.log_risks)))
+        growth = np.log(totals) - np.log(self._set_risks)
         events_by_stratum = self.strata.sums(self.is_event.astype(float))
         # The rows are centred by the weights, so their expected sum is 0.
         return Cumulants(
@@ -79,7 +87,6 @@ class RiskSets:
 
     def _share_out(self, amounts: np.ndarray) -> np.ndarray:
         """Divide each risk set's amount among its units, in proportion to risk."""
-        risks = np.exp(self.log_risks)
-        rates = np.zeros((*amounts.shape[:-1], len(risks)))
-        rates[..., self.ends] = amounts / self._set_sums(risks)
-        return risks * self.strata.running_sums(rates, backward=True)
+        rates = np.zeros((*amounts.shape[:-1], len(self.is_event)))
+        rates[..., self.ends] = amounts / self._set_risks
+        return self._risks * self.strata.running_sums(rates, backward=True)

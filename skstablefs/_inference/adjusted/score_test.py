@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
+from sklearn.utils import gen_batches
 
 from ..._engine.blocks import Block
 from ..._statistics.stratum_ranks import midranks, normal_scores
@@ -21,6 +22,8 @@ _NEGLIGIBLE_VARIANCE = 1e-12
 _PRIOR_WEIGHT = 1.0
 # This many values of each array stay in cache while the saddlepoints are sought.
 _CELLS_PER_CHUNK = 2**15
+# With fewer features at a time, Python's own steps would cost more than the sums.
+_LEAST_CHUNK = 4
 SMALLEST_PVALUE = 1e-300
 
 
@@ -42,6 +45,7 @@ class ScoreTest:
     law: JointLaw
     basis: np.ndarray  # centred by the law
     to_slopes: np.ndarray  # gives a row's slopes on the basis, weighted by the law
+    freedom_left: float  # the share of the law's freedom that the slopes leave
     smallest_pvalue: float  # the chance of one arrangement of the outcomes
     is_cautious: bool
     share_left: float  # of the outcome's variance, once the covariates are known
@@ -49,14 +53,15 @@ class ScoreTest:
     def test(self, values: Block) -> Evidence:
         """Test each column of ``values``, which has a row for every unit."""
         ranks = midranks(values[self.units, :])
-        step = max(_CELLS_PER_CHUNK // len(self.units), 1)
-        chunks = [ranks[start : start + step] for start in range(0, len(ranks), step)]
-        return Evidence(
-            *map(np.concatenate, zip(*map(self._test, chunks), strict=True))
+        scores = self.signs * normal_scores(ranks, self.pools)
+        chunks = gen_batches(
+            len(scores), max(_CELLS_PER_CHUNK // len(self.units), _LEAST_CHUNK)
         )
+        pvalues, z = np.hstack([self._test(scores[chunk]) for chunk in chunks])
+        return Evidence(pvalues, z, self._varies_in_a_stratum(ranks))
 
-    def _test(self, ranks: np.ndarray) -> Evidence:
-        rows = self._freed(self.signs * normal_scores(ranks, self.pools))
+    def _test(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        rows = self._freed(scores)
         if len(self.law.parts) > 1:
             rows = self._freed(self._weighted(rows))
         variances = row_products(rows, self.law.covariance_times(rows))
@@ -74,7 +79,7 @@ class ScoreTest:
         shrinkage = self._shrinkage(rows)
         deviates = ndtri(np.clip(pvalues, SMALLEST_PVALUE, 1) / 2)
         pvalues = np.maximum(2 * ndtr(deviates * shrinkage), self.smallest_pvalue)
-        return Evidence(pvalues, z * shrinkage, self._varies_in_a_stratum(ranks))
+        return pvalues, z * shrinkage
 
     def _freed(self, rows: np.ndarray) -> np.ndarray:
         """Take out of each row what the strata and the covariates explain."""
@@ -96,8 +101,9 @@ class ScoreTest:
 
     def _shrinkage(self, rows: np.ndarray) -> np.ndarray:
         """Return a factor like Bartlett's, as a fitted law is too sure of itself."""
-        for_slopes = max(1 - len(self.basis) / self.law.freedom, 0)
-        return np.sqrt(for_slopes / (1 + row_products(rows**2, self.law.shortfall)))
+        return np.sqrt(
+            self.freedom_left / (1 + row_products(rows**2, self.law.shortfall))
+        )
 
     def _varies_in_a_stratum(self, ranks: np.ndarray) -> np.ndarray:
         return np.any(

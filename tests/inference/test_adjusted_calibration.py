@@ -1,0 +1,135 @@
+"""The adjusted test holds its level under confounding, and finds planted changes."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import assert_mean_at_most, margin
+
+from benchmarks.calibration.adjusted import (
+    adjusted,
+    auc_with,
+    cox_score,
+    least_squares,
+    made_up_classes,
+    unadjusted,
+)
+from benchmarks.simulations import confounded_studies as studies
+
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*(No features were selected|were left out of the tests)"
+)
+
+
+def rates(simulate, methods, level, runs):
+    """Return the share of rejected columns, for each method and run."""
+    drawn = [simulate(np.random.default_rng(seed)) for seed in range(runs)]
+    return np.array([[np.mean(m(study) <= level) for study in drawn] for m in methods])
+
+
+def assert_above(samples, level):
+    assert np.mean(samples) - margin(samples) > level
+
+
+NOISE = {
+    "curved": partial(studies.cohort, n=200, shape="curved", confounding="kinked"),
+    "zeros": partial(studies.cohort, n=100, shape="zeros", confounding="rare cases"),
+    "counts": partial(studies.cohort, n=100, shape="counts", confounding="run order"),
+    "three classes": partial(studies.three_classes, n=90, shape="step"),
+    "sites": partial(studies.sites, n=200, shape="curved", size=8),
+    "matched sets": partial(studies.matched_sets, n=120, shape="curved", size=3),
+    "large cases": partial(studies.replicates, n=60, shape="zeros", follow="class"),
+    "survival": partial(studies.confounded_survival, n=100, shape="curved"),
+    "censoring": partial(studies.survival, n=100, censoring=1.5),
+    "partly paired": partial(studies.partly_paired, counts=(10, 5, 20), zeros=0.5),
+}
+
+
+@pytest.mark.parametrize("name", NOISE)
+def test_noise_holds_the_level(name):
+    assert_mean_at_most(
+        rates(partial(NOISE[name], p=400), [adjusted], 0.01, 12)[0], 0.01
+    )
+
+
+def test_curves_hold_the_level_where_lines_do_not():
+    simulate = partial(
+        studies.cohort, n=400, p=200, shape="curved", confounding="kinked"
+    )
+    ours, lines = rates(simulate, [adjusted, least_squares], 0.05, 40)
+    assert_mean_at_most(ours, 0.05)
+    assert_above(lines, 0.05)
+
+
+def test_many_covariates_hold_the_level_of_survival():
+    def simulate(rng):
+        y = studies.survival(rng, 100, 1).y
+        covariates = {"covariates": rng.normal(size=(100, 20))}
+        return studies.Study(rng.normal(size=(100, 400)), y, covariates)
+
+    assert_mean_at_most(rates(simulate, [adjusted], 0.05, 30)[0], 0.05)
+
+
+def test_a_rare_feature_holds_the_level_where_the_score_test_does_not():
+    simulate = partial(studies.survival, n=100, p=5000, zeros=0.97, events=0.9)
+    ours, cox = rates(simulate, [adjusted, cox_score], 0.001, 16)
+    assert_mean_at_most(ours, 0.001)
+    assert_above(cox, 0.001)
+
+
+@pytest.mark.slow
+def test_sizes_that_follow_a_covariate_pass_for_no_marker():
+    simulate = partial(studies.replicates, n=100, p=500, shape="zeros", follow="age")
+    assert_mean_at_most(rates(simulate, [adjusted], 0.05, 60)[0], 0.05)
+
+
+@pytest.mark.parametrize(
+    ("simulate", "peer", "share"),
+    [
+        (
+            partial(studies.cohort, n=100, shape="linear", effect=0.9),
+            least_squares,
+            0.7,
+        ),
+        (partial(studies.cohort, n=100, shape="curved", effect=0.9), least_squares, 1),
+        (partial(studies.survival, n=200, effect=0.5), cox_score, 0.85),
+        *(
+            (
+                partial(studies.partly_paired, counts=(15, 15, 15), effect=0.8),
+                partial(auc_with, role),
+                1,
+            )
+            for role in ("groups", "strata")
+        ),
+    ],
+    ids=["linear", "curved", "survival", "groups alone", "strata alone"],
+)
+def test_power_beside_a_peer(simulate, peer, share):
+    ours, theirs = rates(partial(simulate, p=100), [adjusted, peer], 0.001, 20)
+    assert_above(ours - share * theirs, 0)
+
+
+def test_one_pair_does_not_drown_the_single_units():
+    simulate = partial(studies.partly_paired, p=200, effect=0.9)
+    with_pair, without = (
+        rates(partial(simulate, counts=(n_pairs, 30, 30)), [adjusted], 0.001, 10)[0]
+        for n_pairs in (1, 0)
+    )
+    assert_mean_at_most(without - with_pair, 0)
+
+
+def test_classes_that_follow_real_covariates(data_folder):
+    X, facts = (
+        pd.read_csv(data_folder / "tables" / f"w4m_{name}.tsv", sep="\t", index_col=0)
+        for name in ("dataMatrix", "sampleMetadata")
+    )
+    simulate = partial(
+        made_up_classes,
+        X=X[facts.index].to_numpy().T,
+        facts=facts[["age", "bmi"]].to_numpy(),
+    )
+    ours, plain = rates(simulate, [adjusted, unadjusted], 0.01, 50)
+    assert_mean_at_most(ours, 0.01)
+    assert_above(plain, 0.01)
+    assert_above(rates(partial(simulate, effect=1), [adjusted], 0.01, 10)[0], 0.8)

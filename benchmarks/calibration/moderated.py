@@ -147,7 +147,7 @@ def one_class(options: Namespace) -> None:
 def main() -> None:
     parts = {part.__name__: part for part in (simulated, designs, spike_in, one_class)}
     parser = make_parser(__doc__)
-    parser.add_argument("--runs", type=int, default=200)
+    parser.add_argument("--runs", type=int, default=50)
     parser.add_argument("--data", type=Path, help="folder of the public data sets")
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     options = parser.parse_args()

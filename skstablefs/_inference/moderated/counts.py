@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from ..._engine.blocks import Block
+from ..._scale.steady import judge_features
 from .terms import Terms
 
 
@@ -21,7 +22,12 @@ def as_counts(values: Block) -> csc_array:
 
 
 def find_depths(counts: csc_array, terms: Terms) -> np.ndarray:
-    return counts.sum(axis=1)
+    """Return each unit's sum over the steady features. Markers would move its total."""
+    if terms.is_numeric:
+        return counts.sum(axis=1)
+    steadiness = judge_features(counts.tocsr(), terms.labels, terms.strata)
+    steadiness.warn_of_doubt()
+    return counts @ steadiness.is_steady.astype(float)
 
 
 def thin(counts: csc_array, depths: np.ndarray, seed: tuple[int, ...]) -> csc_array:

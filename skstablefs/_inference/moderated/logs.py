@@ -13,6 +13,7 @@ from scipy.sparse import csc_array, csr_array, issparse
 
 from ..._engine.blocks import Block, dense_blocks
 from ..._utils.containers import MatrixLike
+from ..._utils.matrices import dense, dense_columns
 from ..._utils.messages import counted, setting
 from ..._utils.rules import warn
 
@@ -108,7 +109,7 @@ def pool_rows(X: MatrixLike, of_row: np.ndarray, reading: Reading) -> Block:
     pooled = np.empty((adder.shape[0], X.shape[1]))
     for block in dense_blocks(X.shape[1], X.shape[0]):
         columns = slice(block.start, block.stop)
-        values = _dense(X[:, columns])[rows]
+        values = dense(X[:, columns])[rows].astype(float)
         is_value = ~np.isnan(values)
         if reading.kind == "logs" and reading.zero_is_gap:
             is_value &= values != 0
@@ -117,10 +118,6 @@ def pool_rows(X: MatrixLike, of_row: np.ndarray, reading: Reading) -> Block:
             with np.errstate(invalid="ignore"):
                 pooled[:, columns] /= adder @ is_value
     return pooled
-
-
-def _dense(block: MatrixLike) -> np.ndarray:
-    return np.asarray(block.toarray() if issparse(block) else block, float)
 
 
 class Summary(NamedTuple):
@@ -143,7 +140,7 @@ class Logs:
         return self._unshifted(columns) - self.shifts
 
     def _unshifted(self, columns: np.ndarray) -> np.ndarray:
-        values = _dense(self.values[:, columns])
+        values = np.asarray(dense_columns(self.values, columns), float)
         if self.reading.kind == "counts":
             return np.log2(np.nan_to_num(values) + 1)
         if self.reading.kind == "amounts":

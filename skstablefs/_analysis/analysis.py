@@ -6,9 +6,26 @@ from functools import cached_property
 import numpy as np
 
 from .._effects.amounts import mean_rows
+from .._pvalues.fdr import Fdr
 from .._selectors import Selector
 from .._study.measurements import Measurements
 from .._utils.matrices import Matrix
+
+# For each kind of target, the effects that order equal p-values, with neutral values.
+_EFFECTS = {
+    "classes": {"auc": 0.5, "log2_fold_change": 0.0},
+    "continuous": {"rho": 0.0},
+    "survival": {"concordance": 0.5},
+}
+# When two classes swap sides, a column becomes a constant less a column.
+_TURNED = {
+    "auc": ("auc", 1.0),
+    "ci_low": ("ci_high", 1.0),
+    "ci_high": ("ci_low", 1.0),
+    "log2_fold_change": ("log2_fold_change", 0.0),
+    "fold_low": ("fold_high", 0.0),
+    "fold_high": ("fold_low", 0.0),
+}
 
 
 @dataclass
@@ -16,33 +33,64 @@ class Analysis:
     data: Measurements
     selector: Selector
     table: dict[str, np.ndarray]  # from marker_table
+    why: str = ""  # this test ran, unless it is the usual one or was asked for
+    advice: str = ""  # on a test that may find more
 
     @cached_property
     def n_markers(self) -> int:
         return int(self.table["selected"].sum())
 
+    @property
+    def sides(self) -> tuple[str, str]:
+        """Of two classes, the one whose effects the files give, and its baseline."""
+        first, second = self.data.cohort.class_names
+        return (first, second) if self.data.cohort.reference == 1 else (second, first)
+
+    @cached_property
+    def signed_table(self) -> dict[str, np.ndarray]:
+        """The table as the files give it, with the effects against the reference."""
+        table, cohort = self.table, self.data.cohort
+        if len(cohort.class_names) != 2 or cohort.reference != 1:
+            return table
+        turned = {
+            name: constant - table[source]
+            for name, (source, constant) in _TURNED.items()
+            if name in table
+        }
+        return table | turned
+
+    @cached_property
+    def bh_qvalues(self) -> np.ndarray | None:
+        """The same p-values under Benjamini–Hochberg, unless that is the rule."""
+        selector = self.selector
+        if selector.fdr_method == "bh":
+            return None
+        qvalues, is_tested = selector.pvalues_.copy(), ~selector.is_constant_
+        qvalues[is_tested] = Fdr(selector.alpha, "bh").adjust(qvalues[is_tested])
+        return np.maximum(qvalues, selector._least_qvalue)
+
     @cached_property
     def leading(self) -> np.ndarray:
-        """For each feature, the class that stands out most, or else the later one."""
-        if len(names := self.data.cohort.class_names) == 2:
-            return np.ones(self.data.X.shape[1], int)
+        """Of three classes or more, the one that stands out most in each feature."""
+        names = self.data.cohort.class_names
         aucs = np.array([self.table[f"auc_{name}"] for name in names])
         return np.nan_to_num(np.abs(aucs - 0.5), nan=-1).argmax(axis=0)
 
     def effect(self, name: str) -> np.ndarray:
         """Return a column of the table, such as "auc", for each one's leading class."""
-        if len(names := self.data.cohort.class_names) == 2:
+        if name in self.table:
             return self.table[name]
+        names = self.data.cohort.class_names
         by_class = np.array([self.table[f"{name}_{each}"] for each in names])
         return by_class[self.leading, np.arange(by_class.shape[1])]
 
     @cached_property
     def ranked(self) -> np.ndarray:
         """The tested columns by p-value, and equal ones by the size of the effect."""
-        table = self.table
+        table, effects = self.table, _EFFECTS[self.data.cohort.roles.kind]
         sizes = (
-            -np.nan_to_num(np.abs(values)).round(12)
-            for values in (self.effect("log2_fold_change"), self.effect("auc") - 0.5)
+            -np.nan_to_num(np.abs(self.effect(name) - neutral)).round(12)
+            for name, neutral in reversed(effects.items())
         )
         order = np.lexsort((table["rank"], *sizes, table["p"], ~table["selected"]))
         return order[~self.selector.is_constant_[order]]

@@ -28,7 +28,7 @@ class Request:
     spectra: Choices
     testing: Testing
     normalize: str | None
-    folds: int
+    folds: int | None  # None takes as many as fit, up to five
 
     @classmethod
     def of(cls, keywords: Mapping[str, Any], inputs: Inputs) -> Self:
@@ -48,7 +48,7 @@ class Request:
 
     def __post_init__(self) -> None:
         require_word("normalize", self.normalize, None, "quotient", "tic", "none")
-        if not is_whole(self.folds, 0) or self.folds == 1:
+        if self.folds is not None and (not is_whole(self.folds, 0) or self.folds == 1):
             raise UsageError(f"{term('folds')} must be at least 2, or 0 for none.")
 
 

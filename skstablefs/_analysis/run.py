@@ -1,15 +1,12 @@
 """One run, from its inputs to its results: read, scale, select and validate."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from importlib.metadata import version
 
 import numpy as np
-from sklearn.base import clone
 
-from .._effects.table import marker_table
-from .._selectors import Selector
 from .._study.acquisition import warn_of_tails
-from .._study.cohort import Cohort
 from .._study.imaging import OpenImages
 from .._study.inputs import Inputs
 from .._study.measurements import Measurements
@@ -17,10 +14,13 @@ from .._study.peak_table import OpenTable
 from .._study.scaling import scale, warn_of_unequal_scales
 from .._utils.journal import Journal
 from .._utils.messages import counted, listing
-from .._utils.rules import silenced, warn
+from .._utils.rules import warn
 from .._version import __version__
 from .analysis import Analysis
+from .choice import candidates, choose
+from .pairs import Pair, compare_pairs
 from .request import Request
+from .selection import Selecting
 from .validation import Validation, validate
 
 
@@ -35,6 +35,7 @@ class Results:
     request: Request
     inputs: dict[str, list[str]]  # the names of the files, by their part
     analysis: Analysis
+    pairs: list[Pair]
     validation: Validation
     notes: list[str]
     warnings: list[str]
@@ -43,56 +44,44 @@ class Results:
     version: str = __version__
     libraries: list[str] = field(default_factory=_libraries)
 
+    @cached_property
+    def comparisons(self) -> list[Analysis]:
+        """The analysis of each pair of classes."""
+        return [pair.within(self.analysis.data) for pair in self.pairs]
+
 
 def run(inputs: Inputs, request: Request, journal: Journal) -> Results:
-    testing = request.testing
+    selecting = Selecting(request, inputs.is_imaging, journal.has_bars)
     with journal:
-        selector = testing.selector(
-            testing.statistic or "auc", request.table.missing, journal.has_bars
-        )
-        data = _read(inputs, request, selector, journal)
+        # What is quick to check comes first: the settings, and then the design.
+        selecting.selector(candidates(request.testing, request.roles)[0])
+        opened = _open(inputs, request, journal)
+        choice = choose(request.testing, opened.cohort)
+        request.testing.warn_of_unused(choice.statistic)
+        selecting.check(choice.statistic, opened.cohort)
+        opened.cohort.warn_of_gaps()
+
+        data = opened.read()
         scale(data, request.normalize)
         if not isinstance(data.X, np.ndarray):
             data.X = data.X.tocsc()
         journal.step(f"Testing {counted(data.X.shape[1], data.feature_noun)}")
-        analysis = _select(selector, data)
-        warn_of_unequal_scales(data)
+        analysis = selecting.select(choice, data)
+        if not analysis.selector._is_scaled:
+            warn_of_unequal_scales(data)
+        _warn_of_decoys(data, analysis.table["selected"])
+        warn_of_tails(data, analysis.table["selected"])
+        pairs = compare_pairs(analysis, selecting, journal)
         validation = validate(analysis, request, journal)
-    return Results(
-        request, inputs.names, analysis, validation, journal.notes, journal.warnings
-    )
+    notes, warnings = journal.notes, journal.warnings
+    return Results(request, inputs.names, analysis, pairs, validation, notes, warnings)
 
 
-def _read(
-    inputs: Inputs, request: Request, selector: Selector, journal: Journal
-) -> Measurements:
-    opened: OpenImages | OpenTable
+def _open(inputs: Inputs, request: Request, journal: Journal) -> OpenImages | OpenTable:
+    hints, roles = request.hints, request.roles
     if inputs.is_imaging:
-        opened = OpenImages.of(
-            inputs, request.hints, request.roles, request.spectra, journal
-        )
-    else:
-        opened = OpenTable.of(inputs, request.hints, request.roles, request.table)
-    _check_design(opened.cohort, selector)
-    return opened.read()
-
-
-def _check_design(cohort: Cohort, selector: Selector) -> None:
-    """Let the selector refuse the design before the reading, on one made-up column."""
-    trial = clone(selector).set_params(**selector._params_to_rank_only())
-    # The rows that it would cut are told of later, when their places are known.
-    with silenced():
-        trial.fit(np.arange(len(cohort.classes.codes))[:, None], *cohort.fit_arguments)
-    cohort.warn_of_gaps()
-
-
-def _select(selector: Selector, data: Measurements) -> Analysis:
-    y, groups, strata = data.cohort.fit_arguments
-    selector.fit(data.X, y, groups, strata, data.places)
-    _warn_of_decoys(data, selector.get_support())
-    warn_of_tails(data, selector.get_support())
-    table = marker_table(selector, data.X, y, groups=groups, strata=strata)
-    return Analysis(data, selector, table)
+        return OpenImages.of(inputs, hints, roles, request.spectra, journal)
+    return OpenTable.of(inputs, hints, roles, request.table)
 
 
 def _warn_of_decoys(data: Measurements, is_selected: np.ndarray) -> None:

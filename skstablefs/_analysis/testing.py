@@ -1,9 +1,11 @@
-"""The test that was asked for, and its selector."""
+"""What was asked of the test, and the selector that does it."""
 
 from dataclasses import dataclass
 
 from .._pvalues.fdr import check_fdr
 from .._selectors import (
+    AdjustedRankSelector,
+    ModeratedSelector,
     OmnibusSelector,
     Selector,
     SubsampledAUCSelector,
@@ -17,6 +19,8 @@ SELECTORS: dict[str, type[Selector]] = {
     "auc": SubsampledAUCSelector,
     "xi": SubsampledXiSelector,
     "omnibus": OmnibusSelector,
+    "moderated": ModeratedSelector,
+    "adjusted": AdjustedRankSelector,
 }
 MIN_PVALUE = 1e-12  # far enough for a table, and quicker than the selectors' limit
 
@@ -33,9 +37,11 @@ class Testing:
     min_auc: float | None = None
     seed: int = 0
     jobs: int | None = -1
+    fdr: str | None = None
 
     def __post_init__(self) -> None:
         require_word("statistic", self.statistic, None, *SELECTORS)
+        require_word("fdr", self.fdr, None, "by", "bh")
         count = self.permutations
         require(
             count is None or is_word(count, "auto") or is_whole(count, 1),
@@ -57,32 +63,38 @@ class Testing:
                 f"{self.statistic}. Drop either."
             )
 
-    def selector(self, statistic: str, missing: str, verbose: bool) -> Selector:
-        """Return the selector, and warn of the choices that it has no use for."""
-        selector = SELECTORS[statistic]()
+    @property
+    def of_permutations(self) -> dict[str, object]:
+        """The choices that were made, of those that only the permutation tests have."""
         asked = {
             "subsample_size": self.subsample_size,
             "n_subsamples": self.subsamples,
             "n_permutations": self.permutations,
             "min_auc": self.min_auc,
         }
-        asked = {name: value for name, value in asked.items() if value is not None}
-        offered = asked | {
+        return {name: value for name, value in asked.items() if value is not None}
+
+    def selector(self, statistic: str, **others: object) -> Selector:
+        """Return the selector, with what it takes of the choices and of ``others``."""
+        selector = SELECTORS[statistic]()
+        offered = self.of_permutations | others
+        offered |= {
             "alpha": self.alpha,
+            "fdr_method": self.fdr or selector.fdr_method,
             "random_state": self.seed,
             "n_jobs": self.jobs,
-            "verbose": int(verbose),
-            "missing": missing,
             "min_pvalue": MIN_PVALUE if self.permutations in (None, "auto") else None,
         }
-        known = selector.get_params().keys()
-        if unused := [term(name) for name in asked if name not in known]:
+        known = selector.get_params().keys() & offered.keys()
+        selector.set_params(**{name: offered[name] for name in known})
+        check_fdr(selector.alpha, selector.fdr_method)
+        selector._make_test()  # which checks the other parameters
+        return selector
+
+    def warn_of_unused(self, statistic: str) -> None:
+        known = SELECTORS[statistic]().get_params()
+        if unused := [term(name) for name in self.of_permutations if name not in known]:
             warn(
                 f"With {setting('statistic', statistic)}, these have no effect: "
                 f"{', '.join(unused)}."
             )
-        selector.set_params(**{name: offered[name] for name in known & offered.keys()})
-        # Bad values are refused now, before any file is read.
-        check_fdr(selector.alpha, selector.fdr_method)
-        selector._make_test()
-        return selector

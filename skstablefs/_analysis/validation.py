@@ -18,6 +18,9 @@ from .analysis import Analysis
 from .folds import classes_held, deal, independent_sets
 from .request import Request
 
+# With two folds, a training set would be too unlike the whole study.
+_USUAL_FOLDS = (5, 4, 3)
+
 
 @dataclass
 class Validation:
@@ -28,35 +31,36 @@ class Validation:
     accuracy: Accuracy | None = None
     why_not: str = ""
 
+    @property
+    def n_folds(self) -> int:
+        return 0 if self.training is None else len(self.training.supports)
+
 
 def validate(analysis: Analysis, request: Request, journal: Journal) -> Validation:
-    if not (n_folds := request.folds):
+    if request.folds == 0:
         return Validation(why_not=f"{term('folds')} is 0.")
     if not len(analysis.ranked):
         return Validation(why_not="No feature varies.")
     cohort = analysis.data.cohort
-    sets = independent_sets(cohort, n_folds)
-    sizes = classes_held(cohort, sets).sum(axis=0)
-    if (fewest := int(sizes.min())) < n_folds:
-        why_not = (
-            f"There are too few independent samples or groups for {n_folds} folds: "
-            f"{cohort.class_names[sizes.argmin()]!r} has {fewest}."
-        )
-        if fewest > 2:
-            why_not += f" Pass {setting('folds', fewest)}."
+    tried = [request.folds] if request.folds else _USUAL_FOLDS
+    for n_folds in tried:
+        sets = independent_sets(cohort, n_folds)
+        sizes = classes_held(cohort, sets).sum(axis=0)
+        # A few censored samples are no reason to skip the folds of survival.
+        if (fewest := sizes.min() if cohort.has_classes else sizes.max()) >= n_folds:
+            break
+    else:
+        why_not = f"There are too few independent samples or groups for {n_folds} folds"
+        if cohort.has_classes:
+            why_not += f": {cohort.class_names[sizes.argmin()]!r} has {fewest}"
+        why_not += f". Pass {setting('folds', int(fewest))}." if fewest > 2 else "."
         note(f"Stability was not measured. {why_not}")
         return Validation(why_not=why_not)
     journal.step(f"Selecting again in {counted(n_folds, 'fold')}")
-    found = Validation()
+    found, folds = Validation(), deal(cohort, sets, n_folds, request.testing.seed)
     try:
-        # Each fold would repeat the warnings of the whole.
-        with silenced():
-            _fill(
-                found,
-                analysis,
-                deal(cohort, sets, n_folds, request.testing.seed),
-                request,
-            )
+        with silenced():  # each fold would repeat the warnings of the whole
+            _fill(found, analysis, folds, request)
     except Exception as error:  # whatever it is, the markers are worth their report
         found.why_not = f"A fold failed: {str(error) or type(error).__name__}"
         warn(f"Stability or accuracy is missing. {found.why_not}")
@@ -67,9 +71,8 @@ def _fill(
     found: Validation, analysis: Analysis, folds: np.ndarray, request: Request
 ) -> None:
     data = analysis.data
-    y, groups, strata = data.cohort.fit_arguments
-    given = {"groups": groups, "strata": strata, "coords": data.places}
-    params = {name: value for name, value in given.items() if value is not None}
+    y, params = data.cohort.y, data.fit_params
+    settled = analysis.selector._params_as_settled()
     rescaler = Rescaler(data)
 
     def select(
@@ -79,13 +82,13 @@ def _fill(
         fold: int,
     ) -> FittedSelection:
         own = {name: values[is_taken] for name, values in params.items()}
-        selector = clone(analysis.selector).set_params(**options)
+        selector = clone(analysis.selector).set_params(**settled, **options)
         return fit_fold(
             selector, rescaler.take(is_taken, scales), y[is_taken], own, fold
         )
 
     # The scale may see classes, so each fit gets one from its own rows' classes alone.
-    tests = [folds == fold for fold in range(request.folds)]
+    tests = [folds == fold for fold in range(folds.max() + 1)]
     scales = [rescaler.scales(~is_test) for is_test in tests]
     sooner = analysis.selector._params_to_select_sooner()
     found.training = compare_folds(

@@ -41,10 +41,26 @@ def add_columns(add: Callable[..., object]) -> None:
     for flag, meaning in [
         ("--label", "the classes; for samples in columns, it may name a row"),
         ("--group", "the independent samples, such as patients"),
-        ("--batch", "compare only within each of these: slides, plates or pairs"),
+        ("--event", "for survival: 1 if it happened, 0 if not; --label is the time"),
         ("--core", "the tissue cores, for the trend (default: each spectrum)"),
     ]:
         add(flag, metavar="COLUMN", help=meaning)
+    for flag, meaning in [
+        ("--batch", "compare only within each of these: slides, plates or pairs"),
+        ("--covariate", "adjust for this, such as age or sex"),
+    ]:
+        add(flag, action="append", metavar="COLUMN", help=f"{meaning}; may repeat")
+    add(
+        "--target-type",
+        type=str.lower,
+        choices=["classes", "continuous"],
+        help="what --label holds (default: classes, even if they are numbers)",
+    )
+    add(
+        "--reference",
+        metavar="CLASS",
+        help="set each class against this one (default: all pairs, up to six classes)",
+    )
     add(
         "--classes",
         action="extend",
@@ -90,10 +106,19 @@ def add_tests(add: Callable[..., object]) -> None:
     add(
         "--statistic",
         type=str.lower,
-        choices=["auc", "xi", "omnibus"],
-        help="auc sees shifts; xi and omnibus see any difference (default: auc)",
+        choices=["auc", "xi", "omnibus", "moderated", "adjusted"],
+        help="auc sees shifts, and xi and omnibus any difference; moderated is for few "
+        "samples, and adjusted for covariates and survival (default: as suits the "
+        "design)",
     )
     add("--alpha", type=float, help="false discovery rate (default: 0.05)")
+    add(
+        "--fdr",
+        type=str.lower,
+        choices=["by", "bh"],
+        help="its rule: bh selects more, and by holds under any dependence "
+        "(default: bh for the moderated test, and by for the others)",
+    )
     add(
         "-m",
         "--subsample-size",
@@ -130,7 +155,7 @@ def add_tests(add: Callable[..., object]) -> None:
         "--folds",
         type=_at_least(0),
         metavar="K",
-        help="for stability and accuracy (default: 5; 0 for none)",
+        help="for stability and accuracy (default: up to 5; 0 for none)",
     )
     add("--seed", type=_at_least(0), help="(default: 0)")
     add("--jobs", type=int, help="the cores to use (default: -1, for all)")

@@ -5,13 +5,23 @@ from .._utils.docstrings import filling_in
 _PARTS = {
     "columns": """\
     label : str
-        The column of the classes. Where the samples are columns, it may name a row.
+        The column of the classes, of a numeric target, or of the time to an event.
+        Where the samples are columns, it may name a row.
     sheet : path or data frame, default=None
         The classes and other facts, joined by the samples' names.
     group : str, default=None
         The column of the independent samples, such as patients.
-    batch : str, default=None
+    batch : str or list of str, default=None
         The column of the slides, plates or pairs. Classes are compared within each.
+        Several columns mean their combinations.
+    covariate : str or list of str, default=None
+        Columns to adjust for, such as age and sex. Text is taken for categories. A
+        sample that lacks a value is left out, with a warning.
+    event : str, default=None
+        For survival, the column that is 1 or true where the event happened, and 0 or
+        false where the time is censored.
+    target_type : {"classes", "continuous"}, default=None
+        By default the label holds classes, even if they are numbers such as doses.
     classes : list of str, default=None
         Keep just these. By default, all but QC samples, pools and blanks.""",
     "table": """\

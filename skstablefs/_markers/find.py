@@ -18,7 +18,10 @@ def find_markers(
     label: str,
     sheet: Table | None = None,
     group: str | None = None,
-    batch: str | None = None,
+    batch: Names | None = None,
+    covariate: Names | None = None,
+    event: str | None = None,
+    target_type: str | None = None,
     classes: Names | None = None,
     columns: Names | None = None,
     name_by: str | None = None,
@@ -27,14 +30,16 @@ def find_markers(
     worksheet: Names | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    reference: str | None = None,
     statistic: str | None = None,
     alpha: float = 0.05,
+    fdr: str | None = None,
     subsample_size: int | str | None = None,
     subsamples: int | str | None = None,
     permutations: int | str | None = None,
     min_auc: float | None = None,
     normalize: str | None = None,
-    folds: int = 5,
+    folds: int | None = None,
     seed: int = 0,
     jobs: int | None = -1,
     labels: Table | Iterable[Table] | None = None,
@@ -62,10 +67,17 @@ def find_markers(
         polars frame is read as the table that saving it would give.
     {columns}
     {table}
-    statistic : {"auc", "xi", "omnibus"}, default=None
-        The test. By default, the AUC.
+    reference : str, default=None
+        The class that each of the others is set against. With two classes, it sets the
+        signs of the effects. By default, the earlier of each pair in the alphabet.
+    statistic : {"auc", "xi", "omnibus", "moderated", "adjusted"}, default=None
+        The test. By default, classes get the AUC, and a numeric target the omnibus.
+        Covariates and survival get the adjusted rank test. The moderated test takes
+        over where the samples are too few for these, and the report then says so.
     alpha : float, default=0.05
         The false discovery rate to hold.
+    fdr : {"by", "bh"}, default=None
+        Its rule, as ``fdr_method`` of the selectors. By default, the selector's own.
     subsample_size, subsamples, permutations, min_auc : default=None
         As ``subsample_size``, ``n_subsamples``, ``n_permutations`` and ``min_auc`` of
         ``SubsampledAUCSelector``. Without a number of permutations, p-values are
@@ -73,9 +85,9 @@ def find_markers(
     normalize : {"quotient", "tic", "none"}, default=None
         How each sample is scaled. By default, spectra get the quotient, and a table is
         tested as it is.
-    folds : int, default=5
+    folds : int, default=None
         The selection is repeated in this many folds, for its stability and for a
-        forest's accuracy. 0 skips that.
+        forest's accuracy. By default in five, or fewer in a small study. 0 skips that.
     seed : int, default=0
         The same seed gives the same result.
     jobs : int, default=-1

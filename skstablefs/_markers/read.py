@@ -19,7 +19,10 @@ def read_table(
     label: str,
     sheet: Table | None = None,
     group: str | None = None,
-    batch: str | None = None,
+    batch: Names | None = None,
+    covariate: Names | None = None,
+    event: str | None = None,
+    target_type: str | None = None,
     classes: Names | None = None,
     columns: Names | None = None,
     name_by: str | None = None,
@@ -47,8 +50,9 @@ def read_table(
     table : Bunch
         X : ndarray of shape (n_samples, n_features)
 
-        y : ndarray of str, shape (n_samples,)
-            The classes.
+        y : ndarray of shape (n_samples,)
+            The classes as text, a numeric target as floats, or records of ``event``
+            and ``time``.
 
         feature_names : ndarray of str, shape (n_features,)
 
@@ -89,7 +93,7 @@ def read_table(
         ).read()
     return Bunch(
         X=data.X,
-        y=data.cohort.fit_arguments[0],
+        y=data.cohort.y,
         feature_names=np.array(data.features, object),
         samples=data.sample_columns,
         features=data.feature_columns,

@@ -10,8 +10,15 @@ import numpy as np
 from sklearn.base import BaseEstimator
 
 from .._analysis.run import Results
-from .._report.markers_csv import as_csv, marker_columns
-from .._report.output import REPORT, TABLE, check_extra, check_output, write_together
+from .._report.markers_csv import as_csv, comparison_columns, marker_columns
+from .._report.output import (
+    COMPARISONS,
+    REPORT,
+    TABLE,
+    check_extra,
+    check_output,
+    write_together,
+)
 from .._report.summary import summary
 from .._utils.matrices import Matrix
 from .._utils.messages import printable
@@ -30,12 +37,16 @@ class MarkerReport:
     table : dict of ndarray of shape (n_features,)
         The columns of ``markers.csv``, which ``marker_table`` describes. Any data frame
         takes it.
+    comparisons : dict of ndarray
+        With three classes or more, the columns of ``comparisons.csv``. It has a row for
+        each feature and each pair, whose effects set ``class`` against ``against``.
+        Each pair has its own false discovery rate. Without pairs, it is empty.
     selector : estimator
         The selector, fitted on ``X`` and ``y``.
     X : ndarray or sparse matrix of shape (n_samples, n_features)
         The values that were tested, after any scaling. NaN is not detected.
     y : ndarray of shape (n_samples,)
-        The class of each row.
+        The class of each row, its number, or a record of its ``event`` and ``time``.
     samples : dict of ndarray of shape (n_samples,)
         What is known of each row, such as the sheet's columns. They are text, with None
         for an empty cell. Pixels also have their ``x``, ``y`` and ``z``.
@@ -63,6 +74,10 @@ class MarkerReport:
     def table(self) -> dict[str, np.ndarray]:
         return {name: values.copy() for name, values in self._columns().items()}
 
+    @cached_property
+    def comparisons(self) -> dict[str, np.ndarray]:
+        return comparison_columns(self._results.comparisons)
+
     @property
     def selector(self) -> BaseEstimator:
         return self._results.analysis.selector
@@ -73,7 +88,7 @@ class MarkerReport:
 
     @property
     def y(self) -> np.ndarray:
-        return self._results.analysis.data.cohort.fit_arguments[0]
+        return self._results.analysis.data.cohort.y
 
     @property
     def samples(self) -> dict[str, np.ndarray]:
@@ -85,8 +100,8 @@ class MarkerReport:
         Parameters
         ----------
         output : path, default="output"
-            The folder for ``markers.csv`` and ``report.html``. If writing fails,
-            earlier results in it stay whole.
+            The folder for ``markers.csv``, ``report.html`` and any ``comparisons.csv``.
+            If writing fails, earlier results in it stay whole.
 
         Returns
         -------
@@ -95,10 +110,10 @@ class MarkerReport:
         """
         folder, inputs = Path(output), self._results.inputs.values()
         check_output(folder, (Path(name) for names in inputs for name in names))
-        files = {
-            TABLE: as_csv(self._columns()),
-            REPORT: self._page().encode(errors="replace"),
-        }
+        files = {TABLE: as_csv(self._columns())}
+        if pairs := self._results.comparisons:
+            files[COMPARISONS] = as_csv(comparison_columns(pairs))
+        files[REPORT] = self._page().encode(errors="replace")
         write_together(folder, files)
         return [folder / name for name in files]
 

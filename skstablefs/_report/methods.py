@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from .._analysis.accuracy import N_TREES
 from .._analysis.analysis import Analysis
 from .._analysis.run import Results
 from .._study.measurements import Measurements
 from .._utils.messages import counted
+from . import wording
 
 
 def paragraph(results: Results) -> str:
@@ -17,6 +17,7 @@ def paragraph(results: Results) -> str:
             "which builds on subsampled rank statistics (von Schroeder, 2020).",
             *_preparation(results.analysis.data),
             *_tests(results.analysis),
+            *_pairs(results),
             *_folds(results),
         ]
     )
@@ -36,35 +37,42 @@ def _preparation(data: Measurements) -> Iterator[str]:
 
 def _tests(analysis: Analysis) -> Iterator[str]:
     data, test = analysis.data, analysis.selector._describe()
-    roles, features = (
-        data.cohort.roles,
-        counted(len(analysis.ranked), data.feature_noun),
-    )
+    cohort, roles = data.cohort, data.cohort.roles
+    features = counted(len(analysis.ranked), data.feature_noun)
+    yield wording.cohort(cohort)
     yield f"Each of {features} was tested against {roles.label} with {test.statistic}."
+    if analysis.why:
+        yield f"That test was chosen as {analysis.why}."
     if roles.group:
-        yield (
-            f"The {data.cohort.row_noun}s of one {roles.group} and class counted as "
-            "one sample."
-        )
+        unit = f"{roles.group} and class" if cohort.has_classes else roles.group
+        yield f"The {cohort.row_noun}s of one {unit} counted as one sample."
     if roles.batch:
-        yield f"Classes were compared only within each {roles.batch}."
+        yield f"Samples were compared only within each {roles.batch_name}."
     yield from test.sentences
-    yield (
-        "The AUCs have score intervals (Newcombe, 2006), widened for unequal spreads "
-        "and for the selection (Benjamini and Yekutieli, 2005)."
-    )
+    yield wording.WORDS[roles.kind].method
+
+
+def _pairs(results: Results) -> Iterator[str]:
+    if not results.pairs:
+        return
+    first, cohort = results.pairs[0], results.analysis.data.cohort
+    which = "Each pair of classes was also compared"
+    if cohort.reference is not None:
+        which = (
+            f"Each class was also compared with {cohort.class_names[cohort.reference]}"
+        )
+    why = f", as {first.why}" if first.why else ""
+    yield f"{which} by {first.selector._describe().name}{why}."
+    yield "Each comparison had its own false discovery rate."
 
 
 def _folds(results: Results) -> Iterator[str]:
-    group = results.analysis.data.cohort.roles.group
+    roles = results.analysis.data.cohort.roles
     if (training := results.validation.training) is not None:
-        whole = f" that kept each {group} whole" if group else ""
+        whole = f" that kept each {roles.group} whole" if roles.group else ""
         yield f"The selection was repeated in {len(training.supports)} folds{whole}."
     if results.validation.accuracy is not None:
-        yield (
-            f"In each, a random forest of {N_TREES} trees (Breiman, 2001) was trained "
-            "on that fold's own selection, and scored on the held-out samples."
-        )
+        yield wording.WORDS[roles.kind].prediction
 
 
 def settings(results: Results) -> dict[str, object]:
@@ -72,10 +80,12 @@ def settings(results: Results) -> dict[str, object]:
     roles, test = analysis.data.cohort.roles, analysis.selector._describe()
     found = {
         **{title: ", ".join(names) for title, names in results.inputs.items()},
-        "Class": roles.label,
+        "Label": roles.label,
+        "Event": roles.event,
+        "Reference": roles.reference,
         "Classes asked for": ", ".join(roles.classes),
         "Group": roles.group or "none",
-        "Batch": roles.batch or "none",
+        "Batch": roles.batch_name or "none",
         "Columns": ", ".join(request.table.columns),
         "Excluded": ", ".join(request.table.exclude),
         "Worksheets": ", ".join(request.hints.worksheet),
@@ -85,7 +95,7 @@ def settings(results: Results) -> dict[str, object]:
         "Missing values": "lowest" if request.table.missing == "lowest" else "refused",
         "Test": test.name,
         **test.settings,
-        "Folds": str(request.folds),
+        "Folds": str(results.validation.n_folds),
         "Seed": str(request.testing.seed),
         "Jobs": str(request.testing.jobs),
         "Version": f"skstablefs {results.version}, with {', '.join(results.libraries)}",

@@ -9,7 +9,7 @@ from uuid import uuid4
 from .._utils.extras import import_extra
 from .._utils.messages import in_flags
 
-TABLE, REPORT = "markers.csv", "report.html"
+TABLE, COMPARISONS, REPORT = RESULTS = "markers.csv", "comparisons.csv", "report.html"
 
 
 def check_extra() -> None:
@@ -31,7 +31,7 @@ def check_output(folder: Path, inputs: Iterable[Path]) -> None:
         TemporaryFile(dir=existing).close()
     except OSError as error:
         raise OSError(f"Cannot write to {folder}: {error.strerror}. {remedy}") from None
-    results = [folder / name for name in (TABLE, REPORT) if (folder / name).exists()]
+    results = [folder / name for name in RESULTS if (folder / name).exists()]
     for path in inputs:
         if path.exists() and any(map(path.samefile, results)):
             raise ValueError(f"The results would replace {path}. {remedy}")
@@ -39,18 +39,28 @@ def check_output(folder: Path, inputs: Iterable[Path]) -> None:
 
 
 def write_together(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Replace no file until all are written in full."""
+    """Replace no file until all are written in full, and leave no earlier result."""
     folder.mkdir(parents=True, exist_ok=True)
     # On Windows, files from a TemporaryDirectory would stay closed to other users.
     (drafts := folder / f".unfinished-{uuid4().hex}").mkdir()
     try:
         for name, content in files.items():
             Path(drafts, name).write_bytes(content)
-        _check_unlocked(folder / name for name in files if (folder / name).exists())
+        _check_unlocked(folder / name for name in RESULTS if (folder / name).exists())
         for name in files:
             Path(drafts, name).replace(folder / name)
+        if COMPARISONS not in files and _is_our_comparisons(folder / COMPARISONS):
+            (folder / COMPARISONS).unlink()
     finally:
         shutil.rmtree(drafts)
+
+
+def _is_our_comparisons(path: Path) -> bool:
+    """A file of the user's own may have that name too."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return b",class,against,score,p,q," in file.read(64)
 
 
 def _check_unlocked(paths: Iterable[Path]) -> None:

@@ -51,6 +51,10 @@ def render(results: Results) -> str:
             roles=data.cohort.roles,
             is_simulated=results.is_simulated,
             version=results.version,
+            words=wording.WORDS[data.cohort.roles.kind],
+            tested=wording.test(analysis),
+            comparisons=wording.comparisons(results.comparisons),
+            sides=analysis.sides if len(classes) == 2 else None,
             headline=wording.headline(analysis),
             n_markers=analysis.n_markers,
             n_constant=data.X.shape[1] - len(analysis.ranked),
@@ -97,7 +101,7 @@ def _design(analysis: Analysis) -> dict[str, object]:
     batches = cohort.batches
     if batches and cohort.files and set(batches.names) == set(cohort.files.names):
         batches = None
-    for title, places in (("slide", cohort.files), (cohort.roles.batch, batches)):
+    for title, places in (("slide", cohort.files), (cohort.roles.batch_name, batches)):
         if places and 1 < len(places.names) <= _MOST_PLACES:
             counts = [cohort.counts(places, of_units=each) for each in (True, False)]
             tables.append((title, list(zip(places.names, *counts, strict=True))))

@@ -40,6 +40,8 @@ class Selector(FillsNewParameters, SelectorMixin, BaseEstimator):
     # it is set here for the pickles of older releases.
     _is_small = False
     _used_coords = False
+    _is_scaled = False  # the test itself put the samples on one scale
+    _least_qvalue = 0.0  # under any rule for the false discovery rate
     _covariates: tuple[str, ...] = ()  # their names
 
     # The hooks of a fit.
@@ -82,6 +84,10 @@ class Selector(FillsNewParameters, SelectorMixin, BaseEstimator):
 
     def _params_to_rank_only(self) -> dict[str, object]:
         """Return parameters with which a clone gives ``scores_`` soonest, quietly."""
+        return {}
+
+    def _params_as_settled(self) -> dict[str, object]:
+        """Return parameters with which a clone reads any part of X as this fit did."""
         return {}
 
     def _n_jobs(self) -> int | None:

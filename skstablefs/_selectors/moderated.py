@@ -200,6 +200,7 @@ class ModeratedSelector(Selector):
         self.sample_weights_ = np.append(found.weights, 0)[found.units.of_row]
         self.prior_df_ = found.prior_freedom
         self._value_kind, self._is_scaled = found.reading.kind, found.is_scaled
+        self._least_qvalue = float(found.check.least_qvalue)
         self._tests_detection = found.tests_detection
         self._n_other_splits = found.check.n_splits - 1
         self._is_paired = self.n_strata_ is None and bool(found.units.strata.any())
@@ -215,6 +216,9 @@ class ModeratedSelector(Selector):
         self.__dict__.pop("log2_fold_change_", None)  # of an earlier fit
         if n_rows == 2:
             self.log2_fold_change_ = self._effects[1].copy()
+
+    def _params_as_settled(self) -> dict[str, object]:
+        return {"log": self.log_}
 
     def _table_columns(self, sample: Sample) -> Table:
         if self.classes_ is None:

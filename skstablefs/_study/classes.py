@@ -8,7 +8,7 @@ import numpy as np
 
 from .._tables.cells import as_value, fold, spelling, words
 from .._tables.numbers import is_text
-from .._utils.messages import in_flags, listing, note, term
+from .._utils.messages import in_flags, listing, note, setting, term
 from .._utils.rules import warn
 from .roles import Roles
 
@@ -19,6 +19,8 @@ _MANY_NUMBERS = 10  # distinct ones; more than a study has doses or visits, as a
 def choose_classes(facts: Mapping[str, np.ndarray], roles: Roles) -> np.ndarray:
     """Tell which rows to keep."""
     labels = facts[fold(roles.label)].tolist()
+    if roles.kind != "classes":
+        return np.ones(len(labels), bool)
     owners = facts[fold(roles.group)] if roles.group else range(len(labels))
     sizes = Counter(name for name, _ in dict.fromkeys(zip(labels, owners, strict=True)))
     if roles.classes:
@@ -48,10 +50,16 @@ def _without(names: list[str], unwanted: list[str], warning: str) -> list[str]:
     return [name for name in names if name not in unwanted]
 
 
+def find_class(name: str, known: list[str]) -> str | None:
+    """Return the class that a user means, in whatever letter case."""
+    by_spelling = {spelling(each): each for each in known}
+    return by_spelling.get(spelling(as_value(name) or name))
+
+
 def _asked_for(known: list[str], roles: Roles) -> list[str]:
-    by_spelling, kept = {spelling(name): name for name in known}, []
+    kept = []
     for name in roles.classes:
-        if (found := by_spelling.get(spelling(as_value(name) or name))) is None:
+        if (found := find_class(name, known)) is None:
             hint = ""
             if Path(name).suffix[1:2].isalpha():
                 hint = in_flags(f" If {name} is a file, put it before --classes.")
@@ -76,7 +84,10 @@ def _check_not_measured(sizes: Counter[str], roles: Roles) -> None:
         remedy = f"Name the classes as {term('label')}."
         if is_number:
             kind = "a measurement"
-            remedy = f"Cut it into classes, or name another column as {term('label')}."
+            remedy = (
+                f"Pass {setting('target_type', 'continuous')} to test it as numbers, "
+                f"or name another column as {term('label')}."
+            )
         raise ValueError(
             f"{roles.label!r} is {kind}, and no class: it has {len(sizes):,} values "
             f"in {sizes.total():,} samples, such as {listing(list(sizes)[:3])}. "

@@ -1,7 +1,7 @@
 """Who was measured where: the classes, groups and batches, and what they lack."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -13,7 +13,10 @@ from .._tables.cells import fold
 from .._utils.labels import encode_labels, number_units
 from .._utils.messages import listing, setting, term
 from .._utils.rules import warn
+from .classes import find_class
+from .covariates import read_covariates
 from .roles import Roles
+from .targets import read_target
 
 # A class's share may differ by this much between a file and the whole study.
 _UNEVEN = 0.1
@@ -27,28 +30,69 @@ class Cohort:
     classes: Coded
     groups: Coded | None
     batches: Coded | None
-    files: Coded | None  # None for a peak table
+    files: Coded | None = None  # None for a peak table
     row_noun: str = "pixel"  # what the user calls a row of X
-    has_classes: bool = True  # or else `classes` holds bins of another kind of target
+    # A numeric or survival target. The classes then only cut it into a few ranges.
+    measured: np.ndarray | None = None
+    covariates: np.ndarray | None = None  # a field for each
+    row_names: np.ndarray | None = None  # of a table's samples
 
     @classmethod
     def of(
         cls,
-        columns: Mapping[str, np.ndarray],
+        facts: Mapping[str, np.ndarray],
         roles: Roles,
-        files: Coded | None,
-        row_noun: str = "pixel",
+        decimal: str | None,
+        **rest: Any,
     ) -> Self:
-        def coded(name: str) -> Coded:
-            values = columns[fold(name)]
-            return Coded(*encode_labels(values, name, len(values)))
-
-        groups, batches = (name and coded(name) for name in (roles.group, roles.batch))
-        cohort = cls(
-            roles, coded(roles.label), groups or None, batches or None, files, row_noun
+        """Read the ``facts``, which are by folded name. ``rest`` are other fields."""
+        target = read_target(facts, roles, decimal)
+        groups, batches = (
+            _combined([facts[fold(name)] for name in names]) if names else None
+            for names in ([roles.group] if roles.group else [], roles.batch)
         )
-        cohort._check_classes(roles.label)
+        cohort = cls(
+            roles,
+            target.classes,
+            groups,
+            batches,
+            measured=target.measured,
+            covariates=read_covariates(facts, roles, decimal),
+            **rest,
+        )
+        if cohort.has_classes:
+            cohort._check_classes(roles.label)
+            _ = cohort.reference  # an unknown one is refused now
         return cohort
+
+    def take(self, rows: np.ndarray) -> Self:
+        """Return the cohort of these rows, without the names that none of them has."""
+        taken: dict[str, Any] = {}
+        for name, part in (
+            (each.name, getattr(self, each.name)) for each in fields(self)
+        ):
+            if isinstance(part, Coded):
+                used, codes = np.unique(part.codes[rows], return_inverse=True)
+                taken[name] = Coded(part.names[used], codes)
+            elif isinstance(part, np.ndarray):
+                taken[name] = part[rows]
+        return replace(self, **taken)
+
+    @property
+    def has_classes(self) -> bool:
+        return self.measured is None
+
+    @property
+    def reference(self) -> int | None:
+        """The code of the class that the user named as the reference."""
+        if (name := self.roles.reference) is None:
+            return None
+        if (found := find_class(str(name), self.class_names)) is None:
+            raise ValueError(
+                f"{term('reference')} names {name!r}, but the classes that are tested "
+                f"are {listing(self.class_names, 20)}. Name one of them."
+            )
+        return self.class_names.index(found)
 
     @property
     def class_names(self) -> list[str]:
@@ -60,13 +104,26 @@ class Cohort:
         codes = self.classes.codes
         if self.groups is None:
             return np.arange(len(codes)), codes
-        return number_units(self.groups.codes, codes)
+        if self.measured is None:
+            return number_units(self.groups.codes, codes)
+        values = np.unique(self.measured, return_inverse=True)[1]
+        of_row = number_units(self.groups.codes, values)[0]
+        return of_row, codes[np.unique(of_row, return_index=True)[1]]
 
     @property
-    def fit_arguments(self) -> list[Any]:
-        """y, groups and strata, by name, so that the selector's messages quote them."""
-        parts = (self.classes, self.groups, self.batches)
-        return [None if part is None else part.names[part.codes] for part in parts]
+    def y(self) -> np.ndarray:
+        if self.measured is not None:
+            return self.measured
+        return self.classes.names[self.classes.codes]
+
+    @property
+    def metadata(self) -> dict[str, np.ndarray]:
+        """What ``fit`` takes beside y. It is by name, so that messages can quote it."""
+        coded = {"groups": self.groups, "strata": self.batches}
+        found = {name: own.names[own.codes] for name, own in coded.items() if own}
+        if self.covariates is not None:
+            found["covariates"] = self.covariates
+        return found
 
     def counts(self, places: Coded, *, of_units: bool) -> np.ndarray:
         """Count the rows or the units of each class, in each file or batch."""
@@ -126,3 +183,13 @@ class Cohort:
                 f"{listing(lone, 5)}. Correct or remove it, or name another column as "
                 f"{term('label')}."
             )
+
+
+def _combined(columns: list[np.ndarray]) -> Coded:
+    """Code the combinations of some columns of text, with names such as "A / F"."""
+    values = columns[0]
+    if len(columns) > 1:
+        # Quotes keep "A / B" with "C" apart from "A" with "B / C".
+        cells = ([repr(x) if "/" in x else x for x in each] for each in columns)
+        values = np.array(list(map(" / ".join, zip(*cells, strict=True))), object)
+    return Coded(*encode_labels(values, "batch", len(values)))

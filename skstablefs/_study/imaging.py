@@ -8,7 +8,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from .._design.sample import Coded
+from .._tables.cells import fold
+from .._tables.sheet import SLIDE
 from .._tables.source import Hints, Source
+from .._tables.table import unknown_column
 from .._utils.files import existing_file
 from .._utils.journal import Journal
 from .._utils.messages import counted, note, term
@@ -17,6 +20,7 @@ from ..maldi._study import Study
 from .acquisition import warn_of_shift, warn_of_uneven_brightness, warn_of_uneven_drift
 from .classes import choose_classes
 from .cohort import Cohort
+from .covariates import has_covariates
 from .inputs import Inputs
 from .measurements import Measurements
 from .roles import Roles
@@ -29,6 +33,7 @@ class OpenImages:
     study: Study
     roles: Roles
     choices: Choices
+    decimal: str | None
 
     @classmethod
     def of(
@@ -44,20 +49,24 @@ class OpenImages:
             [Source.of(each, "labels", hints) for each in inputs.labels],
             inputs.sheet_source(hints),
             roles.named,
-            keep_all=False,
+            keep_all=bool(roles.covariate),
             shows_progress=journal.has_bars,
             tell_step=journal.step,
         )
         if roles.group is None and (column := study.labelled.default_group):
             roles = replace(roles, group=study.labelled.spelt[column])
+        if roles.covariate:
+            study = study.take(_has_covariates(study, roles))
         is_kept = choose_classes(study.labelled.columns, roles)
-        return cls(study.take(is_kept), roles, choices)
+        return cls(study.take(is_kept), roles, choices, hints.decimal)
 
     @cached_property
     def cohort(self) -> Cohort:
         names = np.array([slide.path.stem for slide in self.study.slides])
         files = Coded(names, self.study.labelled.slides)
-        return Cohort.of(self.study.labelled.columns, self.roles, files)
+        return Cohort.of(
+            self.study.labelled.columns, self.roles, self.decimal, files=files
+        )
 
     def read(self) -> Measurements:
         self.choices.warn_of_unused()
@@ -105,6 +114,15 @@ class OpenImages:
         own = self.study.labelled
         places = dict(zip("xyz", self.study.coords.T, strict=True))
         return places | {own.spelt[name]: each for name, each in own.columns.items()}
+
+
+def _has_covariates(study: Study, roles: Roles) -> np.ndarray:
+    own = study.labelled
+    for name in roles.covariate:
+        if fold(name) not in own.columns:
+            error = unknown_column(name, own.spelt.values())
+            raise ValueError(f"Cannot adjust for {name!r}: {error}")
+    return has_covariates(own.columns, roles, own.columns[fold(roles.group or SLIDE)])
 
 
 def _without_empty_bins(X: csr_array, mz: np.ndarray) -> tuple[csr_array, np.ndarray]:

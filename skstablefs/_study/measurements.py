@@ -1,6 +1,7 @@
 """What either kind of input is read into."""
 
 from dataclasses import dataclass, field
+from typing import Self
 
 import numpy as np
 
@@ -31,6 +32,19 @@ class Measurements:
     # For peaks from profiles: an m/z axis, and each class's mean spectrum on it.
     profiles: tuple[np.ndarray, np.ndarray] | None = None
 
+    def take(self, rows: np.ndarray) -> Self:
+        """Return these rows, as far as a test and a picture of the units need them."""
+        return type(self)(
+            self.X[rows],
+            self.cohort.take(rows),
+            self.mz,
+            feature_columns=self.feature_columns,
+            features=self.features,
+            coords=None if self.coords is None else self.coords[rows],
+            feature_noun=self.feature_noun,
+            isotope_group=self.isotope_group,
+        )
+
     def name(self, column: int) -> str:
         if self.features is not None:
             return self.features[column]
@@ -43,6 +57,12 @@ class Measurements:
             return None
         apart = 10.0 * (np.ptp(self.coords, axis=0).max() + 1)
         return np.column_stack([self.coords, apart * self.cohort.files.codes])
+
+    @property
+    def fit_params(self) -> dict[str, np.ndarray]:
+        """All that a selector's ``fit`` takes beside X and y."""
+        places = {} if self.places is None else {"coords": self.places}
+        return self.cohort.metadata | places
 
     @property
     def positions(self) -> np.ndarray:

@@ -12,6 +12,7 @@ from .._tables.source import Hints, Source
 from .._utils.rules import require_word
 from .classes import choose_classes
 from .cohort import Cohort
+from .covariates import has_covariates
 from .inputs import Inputs
 from .measurements import Measurements
 from .roles import Roles
@@ -50,15 +51,25 @@ class OpenTable:
             excluded=choices.exclude,
             name_by=choices.name_by,
             allows_gaps=choices.missing == "lowest",
+            event=roles.event,
+            covariates=roles.covariate,
         )
         table = Source.of(inputs.data[0], "data", hints)
         samples = find_samples(table, inputs.sheet_source(hints), query)
+        samples = samples.take(
+            has_covariates(samples.facts, roles, _names(samples, roles))
+        )
         return cls(samples.take(choose_classes(samples.facts, roles)), query, roles)
 
     @cached_property
     def cohort(self) -> Cohort:
-        noun = "sample" if self.samples.in_columns else "row"
-        return Cohort.of(self.samples.facts, self.roles, None, noun)
+        return Cohort.of(
+            self.samples.facts,
+            self.roles,
+            self.samples.layout.raw.mark.stated,
+            row_noun="sample" if self.samples.in_columns else "row",
+            row_names=_names(self.samples, self.roles),
+        )
 
     def read(self) -> Measurements:
         cohort, found = self.cohort, read_features(self.samples, self.query)
@@ -79,3 +90,12 @@ class OpenTable:
         own = {titles[name]: values for name, values in samples.facts.items()}
         has_names = "sample" not in titles and any(samples.names)
         return ({"sample": samples.names} if has_names else {}) | samples.listed | own
+
+
+def _names(samples: Samples, roles: Roles) -> np.ndarray:
+    """Name each sample, or else its group, or else say where it stands."""
+    groups = samples.facts[fold(roles.group)] if roles.group else samples.names
+    own = enumerate(zip(samples.names.tolist(), groups.tolist(), strict=True))
+    return np.array(
+        [name or group or samples.describe(at) for at, (name, group) in own]
+    )

@@ -58,7 +58,7 @@ def _by_quotients(data: Measurements) -> None:
             f"The scale is the median of only {peaks}, so a marker can make the others "
             f"seem to change. Compare with {setting('normalize', 'none')}."
         )
-    y, groups, strata = cohort.fit_arguments
+    y, groups, strata = cohort.y, *map(cohort.metadata.get, ("groups", "strata"))
     if cohort.has_classes:
         fitted = QuotientNormalizer(exclude_markers=True).fit(X, y, groups, strata)
         data.reference = fitted.reference_

@@ -1,13 +1,12 @@
 """Keep a run's warnings and notes for its report, and pass the warnings on."""
 
 import sys
-import warnings
 from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Self
 
 from .messages import collecting_notes
-from .rules import warn
+from .rules import holding_warnings, warn
 
 
 class Journal:
@@ -41,21 +40,12 @@ class Journal:
 
     def _listen(self) -> None:
         self._new_notes = self._listening.enter_context(collecting_notes())
-        self._caught = self._listening.enter_context(
-            warnings.catch_warnings(record=True, action="always")
-        )
+        self._new_warnings = self._listening.enter_context(holding_warnings())
 
     def _pass_on(self) -> None:
         self._listening.close()
         self.notes += self._new_notes
-        for caught in self._caught:
-            text = str(caught.message)
-            if _is_for_users(caught.category) and text not in self.warnings:
+        for text in self._new_warnings:
+            if text not in self.warnings:
                 self.warnings.append(text)
                 warn(text)
-
-
-def _is_for_users(category: type) -> bool:
-    """Some libraries' deprecations are UserWarnings too."""
-    is_deprecation = issubclass(category, DeprecationWarning)
-    return issubclass(category, UserWarning | RuntimeWarning) and not is_deprecation

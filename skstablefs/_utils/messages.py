@@ -20,16 +20,21 @@ Vocabulary = Literal["keywords", "flags"]
 _KEYWORDS = {
     "groups": "group",
     "strata": "batch",
+    "covariates": "covariate",
+    "fdr_method": "fdr",
     "n_subsamples": "subsamples",
     "n_permutations": "permutations",
     "n_jobs": "jobs",
     "random_state": "seed",
 }
 _STATISTICS = {
+    "AdjustedRankSelector": "adjusted",
     "ModeratedSelector": "moderated",
-    "SubsampledAUCSelector": "auc",
     "OmnibusSelector": "omnibus",
+    "SubsampledAUCSelector": "auc",
 }
+# The keywords that switch off a step of ModeratedSelector.
+_SWITCHES = {"center": ("normalize", "none"), "log": ("values", "log2")}
 
 _VOCABULARY = ContextVar[Vocabulary | None]("vocabulary", default=None)
 _NOTES = ContextVar[list[str] | None]("notes", default=None)
@@ -60,6 +65,8 @@ def term(name: str) -> str:
 
 def setting(name: str, value: object) -> str:
     """Return what the reader would type: ``n_jobs=2``, or ``--jobs 2``."""
+    if _VOCABULARY.get() is not None and name in _SWITCHES and value is False:
+        name, value = _SWITCHES[name]
     if _VOCABULARY.get() != "flags":
         return f"{term(name)}={value!r}"
     words = value if isinstance(value, tuple | list) else [value]

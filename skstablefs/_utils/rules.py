@@ -56,3 +56,18 @@ def silenced() -> Iterator[None]:
     """Drop the warnings and notes of a trial, or of a fit that repeats another."""
     with warnings.catch_warnings(action="ignore"), collecting_notes():
         yield
+
+
+@contextmanager
+def holding_warnings() -> Iterator[list[str]]:
+    """Yield a list that has the warnings for users afterwards, each once."""
+    held: list[str] = []
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        yield held
+    held += dict.fromkeys(str(x.message) for x in caught if _is_for_users(x.category))
+
+
+def _is_for_users(category: type) -> bool:
+    """Some libraries' deprecations are UserWarnings too."""
+    is_deprecation = issubclass(category, DeprecationWarning)
+    return issubclass(category, UserWarning | RuntimeWarning) and not is_deprecation

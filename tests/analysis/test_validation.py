@@ -30,7 +30,7 @@ def with_markers(n=60, shift=4):
 
 @pytest.fixture(autouse=True)
 def _small_forests(monkeypatch):
-    monkeypatch.setattr("skstablefs._analysis.accuracy.N_TREES", 5)
+    monkeypatch.setattr("skstablefs._analysis.prediction.N_TREES", 5)
 
 
 @pytest.mark.parametrize(
@@ -88,7 +88,7 @@ def test_no_held_out_class_reaches_a_selector_or_a_forest(flags, monkeypatch):
     X = np.random.default_rng(0).lognormal(5, 0.2, (120, 20))
     X[y == 1, :6] *= 1.5
     monkeypatch.setattr(validation, "deal", lambda *_: folds)
-    seen = {"fit_fold": [], "_within_batches": []}
+    seen = {"fit_fold": [], "centred_ranks": []}
 
     def spy_on(module, name, position):
         function = getattr(module, name)
@@ -100,7 +100,7 @@ def test_no_held_out_class_reaches_a_selector_or_a_forest(flags, monkeypatch):
         monkeypatch.setattr(module, name, spy)
 
     spy_on(validation, "fit_fold", 1)
-    spy_on(accuracy, "_within_batches", 0)
+    spy_on(accuracy, "centred_ranks", 0)
     wholes = []
     for labels in (y, np.where(folds == 0, 1 - y, y)):
         facts = {"y": labels} | ({"patient": patient} if flags else {})

@@ -192,6 +192,6 @@ def test_the_page_turns_the_interval_and_the_fold_change_with_the_auc():
     found, _ = analysed(table_of(X, y), "--label", "class")
     table, row = found.table, wording.Rows(found)[0]
     assert table["auc"][0] < 0.3
-    assert row.auc == 1 - table["auc"][0]
+    assert row.effect == 1 - table["auc"][0]
     assert row.interval == (1 - table["ci_high"][0], 1 - table["ci_low"][0])
     assert row.fold == -table["log2_fold_change"][0] > 1

@@ -160,7 +160,7 @@ def test_formulas_and_merged_cells(study):
     book["data"].merge_cells("A1:F1")
     book["data"].merge_cells(f"B3:B{n_first + 2}")
     book.save("t.xlsx")
-    assert read("t.xlsx")[0].cohort.fit_arguments[0].tolist() == sorted(study.classes)
+    assert read("t.xlsx")[0].cohort.y.tolist() == sorted(study.classes)
     book["data"]["D5"] = "=2*3"
     book.save("t.xlsx")
     refused("D5 .* formula with no stored value", "t.xlsx", None, "--missing", "lowest")

@@ -26,7 +26,7 @@ def read(table, sheet, flags):
 def assert_is(found, study):
     assert_array_equal(found.data.X, study.X)
     assert found.data.features == study.features
-    assert found.data.cohort.fit_arguments[0].tolist() == study.classes
+    assert found.data.cohort.y.tolist() == study.classes
 
 
 @pytest.mark.parametrize("name", LAYOUTS)

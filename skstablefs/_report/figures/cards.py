@@ -10,6 +10,7 @@ from matplotlib.patches import Rectangle
 from ..._analysis.analysis import Analysis
 from ..._utils.matrices import dense_columns
 from .drawing import INK, WIDTH, address, colours, new_figure, plain
+from .outcomes import scatter, survival_curves
 from .peaks import enlarged
 from .tissue import Tissue, image_limits
 
@@ -20,15 +21,17 @@ _GOLDEN = (5**0.5 - 1) / 2
 def card(analysis: Analysis, column: int, tissue: Tissue | None) -> str:
     cohort = analysis.data.cohort
     n_classes = len(cohort.class_names)
+    pictures = {"classes": _dots, "continuous": scatter, "survival": survival_curves}
+    draw = pictures[cohort.roles.kind]
     if tissue is None:
         thirds = 2 if n_classes > 5 else 1
         figure = Figure((WIDTH * thirds / 3, 2.7), layout="constrained")
-        _dots(figure.subplots(), analysis, column)
+        draw(figure.subplots(), analysis, column)
         return address(figure)
     figure = new_figure(2.7)
     ratios = (min(1.1 + 0.4 * n_classes, 4), 2.2, 3, 3)
     dots, peak, ions, classes = figure.subplots(1, 4, width_ratios=ratios)
-    _dots(dots, analysis, column)
+    draw(dots, analysis, column)
     _peak(peak, analysis, column)
     values = dense_columns(analysis.data.X, [column]).ravel()
     image = _map(ions, tissue, values, "viridis", image_limits(values))

@@ -23,6 +23,7 @@ def selection(analysis: Analysis) -> str | None:
         mz=data.positions[tested],
         is_bound=selector.pvalue_is_bound_[tested],
         alpha=selector.alpha,
+        fdr_method=selector.fdr_method,
     ).plot(axes)
     axes[0].set_xlabel("feature" if data.mz is None else "m/z")
     return address(figure)

@@ -44,7 +44,7 @@ def components(analysis: Analysis) -> str | None:
     rows = np.unique(of_row, return_index=True)[1][units]
     panels = [("class", cohort.classes)]
     if (other := cohort.batches or cohort.files) and len(other.names) > 1:
-        panels.append((cohort.roles.batch or "file", other))
+        panels.append((cohort.roles.batch_name or "file", other))
     figure = new_figure(3.5)
     axes = figure.subplots(1, 2)
     for ax, (title, coded) in zip(axes, panels, strict=False):

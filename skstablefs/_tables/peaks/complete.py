@@ -31,10 +31,11 @@ def complete_samples(samples: Samples, query: Query) -> Samples:
 
 
 def _with_facts(samples: Samples, query: Query) -> Samples:
-    is_complete = np.all([is_given(each) for each in samples.facts.values()], axis=0)
+    needed = (samples.facts[fold(name)] for name in query.needed)
+    is_complete = np.all(list(map(is_given, needed)), axis=0)
     if not is_complete.any():
         raise ValueError(
-            f"no sample has a value in each of {listing(query.named)}. Add them."
+            f"no sample has a value in each of {listing(query.needed)}. Add them."
         )
     labels = samples.facts[fold(query.label)]
     if len(set(given := labels[is_given(labels)])) == len(given) < len(labels) / 2:
@@ -45,7 +46,7 @@ def _with_facts(samples: Samples, query: Query) -> Samples:
     if not is_complete.all():
         noun = "column" if samples.in_columns else "row"
         warn(
-            f"Left out for lack of a value in {listing(query.named)}: "
+            f"Left out for lack of a value in {listing(query.needed)}: "
             f"{counted(int(np.sum(~is_complete)), noun)}, from "
             f"{samples.describe(int(is_complete.argmin()))}."
         )

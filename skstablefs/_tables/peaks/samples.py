@@ -24,16 +24,24 @@ def fits(name: str, patterns: Sequence[str]) -> bool:
 class Query:
     label: str
     group: str | None = None
-    batch: str | None = None
+    batch: Sequence[str] = ()
     patterns: Sequence[str] = ()  # of the columns to read
     excluded: Sequence[str] = ()
     name_by: str | None = None
     allows_gaps: bool = False
+    event: str | None = None
+    covariates: Sequence[str] = ()  # the caller sees to the samples that lack one
+
+    @property
+    def needed(self) -> list[str]:
+        """The facts that each sample needs."""
+        names = (self.label, self.event, self.group, *self.batch)
+        return list(dict.fromkeys(filter(None, names)))
 
     @property
     def named(self) -> list[str]:
-        """The facts that each sample needs."""
-        return list(dict.fromkeys(filter(None, (self.label, self.group, self.batch))))
+        """The facts to read."""
+        return list(dict.fromkeys([*self.needed, *self.covariates]))
 
     def picks(self, column: str) -> bool:
         return not self.patterns or fits(column, self.patterns)

@@ -3,20 +3,42 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import datetime, time
 from decimal import Decimal
 from itertools import takewhile
 
 import numpy as np
 
+from .._utils.messages import BIDIRECTIONAL
 from .._utils.rules import warn
+
+Row = tuple[int, list[str]]  # a line's number, and its cells
+Rows = Callable[[], Iterator[Row]]
 
 MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null"}
 _FORMULA_ERRORS = {"#div/0!", "#name?", "#null!", "#num!", "#ref!", "#value!"}
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff" + BIDIRECTIONAL))
 # As programs write whole numbers. "1E5" is left alone, as it may name a well.
 _WHOLE = re.compile(r"-?\d+([.,]0+|([.,]\d+)?[eE]\+\d\d?|[.,]\d+[eE]\d\d?)")
 _ROUND_THOUSAND = re.compile(r"[1-9]\d{0,2}[.,]000")
+
+
+class Number(str):
+    """A cell that was stored as a number, so that its point is surely decimal."""
+
+    __slots__ = ()
+
+
+def cell_text(value: object) -> str:
+    """Return the text of a value that a workbook or a frame stores."""
+    if isinstance(value, float):
+        return Number(value)
+    if isinstance(value, datetime) and value.time() == time():
+        return value.date().isoformat()
+    if isinstance(value, bool):
+        return str(value).upper()  # as Excel shows it, and writes it to CSV
+    return "" if value is None else str(value)
 
 
 def tidy(cell: str) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._utils.labels import is_missing_value
-from .workbook import Row, cell_text
+from .cells import Row, cell_text
 
 _CELLS_PER_CHUNK = 2**17
 

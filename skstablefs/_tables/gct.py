@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from .workbook import Row
+from .cells import Row
 
 
 def with_gct_facts(rows: Iterator[Row]) -> Iterator[Row]:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import islice, pairwise, takewhile
 from typing import Self
 
+from .cells import Row
 from .numbers import TEXT, as_number
-from .workbook import Row
 
 _FIRST_ROWS, _FEWEST_HEADINGS = 8, 3
 

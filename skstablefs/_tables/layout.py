@@ -1,6 +1,5 @@
 """Find the header in a raw table, and give the rows below it the header's width."""
 
-import csv
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -8,10 +7,9 @@ from functools import cached_property
 from itertools import islice, zip_longest
 
 from .._utils.messages import listing
-from .cells import fold, tidy
+from .cells import Row, fold, tidy
 from .numbers import is_text
 from .raw import RawTable, asked_for, several_fit
-from .workbook import Row
 
 IsHeader = Callable[[set[str]], object]  # is given a row's folded names
 _END = re.compile(r"\S+_end", re.IGNORECASE)  # other tables may follow such a line
@@ -32,6 +30,8 @@ class Layout:
     @cached_property
     def header(self) -> list[str]:
         names = _names(self.raw.top[self.start][1], self.raw.separator)
+        if self.raw.worksheet:  # it stores no empty cells at a row's end
+            names += [""] * (self.raw.width - len(names))
         if self.upper:
             return [
                 own or upper
@@ -87,12 +87,6 @@ class Layout:
 
     def body(self) -> Iterator[Row]:
         """Yield the rows below the header, each as wide as it."""
-        try:
-            yield from self._checked_rows()
-        except csv.Error as error:
-            raise ValueError(f"{error}. Look for a quote that is not closed.") from None
-
-    def _checked_rows(self) -> Iterator[Row]:
         header, separator = self.header, self.raw.separator
         as_written, width = self.raw.top[self.start][1], len(header)
         named = max((at for at, name in enumerate(header, 1) if name), default=0)
@@ -113,7 +107,7 @@ class Layout:
             if separator and len(cells) < named:
                 self.short_lines.add(line)
             if "\n" in (joined := "".join(cells)) or "\r" in joined:
-                cells = [_one_line(cell, line, separator, named) for cell in cells]
+                cells = _on_one_line(cells, line, separator, named)
             is_empty = False
             yield line, self._padded(cells)
         if is_empty:
@@ -207,10 +201,15 @@ def _is_remark(cells: list[str], separator: str | None) -> bool:
     return cells[0].startswith(("#", "!", "```")) and not any(cells[1:])
 
 
-def _one_line(cell: str, line: int, separator: str | None, width: int) -> str:
-    parts = cell.splitlines()
-    if separator and any(part.count(separator) >= width - 1 for part in parts[1:]):
-        raise ValueError(
-            f"a quote opens in line {line}, and takes in the next rows. Close it."
-        )
-    return cell if parts == [cell] else " ".join(parts)
+def _on_one_line(
+    cells: list[str], line: int, separator: str | None, width: int
+) -> list[str]:
+    """Join each cell's lines, unless they have the separators of a whole row."""
+    for at, cell in enumerate(cells if separator else ()):
+        _, is_broken, rest = cell.partition("\n")
+        n_all, n_later = (text.count(separator or "") for text in (cell, rest))
+        if is_broken and n_all >= width - 1 and n_later >= min(at, width - 1):
+            raise ValueError(
+                f"a quote opens in line {line}, and takes in the next rows. Close it."
+            )
+    return [" ".join(c.splitlines()) if "\n" in c or "\r" in c else c for c in cells]

@@ -13,8 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._utils.messages import in_command, setting
-from .cells import MISSING, fold
-from .workbook import Number
+from .cells import MISSING, Number, fold
 
 UNDETECTED, TEXT = -np.inf, np.inf
 

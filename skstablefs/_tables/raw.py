@@ -1,26 +1,25 @@
 """A file's cells under one separator, or on one worksheet, before any has a meaning."""
 
-import csv
-import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import chain, islice
+from itertools import islice
 from pathlib import Path
 
 from .._utils.messages import in_command, listing, term
-from .cells import fold
+from .cells import Row, Rows, fold
 from .encoding import as_utf8
 from .frames import frame_rows
 from .gct import with_gct_facts
 from .headings import with_spread_headings
+from .limits import Unreadable
+from .lines import split_lines
 from .numbers import DecimalMark
 from .source import Source
-from .unpack import Opener, first_bytes, pieces, unpacked
-from .workbook import Row, Rows, Worksheet, is_workbook, worksheets
+from .unpack import first_bytes, pieces, unpacked
+from .workbook import Worksheet, is_workbook, worksheets
 
 _SEPARATORS = "\t;,|"  # in the order in which they win a tie
 _MOST_TOP_ROWS, _FEWEST_TOP_ROWS, _MOST_TOP_LETTERS = 200, 12, 2**21
@@ -35,6 +34,7 @@ class RawTable:
     cells: Rows
     separator: str | None = None
     worksheet: Worksheet | None = None
+    fault: Unreadable | None = None  # that ended the top rows early
 
     @property
     def path(self) -> Path:
@@ -74,7 +74,7 @@ class RawTable:
     def top(self) -> list[Row]:
         """The first rows, among which the header lies."""
         top, n_letters, n_begun = [], 0, 0
-        with suppress(csv.Error):  # with a wrong separator, a cell may be too long
+        try:
             for row in islice(self.rows(), _MOST_TOP_ROWS):
                 top.append(row)
                 n_letters += len(row[1]) + sum(map(len, row[1]))
@@ -82,12 +82,18 @@ class RawTable:
                 n_begun = n_begun + 1 if row[1][0] else 0
                 if n_letters > _MOST_TOP_LETTERS and n_begun >= _FEWEST_TOP_ROWS:
                     break
+        except Unreadable as fault:  # the separator may be wrong
+            self.fault = fault
         return top
 
+    @cached_property
+    def width(self) -> int:
+        return max((len(cells) for _, cells in self.top), default=0)
+
     def check(self) -> None:
-        """Refuse what only matters once this raw table is chosen."""
+        """Tell of what only matters once this raw table is chosen."""
         if self.worksheet:
-            self.worksheet.check_formulas()
+            self.worksheet.check()
 
 
 def open_raw_tables(source: Source) -> list[RawTable]:
@@ -112,10 +118,13 @@ def open_raw_tables(source: Source) -> list[RawTable]:
         )
     # Spaces come last, as they also part the words of a title or a name.
     *raws, spaced = (
-        RawTable(source, partial(_split, opener, each), each)
+        RawTable(source, partial(split_lines, opener, each), each)
         for each in [*(s for s in _SEPARATORS if s.encode() in start), " "]
     )
-    return [*sorted(raws, key=_n_even_rows, reverse=True), spaced]
+    raws = [*sorted(raws, key=_n_even_rows, reverse=True), spaced]
+    if len(raws[0].top) < 2 and raws[0].fault:
+        raise raws[0].fault
+    return raws
 
 
 def asked_for(raws: list[RawTable]) -> list[RawTable]:
@@ -135,15 +144,3 @@ def _n_even_rows(raw: RawTable) -> int:
     if raw.separator == "\t":
         return widths.total()
     return max(widths.values(), default=0)
-
-
-def _split(opener: Opener, separator: str) -> Iterator[Row]:
-    with io.TextIOWrapper(opener(), "utf-8-sig") as file:
-        lines = enumerate(file, start=1)
-        for number, line in lines:
-            if '"' in line or separator == " ":
-                onwards = chain([line], (text for _, text in lines))
-                reader = csv.reader(onwards, delimiter=separator, skipinitialspace=True)
-                yield number, next(reader)
-            else:  # the same, but faster
-                yield number, line.rstrip("\n").split(separator)

@@ -13,12 +13,11 @@ import numpy as np
 from .._utils.files import naming
 from .._utils.messages import listing, note
 from .._utils.rules import warn
-from .cells import as_values, fold, tidy
+from .cells import Row, as_values, fold, tidy
 from .layout import IsHeader, Layout, choose_layout
 from .numbers import DecimalMark, parse_numbers, shown_marks
 from .raw import open_raw_tables
 from .source import Source
-from .workbook import Row
 
 _CELLS_PER_CHUNK = 2**17
 

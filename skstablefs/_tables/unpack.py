@@ -7,14 +7,16 @@ import lzma
 import re
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
 from zipfile import BadZipFile, ZipFile, is_zipfile
 
+from .limits import check_line, check_unpacked
+
 Opener = Callable[[], IO[bytes]]  # each call starts at the first byte
 
-MAX_UNPACKED = 2 * 2**30
 ZIP = b"PK\x03\x04"
 DAMAGED_ZIP = "it is a damaged workbook or archive ({}). Save it as .xlsx, or as CSV."
 _PACKERS: dict[bytes, Any] = {
@@ -22,7 +24,7 @@ _PACKERS: dict[bytes, Any] = {
     rb"BZh\d1AY&SY": bz2,
     rb"\xfd7zXZ": lzma,
 }
-_PIECE = 2**22
+_BYTES_PER_PIECE = 2**20
 
 
 def unpacked(path: Path) -> Opener:
@@ -34,12 +36,11 @@ def unpacked(path: Path) -> Opener:
 
     start = first_bytes(packed, 10)
     if start.startswith(ZIP):
-        with packed() as file:  # a broken one is most likely a workbook, which says so
-            return _from_zip(packed) if is_zipfile(file) else packed
+        return _from_zip(packed)
     for mark, packer in _PACKERS.items():
         if re.match(mark, start):
             return _from_stream(packed, packer)
-    return packed
+    return _measured(packed, is_packed=False)
 
 
 def first_bytes(opener: Opener, count: int) -> bytes:
@@ -49,20 +50,34 @@ def first_bytes(opener: Opener, count: int) -> bytes:
 
 def pieces(opener: Opener) -> Iterator[bytes]:
     with opener() as file:
-        yield from iter(partial(file.read, _PIECE), b"")
+        yield from iter(partial(file.read, _BYTES_PER_PIECE), b"")
+
+
+@contextmanager
+def unzipping() -> Iterator[None]:
+    try:
+        yield
+    except (BadZipFile, EOFError, RuntimeError, zlib.error) as error:
+        raise ValueError(DAMAGED_ZIP.format(error)) from None
+
+
+def _measured(opener: Opener, *, is_packed: bool) -> Opener:
+    """Check the limits piece by piece, before anything holds a whole line."""
+    n_bytes = n_in_line = 0
+    for piece in pieces(opener):
+        n_bytes += len(piece)
+        last_break = max(piece.rfind(b"\n"), piece.rfind(b"\r"))
+        n_in_line = len(piece) + (n_in_line if last_break < 0 else -last_break - 1)
+        check_line(n_in_line)
+        if is_packed:
+            check_unpacked(n_bytes)
+    return opener
 
 
 def _from_stream(packed: Opener, packer: Any) -> Opener:
-    with packed() as file:
-        data = file.read()
-
-    def opener() -> IO[bytes]:
-        return packer.open(io.BytesIO(data))
-
-    n_bytes = 0
+    data = b"".join(pieces(packed))
     try:
-        for piece in pieces(opener):  # these formats do not state their length
-            _check_bytes(n_bytes := n_bytes + len(piece))
+        opener = _measured(lambda: packer.open(io.BytesIO(data)), is_packed=True)
     except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
         raise ValueError(f"it is a damaged archive ({error}). Copy it again.") from None
     if first_bytes(opener, 4) == ZIP:
@@ -71,27 +86,18 @@ def _from_stream(packed: Opener, packer: Any) -> Opener:
 
 
 def _from_zip(packed: Opener) -> Opener:
-    try:
-        with packed() as file, ZipFile(file) as archive:
-            _check_bytes(sum(member.file_size for member in archive.infolist()))
-            if "[Content_Types].xml" in archive.namelist():
-                return packed
-            # macOS adds a folder of its own.
-            names = [n for n in archive.namelist() if not re.search("^__MAC|/$", n)]
-            if len(names) != 1:
-                raise ValueError(
-                    f"it is an archive of {len(names)} files, and no .xlsx workbook. "
-                    "Unpack the table, or save it as .xlsx or as CSV."
-                )
-            data = archive.read(names[0])
-    except (BadZipFile, EOFError, RuntimeError, zlib.error) as error:
-        raise ValueError(DAMAGED_ZIP.format(error)) from None
-    return partial(io.BytesIO, data)
-
-
-def _check_bytes(n_bytes: int) -> None:
-    if n_bytes > MAX_UNPACKED:
-        raise ValueError(
-            f"it unpacks to more than the limit of {MAX_UNPACKED / 2**30:g} GiB. If "
-            "the table is really so large, pass it as plain text."
-        )
+    if not is_zipfile(file := io.BytesIO(b"".join(pieces(packed)))):
+        return packed  # most likely a broken workbook, which says so
+    with unzipping():
+        archive = ZipFile(file)
+        check_unpacked(sum(member.file_size for member in archive.infolist()))
+        if "[Content_Types].xml" in archive.namelist():
+            return packed
+        # macOS adds a folder of its own.
+        names = [n for n in archive.namelist() if not re.search("^__MAC|/$", n)]
+        if len(names) != 1:
+            raise ValueError(
+                f"it is an archive of {len(names)} files, and no .xlsx workbook. "
+                "Unpack the table, or save it as .xlsx or as CSV."
+            )
+        return _measured(partial(archive.open, names[0]), is_packed=True)

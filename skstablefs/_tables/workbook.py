@@ -1,31 +1,37 @@
-"""Read the worksheets of an Excel workbook as rows of text."""
+"""Read the worksheets of an Excel workbook as rows of text.
+
+openpyxl streams no merged cells, formulas or hidden rows, and spends seconds on empty
+space. So the XML is read here (ECMA-376, part 1, section 18), and openpyxl knows dates.
+"""
 
 import io
+import posixpath
 import re
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
-from datetime import datetime, time
-from functools import cached_property
-from typing import Any
-from xml.etree import ElementTree
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 from zipfile import ZipFile
 
-from .unpack import DAMAGED_ZIP, ZIP
+from .._utils.extras import import_extra
+from .._utils.messages import counted
+from .._utils.rules import warn
+from .cells import Number, Row, cell_text
+from .limits import PastLimit, check_cells, check_line, check_unpacked
+from .unpack import DAMAGED_ZIP, ZIP, pieces, unzipping
 
-Row = tuple[int, list[str]]  # a line's number, and its cells
-Rows = Callable[[], Iterator[Row]]
-
-_MERGED = re.compile(rb"<(?:\w+:)?mergeCell [^>]*ref=[\"'](\w+:\w+)")
-_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
-_RECALCULATED = re.compile(rb"fullCalcOnLoad=[\"'](1|true)")
-
-
-class Number(str):
-    """A cell that was stored as a number, so that its point is surely decimal."""
-
-    __slots__ = ()
+# Rows without a value, up to one that states its own number.
+_EMPTY_ROWS = re.compile(
+    rb"(?:<row [^>]*+(?:(?<=/)>|>(?:<c [^>]*+(?<=/)>)*+</row>)\s*+(?=<row r=))++"
+)
+_ESCAPED = re.compile(r"_x(00[0-9A-Fa-f]{2})_")  # "_x000D_" is a carriage return
+_MAIN = "officeDocument"
+_TRUE = ("1", "true")
+_DIGITS = "0123456789"
+_WIDEST = 2**14  # columns of a worksheet
+_BYTES_PER_CELL = 32  # of XML, about; empty cells between values count against a limit
 
 
 def is_workbook(start: bytes) -> bool:
@@ -37,120 +43,222 @@ def is_workbook(start: bytes) -> bool:
     return start.startswith(ZIP)
 
 
+class _Book:
+    """What all the worksheets share."""
+
+    def __init__(self, data: bytes) -> None:
+        utils = import_extra("openpyxl", "cli", "An Excel workbook").utils
+        self._archive = ZipFile(io.BytesIO(data))
+        (main,) = (p for kind, p in self._links("").values() if kind == _MAIN)
+        self.links = self._links(main)
+        parts = list(self.elements(main, "sheet", "workbookPr", "calcPr"))
+        self.sheets = [part for part in parts if _tag(part) == "sheet"]
+        self.asks_to_recalculate = any(p.get("fullCalcOnLoad") in _TRUE for p in parts)
+        is_mac = any(part.get("date1904") in _TRUE for part in parts)
+        epoch = utils.datetime.MAC_EPOCH if is_mac else utils.datetime.WINDOWS_EPOCH
+        self.as_date = partial(utils.datetime.from_excel, epoch=epoch)
+        self.column_number = utils.column_index_from_string
+        self.boundaries = utils.range_boundaries
+        self.strings = list(map(_text, self._linked("sharedStrings", "si")))
+        self.date_styles = self._date_styles()
+
+    def elements(self, path: str, *tags: str) -> Iterator[Element]:
+        """Yield each element with one of these tags, as soon as it is whole."""
+        parser, n_bytes = XMLPullParser(), 0
+        endings = tuple(f"}}{tag}" for tag in tags)
+        for piece in pieces(partial(self._archive.open, path)):
+            parser.feed(piece := _EMPTY_ROWS.sub(b"", piece))
+            check_line(n_bytes := n_bytes + len(piece))
+            for _, element in parser.read_events():  # type: ignore[misc]
+                if element.tag.endswith(endings):  # type: ignore[union-attr]
+                    n_bytes = 0
+                    yield element  # type: ignore[misc]
+        parser.close()
+
+    def _links(self, path: str) -> dict[str, tuple[str, str]]:
+        """Return the kind and the path of each part that this one refers to."""
+        folder, name = posixpath.split(path)
+        listed = posixpath.join(folder, "_rels", f"{name}.rels")
+        links = {}
+        for link in self.elements(listed, "Relationship"):
+            target = posixpath.join("/", folder, link.attrib["Target"])
+            kind = posixpath.basename(link.attrib["Type"])
+            links[link.attrib["Id"]] = kind, posixpath.normpath(target).lstrip("/")
+        return links
+
+    def _linked(self, kind: str, *tags: str) -> Iterator[Element]:
+        for own, path in self.links.values():
+            if own == kind and path in self._archive.namelist():
+                yield from self.elements(path, *tags)
+
+    def _date_styles(self) -> set[str]:
+        from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
+
+        parts = {_tag(p): p for p in self._linked("styles", "numFmts", "cellXfs")}
+        formats = {str(number): code for number, code in BUILTIN_FORMATS.items()}
+        for each in parts.get("numFmts", ()):
+            formats[each.attrib["numFmtId"]] = each.attrib["formatCode"]
+        return {
+            str(at)
+            for at, style in enumerate(parts.get("cellXfs", ()))
+            if is_date_format(formats.get(style.get("numFmtId", "")))
+        }
+
+
+@dataclass
+class _Content:
+    """What one pass over a worksheet finds."""
+
+    rows: list[Row] = field(default_factory=list)
+    hidden_rows: list[int] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
+    formulas: dict[str | None, str] = field(default_factory=dict)  # a place, by value
+
+
 @dataclass
 class Worksheet:
-    """When it streams, openpyxl hides merged cells and formulas. The XML has them."""
-
     title: str
     is_visible: bool
-    _cells: Any
-    _archive: ZipFile
+    _book: _Book
+    _path: str
 
     def rows(self) -> Iterator[Row]:
-        self._cells.reset_dimensions()  # some writers state too small a size
-        rows = enumerate(self._cells.iter_rows(values_only=True), start=1)
-        merged: list[tuple[range, int, str]] = []  # columns, last line and text
-        while True:
-            with _reading():
-                line, values = next(rows, (0, ()))
-                starting = self._merged.get(line, [])
-            if not line:
-                return
-            cells = [cell_text(value) for value in values]
-            # A title that is merged across the table stays one cell.
-            is_title = sum(map(bool, cells)) == 1
-            merged = [each for each in merged if each[1] >= line] + [
-                (columns, last, cells[columns[0]])
-                for columns, last in starting
-                if columns[0] < len(cells) and not (is_title and len(columns) > 1)
-            ]
-            for columns, _, text in merged:
-                cells += [""] * (columns.stop - len(cells))
-                cells[columns.start : columns.stop] = [text] * len(columns)
-            yield line, cells
+        return iter(self._content.rows)
 
-    def check_formulas(self) -> None:
-        with _reading():
-            place = self._first_uncomputed()
+    def check(self) -> None:
+        """Refuse formulas that were never computed, and warn of what is hidden."""
+        content = self._content
+        place = content.formulas.get(None)
+        # XlsxWriter stores 0 for each formula, and asks for a recalculation.
+        if self._book.asks_to_recalculate and content.formulas.keys() == {"0"}:
+            place = content.formulas["0"]
         if place:
             raise ValueError(
                 f"the cell {place} of the worksheet {self.title!r} is a formula with "
                 "no stored value. Open the workbook in a spreadsheet program, let it "
                 "recalculate, and save it."
             )
-
-    def _first_uncomputed(self) -> str | None:
-        if not _FORMULA.search(xml := self._xml()):
-            return None
-        stored: dict[str, str] = {}
-        for _, cell in ElementTree.iterparse(io.BytesIO(xml)):
-            if cell.tag.endswith("}row"):
-                cell.clear()
-            elif cell.tag.endswith("}c") and cell.find("{*}f") is not None:
-                value = cell.findtext("{*}v")
-                if value is None or (not value and cell.get("t") != "str"):
-                    return cell.get("r", "?")
-                stored.setdefault(value, cell.get("r", "?"))
-        # XlsxWriter stores 0 for each formula, and asks for a recalculation.
-        is_stale = _RECALCULATED.search(self._archive.read("xl/workbook.xml"))
-        return stored["0"] if is_stale and stored.keys() == {"0"} else None
+        width = max((len(cells) for _, cells in content.rows), default=0)
+        columns = [
+            at + 1
+            for at in sorted({at for each in content.hidden_columns for at in each})
+            if at < width and any(any(row[at : at + 1]) for _, row in content.rows)
+        ]
+        for noun, hidden in [("row", content.hidden_rows), ("column", columns)]:
+            if hidden:
+                warn(
+                    f"The worksheet {self.title!r} has "
+                    f"{counted(len(hidden), f'hidden {noun}')}, from {noun} "
+                    f"{hidden[0]}. Hidden {noun}s are read like the others. Delete "
+                    "those that do not belong."
+                )
 
     @cached_property
-    def _merged(self) -> dict[int, list[tuple[range, int]]]:
-        """The columns and the last line of each range, by its first line."""
-        from openpyxl.utils import range_boundaries
+    def _content(self) -> _Content:
+        content, merged, line, n_cells = _Content(), [], 0, 0
+        with _reading():
+            for part in self._book.elements(self._path, "row", "col", "mergeCell"):
+                is_hidden = part.get("hidden") in _TRUE
+                if (tag := _tag(part)) == "mergeCell":
+                    merged.append(self._book.boundaries(part.attrib["ref"]))
+                elif tag == "col" and is_hidden:
+                    first, last = int(part.attrib["min"]), int(part.attrib["max"])
+                    content.hidden_columns.append(range(first - 1, min(last, _WIDEST)))
+                elif tag == "row":
+                    line = int(part.get("r", line + 1))
+                    if cells := self._cells(part, content):
+                        check_cells(cells, line)
+                        n_cells += len(cells)
+                        check_unpacked(n_cells * _BYTES_PER_CELL)
+                        content.rows.append((line, cells))
+                        content.hidden_rows += [line] if is_hidden else []
+                    part.clear()
+        _spread_merged(content.rows, merged)
+        return content
 
-        ranges: dict[int, list[tuple[range, int]]] = {}
-        for place in _MERGED.findall(self._xml()):
-            left, top, right, bottom = range_boundaries(place.decode())
-            ranges.setdefault(top, []).append((range(left - 1, right), bottom))
-        return ranges
+    def _cells(self, row: Element, content: _Content) -> list[str]:
+        """Return a row's cells, as far as the last one that holds anything."""
+        book, cells, column = self._book, list[str](), 0
+        value_tag, formula_tag = (row.tag.removesuffix("row") + tag for tag in "vf")
+        for cell in row:
+            place, kind = cell.get("r"), cell.get("t", "n")
+            column = book.column_number(place.rstrip(_DIGITS)) if place else column + 1
+            text = cell.findtext(value_tag)
+            if cell.find(formula_tag) is not None:
+                stored = text if text or kind == "str" else None
+                content.formulas.setdefault(stored, place or "?")
+            if kind == "inlineStr":
+                text = "".join(map(_text, cell.iterfind("{*}is")))
+            elif text and kind == "n":
+                text = self._number(text, cell.get("s", "0"))
+            elif text and kind == "s":
+                text = book.strings[int(text)]
+            elif text:
+                text = cell_text(text in _TRUE) if kind == "b" else _unescaped(text)
+            if text and column == len(cells) + 1:  # the same, but faster
+                cells.append(text)
+            elif text:
+                cells += [""] * (column - len(cells))
+                cells[column - 1] = text
+        return cells
 
-    def _xml(self) -> bytes:
-        def entries(name: str) -> Iterator[dict[str, str]]:
-            for each in ElementTree.fromstring(self._archive.read(name)).iter():
-                yield {key.rpartition("}")[2]: v for key, v in each.attrib.items()}
-
-        listed = (e for e in entries("xl/workbook.xml") if "sheetId" in e)
-        key = next(e["id"] for e in listed if e["name"] == self.title)
-        links = entries("xl/_rels/workbook.xml.rels")
-        target = next(e["Target"] for e in links if e.get("Id") == key)
-        return self._archive.read(target[1:] if target[0] == "/" else f"xl/{target}")
+    def _number(self, text: str, style: str) -> str:
+        if style in self._book.date_styles:
+            with suppress(OverflowError, ValueError):
+                return cell_text(self._book.as_date(float(text)))
+        return text if text.lstrip("-").isdecimal() else Number(float(text))
 
 
 def worksheets(data: bytes) -> list[Worksheet]:
-    try:
-        from openpyxl import load_workbook
-    except ImportError as error:
-        raise ImportError(
-            "Excel workbooks need openpyxl. Install skstablefs with the extra 'cli': "
-            'pip install ".[cli]" in its folder. Or save the table as CSV.'
-        ) from error
     with _reading():
-        book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        archive = ZipFile(io.BytesIO(data))
-    return [
-        Worksheet(each.title, each.sheet_state == "visible", each, archive)
-        for each in book.worksheets
-    ]
+        book, found = _Book(data), []
+        for sheet in book.sheets:
+            key = next(key for name, key in sheet.items() if name.endswith("}id"))
+            kind, path = book.links.get(key, ("", ""))
+            if kind == "worksheet":  # and no chart
+                is_visible = sheet.get("state", "visible") == "visible"
+                found.append(Worksheet(sheet.attrib["name"], is_visible, book, path))
+    return found
+
+
+def _spread_merged(rows: list[Row], merged: list[tuple[int, int, int, int]]) -> None:
+    """Repeat the text of each merged range in its cells, as far as the table goes."""
+    lines = [line for line, _ in rows]
+    width = max((len(cells) for _, cells in rows), default=0)
+    # A title that is merged across the table stays one cell.
+    titles = {line for line, cells in rows if merged and sum(map(bool, cells)) == 1}
+    for left, top, right, bottom in merged:
+        own = rows[bisect_left(lines, top) : bisect_right(lines, bottom)]
+        if not own or own[0][0] != top or (top in titles and right > left):
+            continue
+        texts, stop = own[0][1][left - 1 : left], min(right, width)
+        for _, cells in own if texts else ():
+            cells += [""] * (stop - len(cells))
+            cells[left - 1 : stop] = texts * (stop - left + 1)
+
+
+def _tag(element: Element) -> str:
+    return element.tag.rpartition("}")[2]
+
+
+def _text(string: Element) -> str:
+    """Join the runs of a string, without the phonetic ones of Japanese."""
+    runs = [*string.iterfind("{*}t"), *string.iterfind("{*}r/{*}t")]
+    text = "".join(run.text or "" for run in runs)
+    string.clear()
+    return _unescaped(text)
+
+
+def _unescaped(text: str) -> str:
+    return _ESCAPED.sub(lambda code: chr(int(code[1], 16)), text)
 
 
 @contextmanager
 def _reading() -> Iterator[None]:
-    with warnings.catch_warnings():
-        # These concern styles and extensions, which would be lost on saving.
-        warnings.filterwarnings("ignore", module="openpyxl")
+    with unzipping():
         try:
             yield
-        except Exception as error:  # zip, XML and openpyxl each have their own
+        except PastLimit:
+            raise
+        except (LookupError, ParseError, StopIteration, TypeError, ValueError) as error:
             raise ValueError(DAMAGED_ZIP.format(error)) from error
-
-
-def cell_text(value: object) -> str:
-    if isinstance(value, float):
-        return Number(value)
-    if isinstance(value, datetime) and value.time() == time():
-        return value.date().isoformat()
-    if isinstance(value, bool):
-        return str(value).upper()  # as Excel shows it, and writes it to CSV
-    return "" if value is None else str(value)

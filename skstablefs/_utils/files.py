@@ -7,6 +7,10 @@ from glob import glob
 from os import PathLike
 from pathlib import Path
 
+from .messages import shorten
+
+_LONGEST_CAUSE = 2000  # letters; it may quote a cell of any length
+
 
 @contextmanager
 def naming(path: Path | str, verb: str = "read") -> Iterator[None]:
@@ -14,7 +18,8 @@ def naming(path: Path | str, verb: str = "read") -> Iterator[None]:
     try:
         yield
     except ValueError as fault:
-        raise ValueError(f"Cannot {verb} {path}: {fault}") from None
+        cause = shorten(str(fault), _LONGEST_CAUSE)
+        raise ValueError(f"Cannot {verb} {path}: {cause}") from None
 
 
 def existing_file(path: str | PathLike) -> Path:

@@ -36,6 +36,13 @@ _STATISTICS = {
 # The keywords that switch off a step of ModeratedSelector.
 _SWITCHES = {"center": ("normalize", "none"), "log": ("values", "log2")}
 
+# The marks that turn the direction of the text around them (Unicode annex 9).
+BIDIRECTIONAL = (
+    "\u061c\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
+)
+_CONTROL = re.compile(rf"[\0-\x1f\x7f-\x9f\u2028\u2029{BIDIRECTIONAL}]")
+_LONGEST_QUOTE = 100  # letters; a pattern or a path is still whole
+
 _VOCABULARY = ContextVar[Vocabulary | None]("vocabulary", default=None)
 _NOTES = ContextVar[list[str] | None]("notes", default=None)
 
@@ -107,20 +114,21 @@ def collecting_notes() -> Iterator[list[str]]:
 
 def listing(values: Iterable[object], most: int = 8) -> str:
     """Quote the first few values, and count the rest."""
-    quoted = [repr(value) for value in values]
+    quoted = [shorten(repr(value), _LONGEST_QUOTE) for value in values]
     rest = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
     return ", ".join(quoted[:most]) + rest
 
 
 def printable(text: str) -> str:
-    """Keep a user's text on one line, and from steering a terminal."""
-    return re.sub(r"[\0-\x1f\x7f-\x9f]", " ", text)
+    """Keep a user's text on one line, and from steering what stands around it."""
+    return _CONTROL.sub(" ", text)
 
 
 def shorten(text: str, most: int = 40) -> str:
-    if len(text) <= most:
-        return text
-    return f"{text[: most // 2]}…{text[-most // 2 + 1 :]}"
+    """Return a user's text for display: printable, and without its middle if long."""
+    if len(text) > most:
+        text = f"{text[: most // 2]}…{text[-most // 2 + 1 :]}"
+    return printable(text)
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

@@ -167,7 +167,7 @@ def test_formulas_and_merged_cells(study):
 
 
 def test_a_limit_on_the_unpacked_size(study, monkeypatch):
-    monkeypatch.setattr("skstablefs._tables.unpack.MAX_UNPACKED", 500)
+    monkeypatch.setattr("skstablefs._tables.limits.MAX_UNPACKED", 500)
     rows = LAYOUTS["plain"](study)[0]
     packed = gzip.compress(Path(write("t.csv", rows)).read_bytes())
     Path("t.gz").write_bytes(packed)

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..cells import as_values, fold, is_given
+from ..cells import Row, as_values, fold, is_given
 from ..headings import headings_alone
 from ..raw import RawTable
-from ..workbook import Row
 
 
 @dataclass

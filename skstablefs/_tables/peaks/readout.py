@@ -8,11 +8,10 @@ from typing import Self
 
 import numpy as np
 
-from ..cells import fold, tidy
+from ..cells import Row, fold, tidy
 from ..layout import Layout
 from ..numbers import NumberReader, beyond_doubt, is_text, parse_numbers
 from ..table import describe_cell, pack
-from ..workbook import Row
 from .doubts import has_id_name
 from .samples import Query, Samples
 from .titles import Descriptions, choose_names, descriptions_above, marks_decoys

@@ -16,7 +16,8 @@ from benchmarks.simulations.simulation_error import mean_and_error
 from skstablefs import find_markers
 from skstablefs._cli.parser import parse
 from skstablefs._demo.simulation import PEAK_WIDTH, SimulatedFiles, Simulation
-from skstablefs.maldi._bins.recipe import FOR_BINS, WIDTHS
+from skstablefs.maldi._bins.recipe import WIDTHS
+from skstablefs.maldi._choices import FOR_BINS
 
 UNEVEN, RISING, DOUBLING = (17, 17, 3, 3), [1.35] * 10, [2.0] * 3
 TIC = "--normalize tic"

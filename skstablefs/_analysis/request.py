@@ -11,7 +11,7 @@ from .._tables.source import Hints
 from .._utils.errors import UsageError
 from .._utils.messages import term
 from .._utils.rules import is_whole, require_word
-from ..maldi._bins.recipe import FOR_BINS, Choices
+from ..maldi._choices import FOR_BINS, Choices
 from .testing import Testing
 
 Stage = TypeVar("Stage")

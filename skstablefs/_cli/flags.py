@@ -18,8 +18,16 @@ def add_files(add: Callable[..., object]) -> None:
         "--labels",
         action="append",
         type=Path,
-        metavar="TABLE",
-        help="the pixels, in columns x, y and, for several files, slide; may repeat",
+        metavar="FILE",
+        help="a table of pixels (x, y and, for several files, slide), GeoJSON polygons "
+        "or a mask; may repeat, or be a pattern in quotes",
+    )
+    add(
+        "--transform",
+        nargs="+",
+        metavar="A",
+        help="maps polygons onto the pixels: a b c d e f, for x' = ax + by + c and "
+        "y' = dx + ey + f, or a table with the columns slide and a to f",
     )
     add(
         "--sheet",
@@ -167,6 +175,23 @@ def add_steps(add: Callable[..., object]) -> None:
         type=str.lower,
         choices=["peaks", "bins"],
         help="(default: peaks, unless --window, --split or a --bin flag is given)",
+    )
+    add(
+        "--peaks",
+        type=Path,
+        metavar="TABLE",
+        help="measure just the m/z in its column mz, such as an earlier markers.csv",
+    )
+    add(
+        "--min-share",
+        type=float,
+        metavar="SHARE",
+        help="of the pixels, for a centroid to be a peak (default: 0.01)",
+    )
+    add(
+        "--pixels",
+        choices=["all", "tissue"],
+        help="tissue leaves out the background, by its spectra (default: all)",
     )
     add("--spectra", choices=["profile", "centroid"], help="overrides the files' word")
     add("--window", type=int, metavar="N", help="channels in the trend; 0 for none")

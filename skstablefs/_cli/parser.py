@@ -2,8 +2,10 @@
 
 import argparse
 import os
+import re
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -20,6 +22,8 @@ _ABBREVIATIONS = {
     **dict.fromkeys(["--d", "--de"], "--demo"),
     "--e": "--exclude",
     "--mi": "--missing",
+    **dict.fromkeys(["--min", "--min-"], "--min-auc"),
+    **dict.fromkeys(["--p", "--pe"], "--permutations"),
     "--w": "--window",
 }
 _EXAMPLES = """examples:
@@ -63,6 +67,8 @@ def build_parsers() -> tuple[argparse.ArgumentParser, argparse.ArgumentParser]:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         argument_default=argparse.SUPPRESS,
     )
+    # Before Python 3.14, argparse takes a number such as -2e-3 for a flag.
+    markers._negative_number_matcher = re.compile(r"-\.?\d")
     markers.register("action", None, _KeepLast)
     flags.add_files(markers.add_argument_group("files").add_argument)
     flags.add_columns(markers.add_argument_group("columns").add_argument)
@@ -86,12 +92,24 @@ def parse(arguments: Sequence[str] | None) -> dict[str, Any]:
     # The files' classes are then listed, with a hint that --classes has taken them.
     if not given["data"] and not rest:
         rest = [name for name in given.get("classes", ()) if os.path.isfile(name)]
+    if "transform" in given:
+        given["transform"], files = _split_transform(given["transform"])
+        rest = [*files, *rest]
     given["data"] = [*given["data"], *map(Path, rest)]
     if "demo" in given and (given["data"] or given.keys() & {"labels", "sheet"}):
         raise UsageError("--demo writes its own files. Leave out yours.")
     if not given["data"] and "demo" not in given:
         raise UsageError("Name imzML files or one peak table, or try --demo.")
     return given
+
+
+def _split_transform(words: list[str]) -> tuple[Path | list[float], list[str]]:
+    """Return the flag's numbers or its table, and the files that follow them."""
+    numbers = []
+    with suppress(ValueError):
+        for word in words:
+            numbers.append(float(word))
+    return (numbers, words[len(numbers) :]) if numbers else (Path(words[0]), words[1:])
 
 
 def _spelt_out(word: str) -> str:

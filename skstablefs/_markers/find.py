@@ -52,6 +52,10 @@ def find_markers(
     bin_offset: float | None = None,
     mz_range: tuple[float, float] | None = None,
     split: bool | None = None,
+    peaks: Table | Iterable[float] | None = None,
+    min_share: float | None = None,
+    pixels: str | None = None,
+    transform: Table | Iterable[float] | None = None,
     progress: Callable[[str], object] | None = None,
 ) -> MarkerReport:
     """Read a study, scale it, select its markers, and check their stability.
@@ -93,7 +97,7 @@ def find_markers(
     jobs : int, default=-1
         The cores to use, or -1 for all.
     labels, core, features, spectra, window, bin_width, bin_unit, bin_offset, \
-mz_range, split : default=None
+mz_range, split, peaks, min_share, pixels, transform : default=None
         For imzML files, as in ``read_study``. But the features are peaks, unless a
         parameter for bins is given.
     progress : callable, default=None

@@ -12,7 +12,7 @@ from .._analysis.analysis import Analysis
 from .._analysis.run import Results
 from .._utils.references import cited_in
 from . import methods, wording
-from .figures import drawing, overviews, quality
+from .figures import drawing, overviews, quality, regions
 from .figures.cards import card
 from .figures.details import details
 from .figures.tissue import Tissue
@@ -36,6 +36,8 @@ def render(results: Results) -> str:
             "spectra": overviews.mean_spectra(analysis),
             "curves": overviews.stability(analysis, validation),
             "components": quality.components(analysis),
+            "regions": regions.regions(data),
+            "kinds": regions.kinds(data),
             "cards": [
                 (rows[lightest], len(others), card(analysis, lightest, tissue))
                 for lightest, *others in ions

@@ -1,9 +1,10 @@
-"""Warn of what in the spectra can pass for markers: mass, brightness and tails."""
+"""Warn of what in the spectra can pass for markers: mass, ions and background."""
 
 import numpy as np
 from scipy.signal import find_peaks, peak_widths
 from scipy.stats import kruskal
 
+from .._utils.labels import number_units
 from .._utils.matrices import Matrix, row_chunks
 from .._utils.messages import listing, setting
 from .._utils.rules import warn
@@ -12,6 +13,12 @@ from .measurements import Measurements
 
 _BRIGHTER = 1.2  # a smaller factor between the classes' ion counts gets no warning
 _TAIL, _STRONGER = 7, 5  # a peak's tail, in widths, matters to one a fifth as strong
+_LEAST_MIXED = 0.02  # of the average sample's pixels are of its rarer kind
+# Between the classes' shares of one kind of pixels: a gap that matters if it is beyond
+# chance, one that matters anyway, and one at which each class has a kind of its own.
+_SMALL_GAP = 0.03
+_LARGE_GAP = 0.1
+_OWN_KINDS = 0.8
 
 
 def warn_of_uneven_drift(cohort: Cohort, drift: np.ndarray, tolerance: float) -> None:
@@ -81,6 +88,31 @@ def warn_of_uneven_brightness(cohort: Cohort, X: Matrix, ion_count: np.ndarray) 
             "only for being detected more often. Check the columns detected_ of "
             "markers.csv, and trust the markers that both classes have."
         )
+
+
+def warn_of_background(cohort: Cohort, is_dim: np.ndarray) -> bool:
+    """Warn if the classes mix two kinds of pixels unequally, and tell whether so."""
+    assert cohort.files is not None
+    # Where no sample has both kinds, these are the classes or the files themselves.
+    samples = cohort.units[0]
+    if cohort.groups is None:
+        samples = number_units(cohort.files.codes, cohort.classes.codes)[0]
+    of_samples = np.bincount(samples, is_dim) / np.bincount(samples)
+    if np.minimum(of_samples, 1 - of_samples).mean() < _LEAST_MIXED:
+        return False
+    shares, pvalue = _compare(cohort, is_dim)
+    least = _SMALL_GAP if pvalue < 0.05 else _LARGE_GAP
+    if not least < np.ptp(shares) < _OWN_KINDS:
+        return False
+    low, high = (cohort.class_names[at] for at in (shares.argmin(), shares.argmax()))
+    warn(
+        "The pixels are of two kinds, and the one with fewer ions may be background "
+        f"around the tissue. It makes up {shares.max():.0%} of {high!r} and "
+        f"{shares.min():.0%} of {low!r}, so whatever tells the kinds apart will pass "
+        "for a marker. The report draws them. If it is background, pass "
+        f"{setting('pixels', 'tissue')}, or draw the tissue's outline."
+    )
+    return True
 
 
 def _compare(cohort: Cohort, values: np.ndarray) -> tuple[np.ndarray, float]:

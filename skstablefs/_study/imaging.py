@@ -14,16 +14,25 @@ from .._tables.source import Hints, Source
 from .._tables.table import unknown_column
 from .._utils.files import existing_file
 from .._utils.journal import Journal
+from .._utils.matrices import Matrix
 from .._utils.messages import counted, note, term
-from ..maldi._bins.recipe import Choices
+from ..maldi._background import find_dim_kind
+from ..maldi._choices import Choices
+from ..maldi._peaks.reading import Peaks
 from ..maldi._study import Study
-from .acquisition import warn_of_shift, warn_of_uneven_brightness, warn_of_uneven_drift
+from .acquisition import (
+    warn_of_background,
+    warn_of_shift,
+    warn_of_uneven_brightness,
+    warn_of_uneven_drift,
+)
 from .classes import choose_classes
 from .cohort import Cohort
 from .covariates import has_covariates
 from .inputs import Inputs
 from .measurements import Measurements
 from .roles import Roles
+from .sections import Section, survey
 
 
 @dataclass(frozen=True)
@@ -50,6 +59,7 @@ class OpenImages:
             inputs.sheet_source(hints),
             roles.named,
             keep_all=bool(roles.covariate),
+            transform=choices.transform,
             shows_progress=journal.has_bars,
             tell_step=journal.step,
         )
@@ -73,11 +83,12 @@ class OpenImages:
         return self._peaks() if self.choices.features == "peaks" else self._bins()
 
     def _peaks(self) -> Measurements:
-        peaks = self.study.read_peaks(self.choices, self.roles.core, self.roles.group)
+        roles, units = self.roles, self.cohort.units[0]
+        peaks = self.study.read_peaks(self.choices, roles.core, roles.group, units)
         kept = replace(self, study=self.study.take(peaks.is_kept))
-        cohort = kept.cohort
+        cohort, ion_count = kept.cohort, peaks.ion_count[peaks.is_kept]
         warn_of_uneven_drift(cohort, peaks.drift_ppm, peaks.tolerance_ppm)
-        warn_of_uneven_brightness(cohort, peaks.X, peaks.ion_count)
+        warn_of_uneven_brightness(cohort, peaks.X, ion_count)
         if profiles := peaks.mean_profiles(cohort.classes.codes):
             warn_of_shift(cohort, peaks.shifts(profiles[1]), peaks.tolerance_ppm)
         return Measurements(
@@ -87,28 +98,59 @@ class OpenImages:
             sample_columns=kept._sample_columns(),
             coords=kept.study.coords,
             feature_noun="peak",
-            steps=peaks.steps,
+            steps=peaks.steps | self._pixels_in_words(peaks),
             isotope_group=peaks.isotope_group,
-            ion_count=peaks.ion_count,
+            ion_count=ion_count,
             drift_ppm=peaks.drift_ppm,
             profiles=profiles,
+            sections=self._sections(peaks, cohort, peaks.X),
         )
 
     def _bins(self) -> Measurements:
-        X, recipe = self.study.read_bins(self.choices, self.roles.core)
+        kept, peaks = self, None
+        if self.choices.pixels == "tissue":
+            peaks = self.study.find_tissue(self.choices, self.roles.group)
+            kept = replace(self, study=self.study.take(peaks.is_kept))
+        X, recipe = kept.study.read_bins(self.choices, self.roles.core)
         mz = recipe.mz
         if not isinstance(X, np.ndarray):
             X, mz = _without_empty_bins(X, mz)
         return Measurements(
             X,
-            self.cohort,
+            kept.cohort,
             mz,
-            sample_columns=self._sample_columns(),
-            coords=self.study.coords,
+            sample_columns=kept._sample_columns(),
+            coords=kept.study.coords,
             is_profile=not recipe.is_centroid,
             feature_noun="bin" if recipe.grid else "peak",
-            steps=recipe.describe(self.roles.core),
+            steps=recipe.describe(self.roles.core) | self._pixels_in_words(peaks),
+            sections=self._sections(peaks, kept.cohort, X),
         )
+
+    def _sections(
+        self, peaks: Peaks | None, cohort: Cohort, X: Matrix
+    ) -> list[Section]:
+        """Show two kinds of pixels if one was left out, or if they get a warning."""
+        ion_count = None if peaks is None else peaks.ion_count
+        if peaks is not None and self.choices.pixels == "tissue":
+            was_sorted = peaks.is_background.any()
+            return survey(self.study, ion_count, ~peaks.is_kept if was_sorted else None)
+        is_dim = np.ones(len(self.study.labelled.pixels), bool)  # as empty pixels are
+        rows = (
+            np.arange(len(is_dim)) if peaks is None else np.flatnonzero(peaks.is_kept)
+        )
+        found = find_dim_kind(X, lambda own: self.study.ion_counts(rows[own]))
+        if found is None or not warn_of_background(cohort, found):
+            return survey(self.study, ion_count, None)
+        is_dim[rows] = found
+        return survey(self.study, ion_count, is_dim)
+
+    @staticmethod
+    def _pixels_in_words(peaks: Peaks | None) -> dict[str, str]:
+        if peaks is None or not (n_left_out := int(peaks.is_background.sum())):
+            return {}
+        how = "the one with fewer ions of two k-means clusters"
+        return {"Background": f"{counted(n_left_out, 'pixel')} left out, as {how}"}
 
     def _sample_columns(self) -> dict[str, np.ndarray]:
         own = self.study.labelled

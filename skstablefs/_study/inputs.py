@@ -10,7 +10,7 @@ from .._tables.frames import is_frame
 from .._tables.source import Hints, Source
 from .._utils.errors import UsageError
 from .._utils.files import expanded
-from .._utils.messages import term
+from .._utils.messages import in_flags, term
 
 Table: TypeAlias = Any  # a path, or a pandas or polars frame
 Names: TypeAlias = str | Iterable[str]
@@ -59,6 +59,7 @@ class Inputs:
             raise UsageError(
                 f"{_name(tables[0])} is no imzML file. Pass each table of pixels as "
                 f"{term('labels')}."
+                + in_flags(" Put a pattern in quotes, as in --labels '*.geojson'.")
             )
         elif not self.labels and self.sheet is None:
             raise UsageError(

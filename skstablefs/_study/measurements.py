@@ -7,6 +7,7 @@ import numpy as np
 
 from .._utils.matrices import Matrix
 from .cohort import Cohort
+from .sections import Section
 
 
 @dataclass
@@ -31,6 +32,7 @@ class Measurements:
     drift_ppm: np.ndarray | None = None  # of each file
     # For peaks from profiles: an m/z axis, and each class's mean spectrum on it.
     profiles: tuple[np.ndarray, np.ndarray] | None = None
+    sections: list[Section] = field(default_factory=list)  # of imzML files
 
     def take(self, rows: np.ndarray) -> Self:
         """Return these rows, as far as a test and a picture of the units need them."""

@@ -1,16 +1,18 @@
 """Read several imzML files and their labels into one matrix."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
+from numpy.typing import ArrayLike
 from sklearn.utils import Bunch
 
 from .._tables.cells import is_given
 from .._tables.source import Source
 from .._utils.files import existing_file, expanded
 from .._utils.rules import require
-from ._bins.recipe import Choices
+from ._choices import Choices
 from ._grid import BinUnit, Range
 from ._study import Study
 
@@ -32,6 +34,10 @@ def read_study(
     bin_offset: float | None = None,
     features: str = "bins",
     group: str | None = None,
+    peaks: ArrayLike | PathLike | None = None,
+    min_share: float | None = None,
+    pixels: str = "all",
+    transform: ArrayLike | PathLike | None = None,
 ) -> Bunch:
     """Read the labelled pixels of one or several imzML files as peaks or as bins.
 
@@ -59,7 +65,11 @@ def read_study(
         several files, ``slide`` holds each row's file name. CSV, TSV and Excel files
         are read, as are the spot lists of SCiLS Lab and flexImaging, whose label is
         ``region``. Workbooks need the extra ``cli``. Several lists of flexImaging are
-        matched to the files by their names. Without tables, every pixel counts.
+        matched to the files by their names. Without labels, every pixel counts.
+
+        GeoJSON polygons, as QuPath exports them, give the columns ``region`` and
+        ``roi``. A mask in PNG or TIFF gives its values as ``region``. Such a drawing
+        belongs to the file whose name starts its own, and needs the extra ``regions``.
     sheet : path or data frame, default=None
         A table of further columns, joined on the one that ``labels`` has too.
         Without ``labels``, it has a row for each file, and a column that names them.
@@ -89,6 +99,22 @@ def read_study(
         The column of the independent samples, such as patients. Peaks that only a few
         of them have are then kept. By default, each pixel is a group, or each file if
         there are no ``labels``.
+    peaks : array-like of float, or path, default=None
+        Measure just these m/z, such as the ``mz`` of the study that a model was
+        trained on. A table needs a column ``mz``, as ``markers.csv`` has. Each file's
+        drift is corrected towards them, and a peak that the files lack is zero. The
+        columns ascend by m/z. This implies ``features="peaks"``.
+    min_share : float, default=None
+        The share of the pixels that must have a centroid's mass, for it to be a peak.
+        By default, 0.01. A rarer one is kept if three groups have it in half of their
+        pixels.
+    pixels : {"all", "tissue"}, default="all"
+        If the spectra fall into two distinct kinds, ``"tissue"`` keeps the kind with
+        more ions, and leaves out the other as background.
+    transform : array-like of shape (6,), or path, default=None
+        The numbers a to f that map polygons onto the pixels: x′ = ax + by + c and
+        y′ = dx + ey + f. The pixel (x, y) covers x − 1 to x, and y − 1 to y. A table
+        has the columns ``slide`` and ``a`` to ``f``, and a row for each file.
 
     Returns
     -------
@@ -113,8 +139,8 @@ def read_study(
             The sum of each pixel's positive raw intensities.
 
         drift_ppm : ndarray of shape (n_files,)
-            How far each file's masses lay above the middle file's. These three come
-            only with peaks.
+            How far each file's masses lay above the middle file's, or above ``peaks``.
+            These three come only with peaks.
 
         Each other column of the tables is an array of text, with None for an empty
         cell. It is there under its own name, and in lower case. A column whose name
@@ -155,25 +181,42 @@ def read_study(
         is_name = given is None or isinstance(given, str)
         require(is_name, name, given, "a column's name", "Add it to the labels.")
     choices = Choices(
-        window, bin_width, bin_unit, mz_range, spectra, split, bin_offset, features
+        window,
+        bin_width,
+        bin_unit,
+        mz_range,
+        spectra,
+        split,
+        bin_offset,
+        features,
+        peaks,
+        min_share,
+        pixels,
+        transform,
     )
+    if peaks is not None:
+        choices = replace(choices, features="peaks")
     files = _files(paths, "paths")
     tables = [] if labels is None else list(map(Source, _files(labels, "labels")))
     listed = None if sheet is None else Source.of(sheet, "sheet")
     needed = [name for name in (core, group) if name is not None]
-    study = Study.open(files, tables, listed, needed, keep_all=True)
+    study = Study.open(
+        files, tables, listed, needed, keep_all=True, transform=transform
+    )
     choices.warn_of_unused()
-    if features == "peaks":
-        peaks = study.read_peaks(choices, core, group)
-        study = study.take(peaks.is_kept)
+    if choices.features == "peaks":
+        read = study.read_peaks(choices, core, group)
+        study = study.take(read.is_kept)
         found = Bunch(
-            X=peaks.X,
-            mz=peaks.mz,
-            isotope_group=peaks.isotope_group,
-            ion_count=peaks.ion_count,
-            drift_ppm=peaks.drift_ppm,
+            X=read.X,
+            mz=read.mz,
+            isotope_group=read.isotope_group,
+            ion_count=read.ion_count[read.is_kept],
+            drift_ppm=read.drift_ppm,
         )
     else:
+        if pixels == "tissue":
+            study = study.take(study.find_tissue(choices, group).is_kept)
         X, recipe = study.read_bins(choices, core)
         found = Bunch(X=X, mz=recipe.mz)
     found.coords = study.coords

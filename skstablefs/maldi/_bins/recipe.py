@@ -5,80 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._utils.files import naming
-from ..._utils.messages import counted, note, setting, term
-from ..._utils.rules import is_whole, is_word, require, warn
+from ..._utils.messages import counted, note, term
+from ..._utils.rules import require, warn
+from .._choices import Choices
 from .._files.imzml import channels_within
 from .._files.kind import is_centroided, one_list
 from .._files.slide import Slide, check_not_empty
 from .._grid import (
-    BinUnit,
     Grid,
     Range,
     channel_bounds,
-    check_mz_range,
-    check_offset,
-    check_unit,
-    check_width,
 )
-from .trend import WINDOW, check_window
+from .trend import WINDOW
 
 WIDTHS = {"Da": 1.0, "ppm": 40.0}  # the benchmark of studies compares widths in ppm
-FOR_BINS = ("window", "bin_width", "bin_unit", "bin_offset", "split")
 _NARROWEST_DENSE = 0.1  # Da; most narrower bins of a peak list are empty
-
-
-@dataclass(frozen=True)
-class Choices:
-    """What the user asked for. None leaves it to the kind of spectra."""
-
-    window: int | None = None
-    bin_width: float | None = None
-    bin_unit: BinUnit | None = None
-    mz_range: Range | None = None
-    spectra: str | None = None
-    split: bool | None = None
-    bin_offset: float | None = None
-    features: str = "bins"
-
-    def __post_init__(self) -> None:
-        require(
-            is_word(self.features, "bins", "peaks"),
-            "features",
-            self.features,
-            "'bins' or 'peaks'",
-            "Peaks give one feature for each ion, and bins are the paper's recipe.",
-        )
-        if self.window is not None and not (is_whole(self.window) and self.window == 0):
-            check_window(self.window)
-        if self.bin_width is not None:
-            check_width(self.bin_width, "bin_width")
-        if self.bin_unit is not None:
-            check_unit(self.bin_unit, "bin_unit")
-        check_mz_range(self.mz_range)
-        if self.bin_offset is not None:
-            check_offset(self.bin_offset, self.bin_unit or "Da", "bin_offset")
-        require(
-            self.spectra is None or is_word(self.spectra, "profile", "centroid"),
-            "spectra",
-            self.spectra,
-            "None, 'profile' or 'centroid'",
-            "None goes by what the files declare.",
-        )
-        require(
-            self.split is None or isinstance(self.split, bool | np.bool_),
-            "split",
-            self.split,
-            "None or a bool",
-            "None splits the channels of profiles, and keeps peaks whole.",
-        )
-
-    def warn_of_unused(self) -> None:
-        given = [term(name) for name in FOR_BINS if getattr(self, name) is not None]
-        if given and self.features == "peaks":
-            warn(
-                f"With {setting('features', 'peaks')}, these have no effect: "
-                f"{', '.join(given)}. They are for bins."
-            )
 
 
 @dataclass(frozen=True)

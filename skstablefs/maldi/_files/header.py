@@ -38,11 +38,18 @@ _TYPES_BY_NAME = {
     "32-bit integer": _TYPE_NUMBERS["MS:1000519"],
     "64-bit integer": _TYPE_NUMBERS["MS:1000522"],
 }
-_MS_LEVEL, _PIXEL_X, _PIXEL_Y = "MS:1000511", "IMS:1000046", "IMS:1000047"
+_PIXEL_X, _PIXEL_Y = "IMS:1000046", "IMS:1000047"
+_COUNT_X, _COUNT_Y = "IMS:1000042", "IMS:1000043"
+_MS_LEVEL = "MS:1000511"
+# pyimzML writes the level 0, beside the term for an MS1 spectrum.
+_LEVELS = {"MS:1000579": 1, "MS:1000580": 2}
+_TARGET, _SELECTED_ION = "MS:1000827", "MS:1000744"  # either gives the precursor's m/z
+ONE_PRECURSOR = 0.5  # Da; an instrument isolates about 1 Da, so closer ones are one
 _KINDS = {"MS:1000127": "centroided", "MS:1000128": "profile"}
 Polarity = Literal["positive", "negative"]
 _POLARITIES: dict[str, Polarity] = {"MS:1000130": "positive", "MS:1000129": "negative"}
 _MICROMETRES = {
+    "UO:0000008": 1e6,
     "UO:0000015": 1e4,
     "UO:0000016": 1e3,
     "UO:0000017": 1,
@@ -72,6 +79,9 @@ class Header:
     is_centroid: bool | None
     polarity: Polarity | None
     pixel_size: tuple[float, float] | None
+    size: tuple[int, int] | None  # the pixels along x and y, as declared
+    ms_level: int | None
+    precursor: float | None  # its m/z
     doubts: list[str]  # what the reader should warn of
 
 
@@ -119,6 +129,7 @@ class _Indexer:
         self.coords = array("q")
         self.locations = {kind: array("q") for kind in _ARRAYS.values()}
         self._stage = array("d")
+        self._precursors: set[float] = set()
         self._scans: Counter[tuple[str, str]] = Counter()  # by trait and value
         self._doubts: dict[str, None] = {}  # a set that keeps its order
         self._storages: dict[tuple[str, ...], tuple[str, str | None]] = {}
@@ -167,7 +178,8 @@ class _Indexer:
         if not np.ptp(coords[:, 2]) and np.ptp(stage[:, 2]) > 0:
             coords[:, 2] = np.unique(stage[:, 2], return_inverse=True)[1] + 1
         self._check_positions(coords)
-        self._common("MS levels", {})
+        levels = {key: f"at MS level {level}" for key, level in _LEVELS.items()}
+        level = self._common("MS levels", levels)
         kind = self._common("kinds", _KINDS)
         polarity = self._common("polarities", _POLARITIES)
         return Header(
@@ -179,6 +191,9 @@ class _Indexer:
             is_centroid=None if kind is None else kind == "centroided",
             polarity=next((p for p in _POLARITIES.values() if p == polarity), None),
             pixel_size=_pixel_size(self._scopes[0]),
+            size=_size(self._scopes[0]),
+            ms_level=None if level is None else int(level.split()[-1]),
+            precursor=self._precursor(),
             doubts=list(self._doubts),
         )
 
@@ -202,6 +217,18 @@ class _Indexer:
             )
         stated = list(found) or [names[key] for key in names if key in self._scopes[0]]
         return stated[0] if len(stated) == 1 else None
+
+    def _precursor(self) -> float | None:
+        if not (found := sorted(self._precursors)):
+            return None
+        if found[-1] - found[0] <= ONE_PRECURSOR:
+            return found[0]
+        self._doubt(
+            f"mixes spectra of different precursors (m/z {found[0]:g} to "
+            f"{found[-1]:g}), which cannot be compared. Export each to a file of its "
+            "own."
+        )
+        return None
 
     def _check_positions(self, coords: np.ndarray) -> None:
         ordered = coords[np.lexsort(coords.T)]
@@ -229,8 +256,12 @@ class _Indexer:
             for accession, name in names.items():
                 if accession in terms:
                     self._scans[trait, name] += 1
-        if (level := _value(terms, _MS_LEVEL)) >= 0:
-            self._scans["MS levels", f"at MS level {level:g}"] += 1
+        if not 1 <= (level := _value(terms, _MS_LEVEL)) < np.inf:
+            level = next((_LEVELS[key] for key in _LEVELS if key in terms), 0)
+        if level:
+            self._scans["MS levels", f"at MS level {level:.0f}"] += 1
+        if (mz := _value(terms, _TARGET if _TARGET in terms else _SELECTED_ION)) > 0:
+            self._precursors.add(mz)
         if len(self._arrays) > len(_ARRAYS):
             self._check_other_arrays()
 
@@ -314,6 +345,11 @@ def _value(terms: Terms, key: str) -> float:
         return float(terms[key].get("value", ""))
     except ValueError:
         return np.nan
+
+
+def _size(terms: Terms) -> tuple[int, int] | None:
+    x, y = _value(terms, _COUNT_X), _value(terms, _COUNT_Y)
+    return (int(x), int(y)) if 0 < x < 2**31 and 0 < y < 2**31 else None
 
 
 def _pixel_size(terms: Terms) -> tuple[float, float] | None:

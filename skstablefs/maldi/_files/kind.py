@@ -1,10 +1,11 @@
-"""Tell whether a study's spectra are profiles or lists of peaks."""
+"""Tell what kind of spectra a study has, and refuse files of different kinds."""
 
 import numpy as np
 
 from ..._utils.files import naming
 from ..._utils.messages import listing, setting
 from ..._utils.rules import warn
+from .header import ONE_PRECURSOR
 from .slide import Slide
 
 _WORDS = {False: "profile", True: "centroided"}
@@ -12,6 +13,25 @@ _WORDS = {False: "profile", True: "centroided"}
 _ENOUGH_PEAKS, _ENOUGH_CHANNELS = 50, 1000
 _FLOAT32_ERROR = 2e-7
 _DENSE_STEP = 0.9  # Da; a list of peaks is even only at whole masses
+
+
+def check_same_ions(slides: list[Slide]) -> None:
+    """Refuse fragments beside whole ions, or beside those of another precursor."""
+    levels = {s.header.ms_level: s.path.name for s in slides if s.header.ms_level}
+    if len(levels) > 1:
+        low, high = min(levels), max(levels)
+        raise ValueError(
+            f"The files differ in MS level: {levels[low]} has level {low} and "
+            f"{levels[high]} level {high}, so their peaks are other ions. Test each "
+            "level by itself."
+        )
+    parents = {s.header.precursor: s.path.name for s in slides if s.header.precursor}
+    if parents and (last := max(parents)) - (first := min(parents)) > ONE_PRECURSOR:
+        raise ValueError(
+            f"The files differ in their precursor: {parents[first]} has the fragments "
+            f"of m/z {first:g} and {parents[last]} those of m/z {last:g}. Test each "
+            "precursor by itself."
+        )
 
 
 def is_centroided(slides: list[Slide], spectra: str | None) -> bool:

@@ -103,6 +103,12 @@ class Slide:
     def intensities(self, pixels: Sequence[int]) -> Iterator[np.ndarray]:
         return self._arrays(self.header.intensities, pixels)
 
+    def ion_counts(self, pixels: np.ndarray) -> np.ndarray:
+        """Return the sum of each pixel's positive intensities."""
+        with naming(self.path):
+            spectra = self.intensities(pixels.tolist())
+            return np.array([np.fmax(each, 0).sum(dtype=float) for each in spectra])
+
     def spectra(self, pixels: Sequence[int]) -> Iterator[Spectrum]:
         """Yield spectra. An m/z array stored once for many is the same object."""
         last, axes = None, self._arrays(self.header.mz, pixels)

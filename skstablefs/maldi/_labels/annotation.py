@@ -1,9 +1,10 @@
-"""Give the pixels of a study their labels, from its tables and its sheet."""
+"""Give the pixels of a study their labels, from its tables, drawings and sheet."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,9 +16,12 @@ from ..._utils.files import naming
 from ..._utils.messages import counted, listing, note
 from ..._utils.rules import warn
 from .._files.slide import Slide
+from .drawn_files import is_drawing, read_drawings
 from .pixel_list import PixelList
+from .polygons import Polygons
 
 _UNSTATED, _ELSEWHERE = -1, -2  # in place of the number of a row's slide
+_MOST_NAMED = 3  # files of labels in a message; a study may have one for each slide
 
 
 @dataclass
@@ -32,7 +36,7 @@ class Labelled:
 
 
 class Annotation:
-    """The tables, checked as far as they can be without opening a slide.
+    """The tables and drawings, checked as far as they can be without opening a slide.
 
     A pixel must have a value in each of the ``needed`` columns. All columns of the
     sheet are read, and with ``keep_all`` those of the tables too.
@@ -41,15 +45,20 @@ class Annotation:
     def __init__(
         self,
         files: list[Path],
-        tables: Sequence[Source],
+        labels: Sequence[Source],
         sheet: Source | None,
         needed: Sequence[str],
         *,
         keep_all: bool,
+        transform: Any = None,
     ) -> None:
         self._names = slide_names(files)
-        self._lists = [PixelList.read(each) for each in tables]
-        self._source = ", ".join(str(each.table.path) for each in self._lists)
+        self._lists = [PixelList.read(each) for each in labels if not is_drawing(each)]
+        drawn = [each for each in labels if is_drawing(each)]
+        self._drawings = read_drawings(drawn, self._names, transform)
+        self._source = ", ".join(str(each.path) for each in labels[:_MOST_NAMED])
+        if len(labels) > _MOST_NAMED:
+            self._source += f" and {len(labels) - _MOST_NAMED:,} more"
         stated = (each.slides for each in self._lists if each.slides is not None)
         self._stated = list(dict.fromkeys(n for column in stated for n in column if n))
         # With one file, a single value may be any name for its slide.
@@ -63,8 +72,10 @@ class Annotation:
             for each in self._lists:
                 each.read_slide_as_label()
         self._owners = [self._slides_of_rows(each) for each in self._lists]
-        self._check_each_slide_is_named(files)
-        own = {fold(name): name for each in self._lists for name in each.header}
+        self._check_each_slide_is_named(files, bool(drawn))
+        headers = [each.header for each in self._drawings.values()]
+        headers += [each.header for each in self._lists]
+        own = {fold(name): name for header in headers for name in header}
         self._sheet, added = None, {}
         if sheet is not None:
             self._sheet = Sheet.read(sheet, [*own | {SLIDE: SLIDE}], self._by_slide)
@@ -84,12 +95,22 @@ class Annotation:
         self._own = [name for name in own if name in {*kept, *keys, SLIDE}]
         self._added = [name for name in added if name in kept]
 
+    @property
+    def has_polygons(self) -> bool:
+        return any(isinstance(each, Polygons) for each in self._drawings.values())
+
     def place(self, slides: list[Slide]) -> Labelled:
         """Match the rows to the pixels, and leave out the pixels without labels."""
         sizes = [len(slide) for slide in slides]
         starts = np.cumsum([0, *sizes])
         columns = {name: np.full(starts[-1], None, object) for name in self._own}
         is_listed = np.zeros(starts[-1], bool)
+        for at, drawing in self._drawings.items():
+            with naming(drawing.name, "use"):
+                pixels, drawn = drawing.label(slides[at])
+            for name in drawn.keys() & columns.keys():
+                columns[name][starts[at] + pixels] = drawn[name]
+            is_listed[starts[at] + pixels] = True
         for each, owners in zip(self._lists, self._owners, strict=True):
             with naming(each.table.path, "use"):
                 rows, pixels = _pair(each, owners, slides, starts)
@@ -155,9 +176,15 @@ class Annotation:
             note(f"{each.table.path.name} also lists other slides: {listing(others)}.")
         return np.array([found[name] for name in each.slides])
 
-    def _check_each_slide_is_named(self, files: list[Path]) -> None:
-        named = set(np.unique(np.concatenate(self._owners)).tolist())
+    def _check_each_slide_is_named(self, files: list[Path], is_drawn: bool) -> None:
+        named = set(self._drawings).union(*(np.unique(own) for own in self._owners))
         lost = [path.name for at, path in enumerate(files) if at not in named]
+        if lost and is_drawn and not self._lists:
+            raise ValueError(
+                f"Cannot use {self._source}: no drawing belongs to {listing(lost)}. "
+                f"Start its name with the file's, as in {Path(lost[0]).stem}.geojson "
+                f"or {Path(lost[0]).stem}_mask.png, or leave the file out."
+            )
         if lost and _UNSTATED not in named:
             cause = (
                 f"the column 'slide' holds {listing(self._stated)}, and does not name"

@@ -13,6 +13,7 @@ from ..._tables.source import Source
 from ..._tables.table import Table, find_table
 from ..._utils.files import naming
 from .._files.slide import Slide
+from .vertices import AS_POLYGONS, are_vertices
 
 REGION = "region"
 _AXES = [(axis, f"{axis}_values") for axis in "xyz"]  # the second is Galaxy's
@@ -49,6 +50,8 @@ class PixelList:
                 found = [at for at in axes if at is not None]
                 places = np.column_stack([_axis(table, a, is_on_stage) for a in found])
             slides = None if (at := table.find(SLIDE)) is None else table.values(at)
+            if None not in axes[:2] and not is_on_stage:
+                _check_not_vertices(table, places, axes)
         if is_on_stage and REGION not in table.names:
             stated = filter(None, map(_SCILS_REGION.search, table.preamble))
             region = as_value(next((each[1] for each in stated), table.path.stem))
@@ -102,9 +105,20 @@ def _axis(table: Table, column: int, is_on_stage: bool) -> np.ndarray:
     if not is_usable.all():
         raise ValueError(
             f"{table.describe(column, int(is_usable.argmin()))}, which is no "
-            "coordinate. Use the imzML pixel numbers, and remove rows of other text."
+            "coordinate. Use the imzML pixel numbers, and remove rows of other text. "
+            f"A table can't hold vertices. {AS_POLYGONS}"
         )
     return values if is_on_stage else values.astype(np.int64)
+
+
+def _check_not_vertices(table: Table, places: np.ndarray, axes: list) -> None:
+    others = (at for at in range(len(table.names)) if at not in axes)
+    if are_vertices(places, (np.array(table.cells(at), object) for at in others)):
+        raise ValueError(
+            "its rows go around areas, as the vertices of polygons do, and would label "
+            f"only those corners. {AS_POLYGONS} If the rows are pixels after all, sort "
+            "them by x and then y."
+        )
 
 
 def _spot_names(table: Table, column: int) -> np.ndarray:

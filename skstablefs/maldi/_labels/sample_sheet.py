@@ -18,6 +18,8 @@ from .annotation import Labelled, slide_names
 class SampleSheet:
     """Does what ``Annotation`` does, where there is no table of pixels."""
 
+    has_polygons = False
+
     def __init__(
         self, files: list[Path], sheet: Source | None, needed: Sequence[str]
     ) -> None:

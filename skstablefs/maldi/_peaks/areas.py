@@ -10,6 +10,7 @@ from typing import Self
 import numpy as np
 
 from .channels import Integrator, Spans
+from .nearest import distance_to_nearest
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,16 @@ class Windows:
     @property
     def widths(self) -> np.ndarray:
         return self.spans.lengths[0]
+
+    def joined(self, other: "Windows") -> "Windows":
+        """Add the peaks of ``other`` that lie over their width from all of these."""
+        is_new = distance_to_nearest(other.mz, self.mz) > other.widths
+        mz, new = np.append(self.mz, other.mz[is_new]), other.spans[:, is_new]
+        spans = Spans(
+            np.hstack([self.spans.starts, new.starts]),
+            np.hstack([self.spans.ends, new.ends]),
+        )
+        return Windows(np.sort(mz), spans[:, np.argsort(mz)])
 
 
 class AreaMeter:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -28,6 +28,9 @@ class Spans:
     @property
     def centres(self) -> np.ndarray:
         return (self.starts + self.ends) / 2
+
+    def __getitem__(self, index: Any) -> "Spans":
+        return Spans(self.starts[index], self.ends[index])
 
 
 @dataclass(frozen=True)

@@ -13,10 +13,12 @@ from scipy.stats import poisson
 
 from .channels import Spans
 from .nearest import distance_to_nearest
+from .pools import FEWEST_UNITS
 
 _LEAST_JITTER = 1.0  # ppm
 _REACH = 5  # a window reaches so many jitters to each side
-_LEAST_SHARE = 0.01  # of the spectra, for a peak to be kept
+MIN_SHARE = 0.01  # of the spectra, for a peak to be kept
+_COMMON_SHARE = 0.5  # of the spectra of a unit, for it to have a peak
 _BY_CHANCE = 1e-7  # how often noise may fill a window as a peak does
 _ONE_ION = 20  # ppm; so far the mass of one ion may move within a file
 _DECOY_SHIFT = 13_700  # ppm; any shift serves that is far wider than a peak
@@ -28,16 +30,49 @@ class Clusters:
     windows: Spans  # in m/z
     shares: np.ndarray  # of the spectra that have each
     jitter: float  # in ppm
+    rare: np.ndarray  # the m/z that recur beyond chance, but in too few spectra
+
+    def with_masses(self, mz: np.ndarray) -> "Clusters":
+        """Give a window to each of these m/z that lies in none, however rare it is."""
+        old = self.windows
+        starts, ends = np.append(old.starts, np.inf), np.append(0, old.ends)
+        after = np.searchsorted(old.ends, mz)
+        mz, after = mz[mz < starts[after]], after[mz < starts[after]]
+        new = _in_mz(_windows(in_ppm(mz), in_ppm(mz), _reach(self.jitter)))
+        order = np.argsort(np.append(self.mz, mz))
+        windows = Spans(
+            np.append(old.starts, np.maximum(new.starts, ends[after])),
+            np.append(old.ends, np.minimum(new.ends, starts[after])),
+        )
+        return Clusters(
+            np.append(self.mz, mz)[order],
+            windows[order],
+            np.append(self.shares, np.zeros(len(mz)))[order],
+            self.jitter,
+            np.empty(0),
+        )
 
 
 def in_ppm(mz: np.ndarray) -> np.ndarray:
     return 1e6 * np.log(mz, dtype=float)
 
 
-def cluster_masses(axes: list[np.ndarray], weights: np.ndarray) -> Clusters:
-    """Cluster the ascending m/z of some spectra, whose ``weights`` sum to 1."""
+def _in_mz(windows: Spans) -> Spans:
+    return Spans(np.exp(windows.starts / 1e6), np.exp(windows.ends / 1e6))
+
+
+def cluster_masses(
+    axes: list[np.ndarray],
+    weights: np.ndarray,
+    min_share: float = MIN_SHARE,
+    units: np.ndarray | None = None,
+) -> Clusters:
+    """Cluster the ascending m/z of some spectra, whose ``weights`` sum to 1.
+
+    A peak must have ``min_share`` of that weight, or be common in several ``units``.
+    """
     spectra = [in_ppm(mz) for mz in axes]
-    jitter = estimate_jitter(spectra)
+    jitter = estimate_jitter([spectra[at] for at in np.flatnonzero(weights)])
     masses = np.concatenate(spectra)
     order = np.argsort(masses)
     owners = np.repeat(np.arange(len(axes), dtype=np.int32), list(map(len, axes)))
@@ -48,24 +83,41 @@ def cluster_masses(axes: list[np.ndarray], weights: np.ndarray) -> Clusters:
     totals = np.append(0, np.cumsum(weights[owners]))
     counts, shares = cuts[1] - cuts[0], totals[cuts[1]] - totals[cuts[0]]
     expected = _noise_density(masses, modes, jitter) * 2 * _REACH * jitter
-    is_peak = (shares >= _LEAST_SHARE) & (counts >= min(2, len(axes)))
+    recurs = counts >= min(2, len(axes))
     # A few spectra can prove nothing, so there a majority is enough.
     is_usual = (shares > 0.51) & (counts > 4 * expected)
-    is_peak[is_peak] = is_usual[is_peak] | (
-        poisson.sf(counts[is_peak] - 1, expected[is_peak]) < _BY_CHANCE
+    recurs[recurs] = is_usual[recurs] | (
+        poisson.sf(counts[recurs] - 1, expected[recurs]) < _BY_CHANCE
     )
-    reach = max(_REACH * jitter, _ONE_ION / 2)
+    is_peak = recurs & (shares >= min_share)
+    if units is not None:
+        # One spectrum alone can't show that a peak is common in its unit.
+        least = np.maximum(_COMMON_SHARE * np.bincount(units), 2)
+        for at in np.flatnonzero(recurs & ~is_peak):
+            holders = units[np.unique(owners[cuts[0, at] : cuts[1, at]])]
+            held = np.bincount(holders, minlength=len(least))
+            is_peak[at] = np.count_nonzero(held >= least) >= FEWEST_UNITS
+    reach = _reach(jitter)
     windows = _windows(*_join(modes[is_peak], masses, owners, jitter), reach)
     first, stop = _cuts(masses, windows)
     centres = np.array(
         [np.median(masses[a:b]) for a, b in zip(first, stop, strict=True)]
     )
+    # A stray mode beside a peak, or beside a rare one, is no ion of its own.
+    rare = modes[recurs & ~is_peak]
+    rare = rare[distance_to_nearest(rare, modes[is_peak]) > 2 * reach]
+    rare = rare[np.diff(rare, prepend=-np.inf) > 2 * reach]
     return Clusters(
         np.exp(centres / 1e6),
-        Spans(np.exp(windows.starts / 1e6), np.exp(windows.ends / 1e6)),
+        _in_mz(windows),
         np.minimum(totals[stop] - totals[first], 1),
         jitter,
+        np.exp(rare / 1e6),
     )
+
+
+def _reach(jitter: float) -> float:
+    return max(_REACH * jitter, _ONE_ION / 2)
 
 
 def estimate_jitter(spectra: list[np.ndarray]) -> float:

@@ -45,6 +45,16 @@ def extent(scan: Scan) -> Range:
     return float(scan.ends.min()), float(scan.ends.max())
 
 
+def measured(scans: list[Scan], mz: np.ndarray) -> np.ndarray:
+    """Return those m/z that some file's spectra reach."""
+    lows, highs = np.transpose([_corrected_extent(scan) for scan in scans])
+    return mz[(mz >= lows.min()) & (mz <= highs.max())]
+
+
+def _corrected_extent(scan: Scan) -> np.ndarray:
+    return scan.drift.correct(np.array(extent(scan))) * [1 - 5e-5, 1 + 5e-5]
+
+
 def kept_peaks(scans: list[Scan], mz: np.ndarray, mz_range: Range | None) -> np.ndarray:
     """Return a mask of the peaks in ``mz_range`` that no file stops short of.
 
@@ -61,7 +71,7 @@ def kept_peaks(scans: list[Scan], mz: np.ndarray, mz_range: Range | None) -> np.
     is_kept, short = is_wanted.copy(), []
     many = max(_FEWEST_MISSING, _MISSING_SHARE * len(mz))
     for scan in scans:
-        first, last = scan.drift.correct(np.array(extent(scan))) * [1 - 5e-5, 1 + 5e-5]
+        first, last = _corrected_extent(scan)
         for is_beyond in (mz < first, mz > last):
             if is_beyond.sum() >= many and (is_beyond & is_kept).any():
                 is_kept &= ~is_beyond

@@ -7,12 +7,18 @@ from numpy.polynomial import Polynomial
 from scipy.stats import poisson, siegelslopes
 
 from .clustering import in_ppm
-from .nearest import nearest
+from .nearest import distance_to_nearest, nearest
 from .shape import deviation
 
 MOST_DRIFT = 3000  # ppm
 _MOST_LANDMARKS = 300
 _MATCHES_PER_TERM, _HIGHEST_DEGREE = 5, 3
+# A file may lack a listed peak, and then another ion could be taken for it. So a drift
+# towards a list must bring this many peaks into place, and this share of them.
+_FEWEST_LISTED = 3
+_LEAST_LISTED_SHARE = 1 / 3
+_SAFE_SHIFT = 0.4  # Da; a longer one may lead to the isotopes, or to the next lipids,
+_FEWEST_FOR_LONG_SHIFT = 20  # unless this many peaks bear it out
 
 
 @dataclass(frozen=True)
@@ -65,6 +71,19 @@ def measure_drifts(files: list[Landmarks]) -> list[Drift | None]:
     ranks = np.argsort(np.argsort(np.median(found, axis=1)))
     middle = found[np.abs(ranks - (len(found) - 1) / 2).argmin()]
     return [None if each is None else Drift(mz, each - middle) for each in curves]
+
+
+def drift_from_list(own: Landmarks, listed: np.ndarray) -> Drift | None:
+    """Return a file's drift from these ascending m/z, or None if they don't show it."""
+    mz = own.strongest()
+    if (shifts := _match(mz, listed, own.precision)) is None:
+        return None
+    drift = Drift(listed, shifts)
+    errors = distance_to_nearest(in_ppm(drift.correct(mz)), in_ppm(listed))
+    least = max(_FEWEST_LISTED, _LEAST_LISTED_SHARE * min(len(mz), len(listed)))
+    if np.median(np.abs(shifts) * listed) / 1e6 > _SAFE_SHIFT:
+        least = max(least, _FEWEST_FOR_LONG_SHIFT)
+    return drift if np.count_nonzero(errors <= own.precision) >= least else None
 
 
 def _match(

@@ -2,10 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from .channels import Spans
 from .drift import Landmarks
 from .scan import Scan
 
@@ -17,11 +18,23 @@ Advance = Callable[[int], object]  # is told of the work that was done
 
 
 @dataclass(frozen=True)
+class Search:
+    """What is known of the rows, and asked of the peaks. It names no class."""
+
+    groups: np.ndarray  # of each row
+    units: np.ndarray | None  # of each row; None where the rows have no groups
+    min_share: float
+    listed: np.ndarray | None  # the only m/z that the user wants
+
+
+@dataclass(frozen=True)
 class PeakList:
     mz: np.ndarray
+    spans: Spans  # the m/z that count as each peak
     tolerances: np.ndarray  # in Da; how far each m/z may be off
     method: str  # in words, for the report
     is_sparse: bool = False
+    rare: np.ndarray = field(default_factory=lambda: np.empty(0))  # m/z, left out
 
 
 @dataclass
@@ -35,7 +48,7 @@ class Finder(ABC):
         """Return one file's own peaks, from a sample of its spectra."""
 
     @abstractmethod
-    def find(self, groups: np.ndarray, advance: Advance) -> PeakList:
+    def find(self, search: Search, advance: Advance) -> PeakList:
         """Find the peaks of all files, and tell ``advance`` of the rows done."""
 
     @abstractmethod

@@ -6,6 +6,9 @@ from ..._utils.matrices import rows_of_each
 
 _FEWEST_POOLS, _MOST_POOLS = 32, 256
 _MOST_CELLS = 2**24  # in the mean spectra of all pools
+FEWEST_UNITS = 3  # must have a peak that is rare in the study
+_SMALL_SHARE = 1 / 8  # of its group's rows; a smaller unit drowns in the group's pool
+_ROWS_PER_SMALL_UNIT = 32
 
 
 def split_into_pools(groups: np.ndarray, n_channels: int = 1) -> list[np.ndarray]:
@@ -24,6 +27,19 @@ def split_into_pools(groups: np.ndarray, n_channels: int = 1) -> list[np.ndarray
         for rows in members
         for part in np.array_split(rows, min(n_parts, len(rows)))
     ]
+
+
+def small_units(groups: np.ndarray, units: np.ndarray | None) -> list[np.ndarray]:
+    """Return some rows of each small unit, such as an islet in one animal's section."""
+    if units is None:
+        return []
+    is_small = np.bincount(units)[units] < _SMALL_SHARE * np.bincount(groups)[groups]
+    (rows,) = np.nonzero(is_small)
+    members = [rows[own] for own in rows_of_each(units[rows])]
+    if len(members) < FEWEST_UNITS:
+        return []
+    chosen = at_most(_MOST_POOLS, np.arange(len(members)))
+    return [at_most(_ROWS_PER_SMALL_UNIT, members[at]) for at in chosen]
 
 
 def at_most(count: int, rows: np.ndarray) -> np.ndarray:

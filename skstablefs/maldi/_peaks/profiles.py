@@ -6,18 +6,20 @@ import numpy as np
 
 from .._files.slide import Spectrum
 from .._grid import Range
-from .areas import AreaMeter
+from .areas import AreaMeter, Windows
 from .channels import Spacing, Spans, SpectrumSum
 from .coverage import extent, warn_of_cut
 from .drift import Landmarks, measure_drifts
-from .finder import DECIMALS, Advance, Finder, Meter, PeakList
+from .finder import DECIMALS, Advance, Finder, Meter, PeakList, Search
 from .picking import pick_peaks
-from .pools import at_most, split_into_pools
+from .pools import at_most, small_units, split_into_pools
 from .scan import Scan
 
 # The most spectra that are read for each purpose.
 _FOR_SPACING, _FOR_LANDMARKS, _FOR_PICKING, _FOR_DISPLAY = 16, 256, 20_000, 1000
+_FOR_SMALL_UNITS = 1000
 _POOLS_FOR_LANDMARKS = 8
+_POOLS_FOR_SMALL_UNITS = 32  # their top eighth is then four pools
 
 
 class ProfileFinder(Finder):
@@ -44,15 +46,25 @@ class ProfileFinder(Finder):
         pools = self._means(members, edges, _FOR_LANDMARKS)
         return _landmarks(edges, pools, np.array([len(each) for each in members]))
 
-    def find(self, groups: np.ndarray, advance: Advance) -> PeakList:
+    def find(self, search: Search, advance: Advance) -> PeakList:
         self.edges = self._edges(self.scans)
         self._warn_of_cut()
-        members = split_into_pools(groups, len(self.edges))
-        pools = self._means(members, self.edges, _FOR_PICKING // len(members), advance)
-        sizes = np.array([len(rows) for rows in members])
-        windows = self._windows = pick_peaks(self.edges, pools, sizes)
+        members = split_into_pools(search.groups, len(self.edges))
+        windows = self._pick(members, _FOR_PICKING, advance)
+        if few := small_units(search.groups, search.units):
+            n_pools = min(len(few), _POOLS_FOR_SMALL_UNITS)
+            members = [np.concatenate(few[at::n_pools]) for at in range(n_pools)]
+            windows = windows.joined(self._pick(members, _FOR_SMALL_UNITS))
+        self._windows = windows
         method = "picked on the mean spectra; areas above the baseline"
-        return PeakList(windows.mz.round(DECIMALS), windows.widths / 4, method)
+        mz = windows.mz.round(DECIMALS)
+        return PeakList(mz, windows.spans[0], windows.widths / 4, method)
+
+    def _pick(
+        self, members: list[np.ndarray], n_spectra: int, advance: Advance = int
+    ) -> Windows:
+        pools = self._means(members, self.edges, n_spectra // len(members), advance)
+        return pick_peaks(self.edges, pools, np.array([len(rows) for rows in members]))
 
     def meter(self, scan: Scan, mz: np.ndarray) -> Meter:
         return AreaMeter(self._windows, self._spacings[scan.name].channels(mz))

@@ -1,22 +1,25 @@
 """Read a study as peaks: drift, peaks, each pixel's areas, isotopes and gain."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..._engine.progress import progress
 from ..._utils.matrices import Matrix, rows_of_each
-from ..._utils.messages import counted, listing, note, setting
+from ..._utils.messages import counted, listing, note, setting, term
 from ..._utils.rules import warn
+from .._background import find_background
+from .._choices import Choices
 from .._files.kind import one_list
 from .._grid import Range
 from .._matrix import RowWriter
 from .centroids import CentroidFinder, ListFinder
-from .coverage import kept_peaks
-from .drift import MOST_DRIFT, measure_drifts
-from .finder import Finder, PeakList
+from .coverage import kept_peaks, measured
+from .drift import MOST_DRIFT, NO_DRIFT, drift_from_list, measure_drifts
+from .finder import Finder, PeakList, Search
 from .gain import remove_gain
 from .isotopes import group_isotopes
+from .listed import match_peaks, take_peaks
 from .profiles import ProfileFinder
 from .scan import Scan
 
@@ -26,9 +29,12 @@ class Peaks:
     X: Matrix
     mz: np.ndarray
     isotope_group: np.ndarray
-    ion_count: np.ndarray
     drift_ppm: np.ndarray
-    is_kept: np.ndarray  # of the labelled pixels; the empty ones have no row
+    # These three are of all the labelled pixels. The empty ones have no row in X, and
+    # nor has the background.
+    ion_count: np.ndarray
+    is_background: np.ndarray
+    is_kept: np.ndarray
     tolerance_ppm: float  # how far a peak's m/z may be off
     steps: dict[str, str]  # in words, for the report
     finder: Finder
@@ -48,49 +54,77 @@ class Peaks:
 
 def read_peaks(
     scans: list[Scan],
+    search: Search,
+    choices: Choices,
     *,
     is_centroid: bool,
-    mz_range: Range | None,
-    groups: np.ndarray,
     cores: np.ndarray,
     shows_progress: bool,
 ) -> Peaks:
-    """``groups`` and ``cores`` have a number for each labelled pixel."""
-    finder = _choose_finder(scans, is_centroid)
-    if len(scans) > 1:
-        _correct_drift(finder, shows_progress)
-    with progress("finding peaks", len(groups), shows_progress) as advance:
-        found = finder.find(groups, advance)
-    (columns,) = np.nonzero(kept_peaks(scans, found.mz, mz_range))
+    """``cores`` has a number for each labelled pixel."""
+    finder, listed = _choose_finder(scans, is_centroid), search.listed
+    _correct_drift(finder, listed, shows_progress)
+    if listed is not None:
+        search = replace(search, listed=measured(scans, listed))
+    with progress("finding peaks", len(cores), shows_progress) as advance:
+        found = finder.find(search, advance)
+    (columns,) = np.nonzero(kept_peaks(scans, found.mz, choices.mz_range))
     if not len(columns):
-        raise ValueError(
-            "No peak stands above the noise of these spectra. To test them as they "
-            f"are, pass {setting('features', 'bins')}."
-        )
+        raise ValueError(_why_no_peak(found, search.min_share))
+    _tell_of_rare(found.rare, search.min_share, choices.mz_range)
     X, ion_count = _measure(finder, found, columns, shows_progress)
     _report_flaws(scans, ion_count)
-    files = np.repeat(np.arange(len(scans)), [len(scan.pixels) for scan in scans])
-    if not (is_kept := ion_count > 0).all():
-        X, cores, files = X[np.flatnonzero(is_kept)], cores[is_kept], files[is_kept]
+    is_kept, is_background = ion_count > 0, np.zeros(len(cores), bool)
+    X = _rows(X, is_kept)
+    if choices.pixels == "tissue":
+        is_background[is_kept] = find_background(X, ion_count[is_kept])
+        X, is_kept = _rows(X, ~is_background[is_kept]), is_kept & ~is_background
+        _check_tissue(scans, is_kept)
 
+    files = np.repeat(np.arange(len(scans)), [len(scan.pixels) for scan in scans])
     mz, tolerances = found.mz[columns], found.tolerances[columns]
     lightest = group_isotopes(X, mz, tolerances)
-    if has_gain := remove_gain(X, mz, lightest, cores, files):
+    if has_gain := remove_gain(X, mz, lightest, cores[is_kept], files[is_kept]):
         # A gain makes all neighbours rise and fall together, so look again.
         lightest = group_isotopes(X, mz, tolerances)
+    ppm, method = 1e6 * float(np.median(tolerances / mz)), found.method
+    if listed is not None:  # only now, as all the peaks should have a say in the gain
+        peaks = match_peaks(listed, mz, found.spans[columns])
+        ions = np.where(peaks >= 0, lightest[peaks], -1 - np.arange(len(peaks)))
+        _, first, ions = np.unique(ions, return_index=True, return_inverse=True)
+        X, mz, lightest = take_peaks(X, peaks, listed), listed, first[ions]
+        method = f"a given list of {len(listed):,}"
     drift = np.array([scan.drift.median for scan in scans])
     steps = {
         "Spectra": "centroided" if is_centroid else "profile",
-        "Peaks": f"{found.method}, from m/z {mz[0]:.6g} to {mz[-1]:.6g}",
-        "Drift": f"up to {np.ptp(drift):.1f} ppm between files, corrected"
-        if drift.any()
-        else "none corrected",
+        "Peaks": f"{method}, from m/z {mz[0]:.6g} to {mz[-1]:.6g}",
+        "Drift": _drift_in_words(drift, listed is not None),
         "Gain along m/z": "removed, by the steady peaks" if has_gain else "none found",
     }
-    ppm = 1e6 * float(np.median(tolerances / mz))
     return Peaks(
-        X, mz, mz[lightest], ion_count[is_kept], drift, is_kept, ppm, steps, finder
+        X,
+        mz,
+        mz[lightest],
+        drift,
+        ion_count,
+        is_background,
+        is_kept,
+        ppm,
+        steps,
+        finder,
     )
+
+
+def _rows(X: Matrix, is_kept: np.ndarray) -> Matrix:
+    return X if is_kept.all() else X[np.flatnonzero(is_kept)]
+
+
+def _drift_in_words(drift: np.ndarray, has_list: bool) -> str:
+    if not drift.any():
+        return "none corrected"
+    if has_list:
+        return f"up to {np.abs(drift).max():.1f} ppm, corrected"
+    return f"up to {np.ptp(drift):.1f} ppm between files, corrected"
 
 
 def _choose_finder(scans: list[Scan], is_centroid: bool) -> Finder:
@@ -102,13 +136,30 @@ def _choose_finder(scans: list[Scan], is_centroid: bool) -> Finder:
     return CentroidFinder(scans) if shared is None else ListFinder(scans, shared)
 
 
-def _correct_drift(finder: Finder, shows_progress: bool) -> None:
-    landmarks, lost = [], []
-    with progress("drift", len(finder.scans), shows_progress) as advance:
-        for scan in finder.scans:
+def _correct_drift(
+    finder: Finder, listed: np.ndarray | None, shows_progress: bool
+) -> None:
+    """Move each file's masses to the listed ones, or else to the middle file's."""
+    scans, landmarks, lost = finder.scans, [], []
+    may_differ = len(scans) > 1 and not isinstance(finder, ListFinder)
+    if listed is None and not may_differ:
+        return
+    with progress("drift", len(scans), shows_progress) as advance:
+        for scan in scans:
             landmarks.append(finder.landmarks(scan))
             advance(1)
-    for scan, drift in zip(finder.scans, measure_drifts(landmarks), strict=True):
+    drifts = []
+    if listed is not None:
+        drifts = [drift_from_list(each, listed) for each in landmarks]
+    if not (drifts and all(drifts)):
+        if listed is not None:
+            pairs = zip(scans, drifts, strict=True)
+            note(
+                "No drift from the listed peaks was corrected, as too few of them "
+                f"show in {listing(scan.name for scan, own in pairs if not own)}."
+            )
+        drifts = measure_drifts(landmarks) if may_differ else [NO_DRIFT] * len(scans)
+    for scan, drift in zip(scans, drifts, strict=True):
         if drift is None:
             lost.append(scan.name)
         else:
@@ -141,6 +192,36 @@ def _measure(
                     matrix.put(row, meter(values)[columns])
                 advance(1)
     return matrix.finish(), ion_count
+
+
+def _why_no_peak(found: PeakList, min_share: float) -> str:
+    if len(found.rare):
+        return (
+            f"No peak lies in {100 * min_share:g}% of the pixels. Lower "
+            f"{term('min_share')}."
+        )
+    return (
+        "No peak stands above the noise of these spectra. To test them as they are, "
+        f"pass {setting('features', 'bins')}."
+    )
+
+
+def _tell_of_rare(mz: np.ndarray, min_share: float, mz_range: Range | None) -> None:
+    low, high = mz_range or (0, np.inf)
+    if n_rare := np.count_nonzero((mz >= low) & (mz < high)):
+        note(
+            f"Left out {counted(n_rare, 'rare peak')}, in under {100 * min_share:g}% "
+            f"of the pixels. To keep more, lower {term('min_share')}."
+        )
+
+
+def _check_tissue(scans: list[Scan], is_kept: np.ndarray) -> None:
+    if lost := [scan.name for scan in scans if not is_kept[scan.rows].any()]:
+        raise ValueError(
+            f"{setting('pixels', 'tissue')} takes every pixel of {listing(lost)} for "
+            "background. Leave out what holds no tissue, or else draw the tissue's "
+            "outline in each file."
+        )
 
 
 def _report_flaws(scans: list[Scan], ion_count: np.ndarray) -> None:

@@ -42,8 +42,12 @@ ORDINARY = {
 # limma's users would prepare these in other ways, so it is no fair peer here.
 SPECIAL = {
     "one class has 20 times the rows in each unit": studies.uneven_units,
+    "older patients have more rows, and cases are older": studies.larger_old_units,
     "sparse counts, one class 3 times deeper": partial(studies.deeper_class, ratio=3),
     "sparse counts, one class 10 times deeper": partial(studies.deeper_class, ratio=10),
+    "the same, and all markers rise": partial(
+        studies.deeper_class, ratio=10, rise_only=True
+    ),
     "rare counts, 200 against 10": studies.rare_counts,
     "30 against 30, a fifth of the features vanish": studies.many_vanish,
     "30 against 30, one class has more gaps everywhere": studies.shallow_class,
@@ -137,7 +141,9 @@ def one_class(options: Namespace) -> None:
     """Split samples of one real class at random: as they are, and with markers."""
     print_head("4 against 4", "runs that select", "limma's", *HEADS)
     for name, X in real_classes(options.data).items():
-        unchanged = (split_class(X, rng, 0) for rng in generators(options))
+        # A share near 5% needs more runs than a mean does.
+        many = map(np.random.default_rng, range(3 * options.runs))
+        unchanged = (split_class(X, rng, 0) for rng in many)
         selects = [[method(run).any() for method in BOTH] for run in unchanged]
         changed = (split_class(X, rng, 0.1) for rng in generators(options))
         shares = map(mean_and_error, np.transpose(selects))

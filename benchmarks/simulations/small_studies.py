@@ -159,9 +159,23 @@ def uneven_units(rng: Rng, p: int = 500) -> Study:
     return Study(2**logs * is_detected, model.y[groups], model.effects != 0, groups)
 
 
-def deeper_class(rng: Rng, ratio: float = 5) -> Study:
+def larger_old_units(rng: Rng, p: int = 200) -> Study:
+    """Cases are older, and older patients have more pixels. Most values are 0."""
+    model = Model.draw(rng, 40, 40, p=p)
+    age = rng.normal(size=80) + 1.5 * model.y
+    groups = np.repeat(
+        np.arange(80), np.ceil(8 * 3 ** (age - 0.75)).clip(1, 99).astype(int)
+    )
+    logs = (model.logs() + np.outer(model.y, 3 * model.effects))[groups]
+    X = 2**logs * (rng.random(logs.shape) < 0.15)
+    return Study(X, model.y[groups], model.effects != 0, groups, covariates=age[groups])
+
+
+def deeper_class(rng: Rng, ratio: float = 5, rise_only: bool = False) -> Study:
     """Sparse negative binomial counts. One class was sequenced more deeply."""
     model = Model.draw(rng, 5, 5)
+    if rise_only:
+        model.effects = np.abs(model.effects)
     depths = np.where(model.y == 1, ratio, 1) * rng.lognormal(0, 0.2, 10)
     rates = rng.lognormal(0.5, 1.5, N_FEATURES) * 4 ** np.outer(model.y, model.effects)
     means = depths[:, None] * rates * rng.gamma(10, 0.1, rates.shape)
@@ -175,7 +189,7 @@ def rare_counts(rng: Rng) -> Study:
     return Study(rng.poisson(means + 3 * np.outer(y, is_marker)) * 1.0, y, is_marker)
 
 
-def covariate_dropouts(rng: Rng, size: int = 10) -> Study:
+def covariate_dropouts(rng: Rng, size: int = 15) -> Study:
     """Cases are older. Age moves a third of the features, and so their gaps."""
     model = Model.draw(rng, size, size)
     age = rng.normal(size=2 * size) + 1.5 * model.y

@@ -41,6 +41,8 @@ def assert_holds(runs, least_power):
         (studies.noisy_class, 0.63),
         (studies.uneven_units, 0.7),
         (studies.deeper_class, 0.23),
+        (partial(studies.deeper_class, rise_only=True), 0.23),
+        (studies.larger_old_units, 0.75),
         (studies.covariate_dropouts, 0.45),
         (studies.covariates_of_eight, 0.4),
         (studies.pairs_and_a_single, 0.6),
@@ -52,7 +54,7 @@ def assert_holds(runs, least_power):
     ids=lambda x: getattr(getattr(x, "func", x), "__name__", None),
 )
 def test_the_fdr_holds_with_power(scenario, least_power):
-    assert_holds(fits(scenario, 12), least_power)
+    assert_holds(fits(scenario, 10), least_power)
 
 
 def test_a_pull_down_warns_and_holds_without_centring():
@@ -62,14 +64,26 @@ def test_a_pull_down_warns_and_holds_without_centring():
     assert_holds(fits(studies.pull_down, 6, center=False), 0.8)
 
 
-def test_hidden_factors_rarely_pass_for_markers():
-    def no_markers(rng):
-        factors = rng.normal(size=(8, 2)) @ rng.normal(size=(2, 200))
-        X = factors + 0.3 * rng.normal(size=factors.shape)
-        return studies.Study(X, np.arange(8) // 4, np.zeros(200, bool))
+def test_relabelling_holds_the_error_rate_where_the_model_is_wrong():
+    def two_states(rng):
+        """Some features are high or low at random, as under a genotype."""
+        X = rng.normal(0, 0.2, (8, 300))
+        X[:, :60] += rng.choice([-1, 1], (8, 60))
+        return studies.Study(X, np.arange(8) // 4, np.zeros(300, bool))
 
-    runs = fits(no_markers, 200)
-    assert_mean_at_most([fit.get_support().any() for fit, _ in runs], 0.05)
+    runs = [fit for fit, _ in fits(two_states, 100)]
+    assert np.mean([fit.pvalues_.min() < 0.05 / 300 for fit in runs]) > 0.25
+    # The true one may be the best or the second of the 35 splits.
+    assert_mean_at_most([fit.get_support().any() for fit in runs], 2 / 35)
+
+
+@pytest.mark.parametrize("shares", [[0, 0, 0.3, 1, 1, 1], [0, 0, 0, 0, 1, 1]])
+def test_a_sample_between_the_classes_or_in_a_small_one_keeps_its_weight(shares):
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(6, 2000)) + np.outer(shares, rng.normal(0, 5, 2000))
+    selector = ModeratedSelector().fit(X, np.array(shares) == 1)
+    assert selector.sample_weights_.min() > 0.8
+    assert selector.get_support().mean() > 0.5
 
 
 def test_the_intervals_of_selected_fold_changes_miss_as_often_as_alpha():

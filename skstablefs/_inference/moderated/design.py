@@ -1,7 +1,5 @@
 """From the units to the model's terms, and the designs that no such model can test."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..._design.covariates import UnitCovariates
@@ -12,16 +10,13 @@ from ..._utils.messages import term
 from ..adjusted.basis import build_basis
 from .terms import Terms
 
-# Units whose sizes differ by less than this factor have means of much the same law.
-_LIKE_SIZES = 2
-
 
 def find_terms(design: Design, units: Units) -> Terms:
     """Return the terms of the model, or say why it cannot be fitted."""
     target = design.target
     if target.has_classes:
         _check_classes(design, units)
-    covariates = _covariates(design, units)
+    covariates = UnitCovariates.of(design.covariates, units.of_row)
     terms = Terms(
         # The labels of a numeric target rank it in each stratum, and lose its steps.
         labels=units.labels if target.has_classes else units.codes,
@@ -60,13 +55,3 @@ def _check_classes(design: Design, units: Units) -> None:
             f"their {term('groups')}, and others do not. Differences within a group "
             "and between groups have unlike noise. Compare two classes at a time."
         )
-
-
-def _covariates(design: Design, units: Units) -> UnitCovariates:
-    """Add the units' sizes, which were matched overall but not at each age."""
-    covariates = UnitCovariates.of(design.covariates, units.of_row)
-    sizes = np.bincount(units.of_row[units.of_row >= 0])
-    if not design.covariates or sizes.max() < _LIKE_SIZES * sizes.min():
-        return covariates
-    numbers = np.column_stack([covariates.numbers, np.log(sizes)])
-    return replace(covariates, numbers=numbers)

@@ -40,35 +40,39 @@ class Check(NamedTuple):
 
 
 def check_by_relabelling(logs: Logs, weights: np.ndarray, terms: Terms) -> Check:
-    """Compare the splits by a test that treats all alike. ``weights`` saw no label."""
+    """Compare the splits by a test that treats all alike. ``weights`` saw no label.
+
+    Such weights mute a noisy unit, but also a small class that differs in most
+    features. So each split counts as its better fit, with them or without.
+    """
     is_large = terms.n_units * terms.n_targets > _MOST_CELLS
     if is_large or not logs.summary.is_tested.any():
         return Check(1, 0, terms.labels)
-    model = terms.null_model(weights[:, None])
-    orders = _distinct_orders(model, terms)
-    axes = _axes(model, terms, orders)
+    orders = _distinct_orders(terms)
+    misfits = np.minimum(
+        _misfits(logs, weights, terms, orders),
+        _misfits(logs, np.ones(terms.n_units), terms, orders),
+    )
+    as_good = misfits[1:] <= misfits[0] + _ROUNDING * abs(misfits[0])
+    best_labels = terms.labels[orders[:, misfits.argmin()]]
+    return Check(len(misfits), int(as_good.sum()), best_labels)
+
+
+def _misfits(
+    logs: Logs, weights: np.ndarray, terms: Terms, orders: np.ndarray
+) -> np.ndarray:
+    """Return for each split Simes's test that no feature differs, at some ranks."""
+    axes = _axes(terms.null_model(weights[:, None]), terms, orders)
     chi_squares = _chi_squares(logs, weights, terms, axes)
-
-    # This is Simes's test that no feature differs, at some of the ranks.
-    n_tested = chi_squares.shape[1]
-    ranks = np.unique(np.geomspace(1, max(n_tested // 2, 1), _N_RANKS).astype(int))
     chi_squares.sort(axis=1)
-    freedom = max(terms.n_targets - 1, 1)
-    misfits = (chdtrc(freedom, chi_squares[:, -ranks].astype(float)) / ranks).min(
-        axis=1
-    )
+    median_rank = max(chi_squares.shape[1] // 2, 1)
+    ranks = np.unique(np.geomspace(1, median_rank, _N_RANKS).astype(int))
+    misfits = np.min(chdtrc(len(axes), chi_squares[:, -ranks]) / ranks, axis=1)
     # A fit too good for a float has the p-value 0, and would tie with a lesser one.
-    by_strength = -chi_squares[:, -1].astype(float)
-    misfits = np.where(misfits > 0, misfits, by_strength)
-    n_as_good = np.count_nonzero(
-        misfits[1:] <= misfits[0] + _ROUNDING * abs(misfits[0])
-    )
-    return Check(
-        len(misfits), int(n_as_good), terms.labels[orders[:, misfits.argmin()]]
-    )
+    return np.where(misfits > 0, misfits, -chi_squares[:, -1])
 
 
-def _distinct_orders(model: LeastSquares, terms: Terms) -> np.ndarray:
+def _distinct_orders(terms: Terms) -> np.ndarray:
     """Return shuffles within strata as columns, after the true order.
 
     The generator is fixed, so that the check is the same in every fit.
@@ -81,8 +85,9 @@ def _distinct_orders(model: LeastSquares, terms: Terms) -> np.ndarray:
     orders[:, 0] = np.arange(n)
     # Splits that differ only in the classes' names, or in the target's sign, are one.
     # They explain any feature equally well, so one made-up feature tells.
-    made_up = (model.weights * generator.standard_normal((n, 1))).ravel()
-    fits = np.sum((made_up @ np.array(_axes(model, terms, orders))) ** 2, axis=0)
+    made_up = generator.standard_normal(n)
+    axes = _axes(terms.null_model(), terms, orders)
+    fits = np.sum((made_up @ np.array(axes)) ** 2, axis=0)
     by_fit = np.argsort(fits)
     starts = np.flatnonzero(np.diff(fits[by_fit], prepend=-1) > _ROUNDING * fits.max())
     firsts = np.sort(np.minimum.reduceat(by_fit, starts))
@@ -98,40 +103,33 @@ def _axes(model: LeastSquares, terms: Terms, orders: np.ndarray) -> list[np.ndar
 
 
 def _chi_squares(
-    logs: Logs,
-    weights: np.ndarray,
-    terms: Terms,
-    axes: list[np.ndarray],
+    logs: Logs, weights: np.ndarray, terms: Terms, axes: list[np.ndarray]
 ) -> np.ndarray:
     """Return a moderated χ² for each split, in rows, and each tested feature."""
-    blocks = list(logs.blocks(terms.n_terms))
-    columns = np.concatenate(blocks)
-    explained = np.empty((axes[0].shape[1], len(columns)))
-    squares, freedom = np.empty((2, len(columns)))
-    by_detection, start = [], 0
-    for block in blocks:
-        own = slice(start, start := start + len(block))
-        values, detected = split_gaps(logs.take(block))
+    n_detected, means, is_tested = logs.summary
+    places = np.cumsum(is_tested) - 1  # of each column among the tested
+    explained = np.empty((axes[0].shape[1], is_tested.sum()))
+    squares, freedom = np.empty((2, is_tested.sum()))
+    for columns in logs.blocks(terms.n_terms):
+        values, detected = split_gaps(logs.take(columns))
         model = terms.null_model(detected * weights[:, None])
-        rest = model.residuals(values)
+        rest, own = model.residuals(values), places[columns]
         squares[own], freedom[own] = model.squares(rest, values), model.freedom()
         explained[:, own] = _explained(axes, model.weights, rest)
-        if not detected.all() and not terms.is_numeric:
-            by_detection.append(
-                (own, _of_detection(detected, logs, weights, terms, axes))
-            )
 
-    n_detected, means, _ = logs.summary
-    gaps = 1 - n_detected[columns] / terms.n_units
-    prior = fit_prior(squares, freedom, means[columns], gaps)
-    explained *= divide(-1.0, squares + prior.freedom * prior.variances)
-    chi_squares = np.log1p(
-        np.maximum(explained, _ROUNDING - 1, out=explained), out=explained
-    )
-    chi_squares *= -np.maximum(freedom + prior.freedom - 1, 0)
-    for own, values in by_detection:
-        np.maximum(chi_squares[:, own], values, out=chi_squares[:, own])
-    return chi_squares
+    # The prior sees no label, so that it favours no split.
+    gaps = 1 - n_detected[is_tested] / terms.n_units
+    prior = fit_prior(squares, freedom, means[is_tested], gaps)
+    totals = squares + prior.freedom * prior.variances
+    n_residuals = np.maximum(freedom + prior.freedom - 1, 0)
+    for row in explained:  # each becomes its likelihood ratio's χ², in place
+        row[:] = -n_residuals * np.log(np.maximum(1 - divide(row, totals), _ROUNDING))
+    if not terms.is_numeric:
+        for columns, is_gap in logs.gaps():
+            of_gaps = _of_gaps(is_gap - logs.gap_shares[:, None], weights, terms, axes)
+            own = places[columns]
+            explained[:, own] = np.maximum(explained[:, own], of_gaps)
+    return explained
 
 
 def _explained(
@@ -146,16 +144,11 @@ def _explained(
     return explained
 
 
-def _of_detection(
-    detected: np.ndarray,
-    logs: Logs,
-    weights: np.ndarray,
-    terms: Terms,
-    axes: list[np.ndarray],
+def _of_gaps(
+    excess: np.ndarray, weights: np.ndarray, terms: Terms, axes: list[np.ndarray]
 ) -> np.ndarray:
-    """Return the χ² of being detected, beyond what the unit's own share predicts."""
+    """Return the χ² of the gaps that exceed what each unit's own share predicts."""
     model = terms.null_model(weights[:, None])
-    excess = detected + logs.gap_shares[:, None]
     rest = model.residuals(excess)
     precisions = divide(model.freedom(), model.squares(rest, excess))
     return _explained(axes, model.weights, rest) * precisions

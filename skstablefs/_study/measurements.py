@@ -20,6 +20,8 @@ class Measurements:
     feature_columns: dict[str, np.ndarray] = field(default_factory=dict)
     features: list[str] | None = None  # a peak table's names
     is_decoy: np.ndarray | None = None  # or a contaminant, as a peak table marks them
+    # The names of a table's features that were not read, by the reason.
+    left_out: dict[str, list[str]] = field(default_factory=dict)
     coords: np.ndarray | None = None
     is_profile: bool = False
     feature_noun: str = "feature"

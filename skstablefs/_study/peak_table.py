@@ -81,6 +81,7 @@ class OpenTable:
             feature_columns=found.columns,
             features=found.names,
             is_decoy=found.is_decoy,
+            left_out=found.left_out,
         )
 
     def _sample_columns(self) -> dict[str, np.ndarray]:

@@ -26,6 +26,7 @@ class Features:
     mz: np.ndarray | None  # if the names are masses
     is_decoy: np.ndarray
     columns: dict[str, np.ndarray]  # what the table says of each, by its title
+    left_out: dict[str, list[str]]  # the names of the others, by the reason
 
 
 def read_features(samples: Samples, query: Query) -> Features:
@@ -44,7 +45,8 @@ def read_features(samples: Samples, query: Query) -> Features:
         _check_cells(readout, X, kept, query.allows_gaps)
     X[X == UNDETECTED] = np.nan
     names = [readout.names[at] for at in kept]
-    _tell(readout, names, reasons)
+    left_out = _by_reason(readout, reasons)
+    _tell(readout, names, left_out)
     _warn_of_doubts(readout, names, query)
     _warn_of_nameless(readout, int(kept[0]))
     if odd := doubts.like_metadata(names, X, is_whole[kept], query.label):
@@ -59,7 +61,7 @@ def read_features(samples: Samples, query: Query) -> Features:
         for title, cells in readout.descriptions
         if title
     }
-    return Features(X, names, mz, is_decoy, columns)
+    return Features(X, names, mz, is_decoy, columns, left_out)
 
 
 def _exclude_if(condition: str) -> str:
@@ -168,7 +170,7 @@ def _check_cells(
     )
 
 
-def _tell(readout: Readout, names: list[str], reasons: dict[int, str]) -> None:
+def _tell(readout: Readout, names: list[str], left_out: dict[str, list[str]]) -> None:
     samples, layout = readout.samples, readout.samples.layout
     along = "columns" if samples.in_columns else "rows"
     first, last = (shorten(name) for name in (names[0], names[-1]))
@@ -185,13 +187,17 @@ def _tell(readout: Readout, names: list[str], reasons: dict[int, str]) -> None:
         others = np.delete(layout.header, samples.places).tolist()
         if others := [name for name in others if name not in ("", readout.named_by)]:
             note(f"The other columns were left out: {listing(others)}.")
+    for reason, own in left_out.items():
+        note(f"Left out as {reason}: {listing(own, 20)}.")
+
+
+def _by_reason(readout: Readout, reasons: dict[int, str]) -> dict[str, list[str]]:
     left_out: dict[str, list[str]] = {}
     for at, reason in sorted(reasons.items()):
         name = readout.names[at] or f"column {readout.places[at] + 1}"
         left_out.setdefault(reason, []).append(name)
     left_out.pop(_BLANK, None)
-    for reason, own in left_out.items():
-        note(f"Left out as {reason}: {listing(own, 20)}.")
+    return left_out
 
 
 def _warn_of_doubts(readout: Readout, names: list[str], query: Query) -> None:

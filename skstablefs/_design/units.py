@@ -34,6 +34,11 @@ class Units:
         return np.unique(self.codes)
 
     @property
+    def sizes(self) -> np.ndarray:
+        """The number of rows that each unit keeps."""
+        return np.bincount(self.of_row[self.of_row >= 0])
+
+    @property
     def noun(self) -> str:
         return "units" if self.is_grouped else "rows"
 

@@ -176,6 +176,7 @@ class AdjustedRankSelector(Selector):
     def _store(self, found: AdjustedFindings, sample: Sample) -> None:
         self._z = found.z
         self._n_pairs = found.n_pairs
+        self._has_uneven_units = bool(np.ptp(found.units.sizes))
         self._tested_classes = found.units.classes
 
     def _table_columns(self, sample: Sample) -> Table:
@@ -205,6 +206,8 @@ class AdjustedRankSelector(Selector):
                 f"The model and the scores were adjusted for {names}. Numbers entered "
                 "as natural cubic splines, or as lines where the samples were few."
             )
+        if self._has_uneven_units:
+            sentences.append("The test was adjusted for the units' numbers of rows.")
         if self._n_pairs:
             sentences.append(
                 f"{counted(self._n_pairs, 'group')} with several classes gave "

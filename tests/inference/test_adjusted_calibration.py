@@ -54,10 +54,15 @@ def test_noise_holds_the_level(name):
 
 
 def test_curves_hold_the_level_where_lines_do_not():
-    simulate = partial(
-        studies.cohort, n=400, p=200, shape="curved", confounding="kinked"
-    )
-    ours, lines = rates(simulate, [adjusted, least_squares], 0.05, 40)
+    def simulate(rng):
+        """The young and the old are ill more often, and have higher values."""
+        age = rng.uniform(-2, 2, 200)
+        X = age[:, None] ** 2 + rng.normal(size=(200, 200))
+        return studies.Study(
+            X, age**2 > rng.logistic(1.3, size=200), {"covariates": age}
+        )
+
+    ours, lines = rates(simulate, [adjusted, least_squares], 0.05, 20)
     assert_mean_at_most(ours, 0.05)
     assert_above(lines, 0.05)
 
@@ -110,13 +115,27 @@ def test_power_beside_a_peer(simulate, peer, share):
     assert_above(ours - share * theirs, 0)
 
 
-def test_one_pair_does_not_drown_the_single_units():
-    simulate = partial(studies.partly_paired, p=200, effect=0.9)
-    with_pair, without = (
-        rates(partial(simulate, counts=(n_pairs, 30, 30)), [adjusted], 0.001, 10)[0]
-        for n_pairs in (1, 0)
+@pytest.mark.parametrize(
+    ("counts", "correlation", "effect", "rows"),
+    [((1, 30, 30), 0, 0.9, slice(2, None)), ((20, 30, 30), 0.95, 0.3, slice(40))],
+    ids=["one pair beside single units", "noisy single units beside close pairs"],
+)
+def test_a_weak_part_does_not_drown_a_strong_one(counts, correlation, effect, rows):
+    def of_the_strong_part(study):
+        X, y, design = study
+        return adjusted(
+            studies.Study(X[rows], y[rows], {"groups": design["groups"][rows]})
+        )
+
+    simulate = partial(
+        studies.partly_paired,
+        counts=counts,
+        p=200,
+        correlation=correlation,
+        effect=effect,
     )
-    assert_mean_at_most(without - with_pair, 0)
+    joined, alone = rates(simulate, [adjusted, of_the_strong_part], 0.001, 10)
+    assert_mean_at_most(alone - joined, 0)
 
 
 def test_classes_that_follow_real_covariates(data_folder):

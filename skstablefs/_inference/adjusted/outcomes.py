@@ -93,12 +93,14 @@ def _fit(
         inverse = np.linalg.pinv(basis @ weighted.T, _NEGLIGIBLE_INFORMATION, True)
         to_slopes = inverse @ weighted
     # Matched sets are ranked together. Within a pair, ranks would keep only the sign.
-    pools = np.unique(np.where(is_matched, -1, strata)[units], return_inverse=True)[1]
+    ranked_within = np.unique(
+        np.where(is_matched, -1, strata)[units], return_inverse=True
+    )[1]
     left, before = (np.square(each.residuals).sum() for each in (law, unfitted))
     return ScoreTest(
         units,
         signs,
-        pools,
+        ranked_within,
         law,
         basis,
         to_slopes,

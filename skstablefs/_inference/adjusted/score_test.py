@@ -41,7 +41,7 @@ class ScoreTest:
 
     units: np.ndarray  # those that take part, in the law's order
     signs: np.ndarray  # −1 in a matched set whose one unit of a kind is the control
-    pools: np.ndarray  # units with one number are ranked together
+    ranked_within: np.ndarray  # units with one number are ranked together
     law: JointLaw
     basis: np.ndarray  # centred by the law
     to_slopes: np.ndarray  # gives a row's slopes on the basis, weighted by the law
@@ -53,7 +53,7 @@ class ScoreTest:
     def test(self, values: Block) -> Evidence:
         """Test each column of ``values``, which has a row for every unit."""
         ranks = midranks(values[self.units, :])
-        scores = self.signs * normal_scores(ranks, self.pools)
+        scores = self.signs * normal_scores(ranks, self.ranked_within)
         chunks = gen_batches(
             len(scores), max(_CELLS_PER_CHUNK // len(self.units), _LEAST_CHUNK)
         )

@@ -85,9 +85,8 @@ def _fit_tests(design: Design, units: Units) -> list[ScoreTest]:
     covariates = UnitCovariates.of(design.covariates, units.of_row)
     # Sizes were matched between the classes, but not at each age. If old patients have
     # more rows, an old control is then larger than an old case.
-    sizes = np.bincount(units.of_row[units.of_row >= 0])
-    if np.ptp(sizes):
-        numbers = np.column_stack([covariates.numbers, np.log(sizes)])
+    if np.ptp(units.sizes):
+        numbers = np.column_stack([covariates.numbers, np.log(units.sizes)])
         covariates = replace(covariates, numbers=numbers)
     if isinstance(design.target, Survival):
         records = design.target.names[units.codes]

@@ -17,9 +17,6 @@ from .saddlepoint import upper_tails
 _SADDLEPOINT_FROM = 2.0
 # With less variance for each unit, a column is constant, or the covariates give it.
 _NEGLIGIBLE_VARIANCE = 1e-12
-# Draws a part's variance towards that of all parts, with the weight of two pairs.
-# Otherwise one pair that happens to be alike would outweigh all the single units.
-_PRIOR_WEIGHT = 1.0
 # This many values of each array stay in cache while the saddlepoints are sought.
 _CELLS_PER_CHUNK = 2**15
 # With fewer features at a time, Python's own steps would cost more than the sums.
@@ -65,8 +62,7 @@ class ScoreTest:
         if len(self.law.parts) > 1:
             rows = self._freed(self._weighted(rows))
         variances = row_products(rows, self.law.covariance_times(rows))
-        varies = variances > _NEGLIGIBLE_VARIANCE * len(self.units)
-        rows *= (varies / np.sqrt(np.where(varies, variances, 1)))[:, None]
+        rows *= np.sqrt(self._inverse(variances))
         z = row_products(rows, self.law.residuals)
 
         pvalues = 2 * ndtr(-np.abs(z))
@@ -89,15 +85,16 @@ class ScoreTest:
 
     def _weighted(self, rows: np.ndarray) -> np.ndarray:
         """Weigh each part by its precision: pairs vary less than single units."""
-        parts = list(self.law.split(rows))
-        squares = np.array(
-            [row_products(x, law.covariance_times(x)) for law, x in parts]
-        )
-        amounts = np.array([[_information(law)] for law, _ in parts])
-        overall = squares.sum(axis=0) / amounts.sum() + _NEGLIGIBLE_VARIANCE
-        weights = (amounts + _PRIOR_WEIGHT) / (squares / overall + _PRIOR_WEIGHT)
-        pairs = zip(parts, weights, strict=True)
-        return np.hstack([own * weight[:, None] for (_, own), weight in pairs])
+        weighted = []
+        for law, own in self.law.split(rows):
+            variances = row_products(own, law.covariance_times(own))
+            weighted.append(own * _information(law) * self._inverse(variances))
+        return np.hstack(weighted)
+
+    def _inverse(self, variances: np.ndarray) -> np.ndarray:
+        """Return a column of reciprocals, with 0 for a variance of rounding errors."""
+        varies = variances > _NEGLIGIBLE_VARIANCE * len(self.units)
+        return 1 / np.where(varies, variances, np.inf)[:, None]
 
     def _shrinkage(self, rows: np.ndarray) -> np.ndarray:
         """Return a factor like Bartlett's, as a fitted law is too sure of itself."""

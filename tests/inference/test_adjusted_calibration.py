@@ -138,6 +138,16 @@ def test_a_weak_part_does_not_drown_a_strong_one(counts, correlation, effect, ro
     assert_mean_at_most(alone - joined, 0)
 
 
+def test_pairs_that_lack_a_feature_do_not_drown_the_single_units():
+    rng = np.random.default_rng(0)
+    X, y, design = studies.partly_paired(rng, (4, 60, 60), 1000, zeros=0.7, effect=0.8)
+    X[:8], age = 0, rng.normal(size=len(y))
+    joined = adjusted(studies.Study(X, y, design | {"covariates": age}))
+    alone = adjusted(studies.Study(X[8:], y[8:], {"covariates": age[8:]}))
+    assert np.mean(alone <= 0.001) > 0.3
+    assert_mean_at_most(1.0 * (alone <= 0.001) - (joined <= 0.001), 0)
+
+
 def test_classes_that_follow_real_covariates(data_folder):
     X, facts = (
         pd.read_csv(data_folder / "tables" / f"w4m_{name}.tsv", sep="\t", index_col=0)

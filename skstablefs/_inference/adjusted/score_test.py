@@ -55,12 +55,13 @@ class ScoreTest:
             len(scores), max(_CELLS_PER_CHUNK // len(self.units), _LEAST_CHUNK)
         )
         pvalues, z = np.hstack([self._test(scores[chunk]) for chunk in chunks])
-        return Evidence(pvalues, z, self._varies_in_a_stratum(ranks))
+        varies = [_varies_in_a_stratum(*part) for part in self.law.split(ranks)]
+        return Evidence(pvalues, z, np.any(varies, axis=0))
 
     def _test(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         rows = self._freed(scores)
         if len(self.law.parts) > 1:
-            rows = self._freed(self._weighted(rows))
+            rows = self._freed(self._weighted(rows, scores))
         variances = row_products(rows, self.law.covariance_times(rows))
         rows *= np.sqrt(self._inverse(variances))
         z = row_products(rows, self.law.residuals)
@@ -83,11 +84,14 @@ class ScoreTest:
         slopes = row_products(rows[:, None, :], self.to_slopes)
         return rows - np.einsum("fk,ki->fi", slopes, self.basis)
 
-    def _weighted(self, rows: np.ndarray) -> np.ndarray:
+    def _weighted(self, rows: np.ndarray, scores: np.ndarray) -> np.ndarray:
         """Weigh each part by its precision: pairs vary less than single units."""
         weighted = []
-        for law, own in self.law.split(rows):
+        parts = zip(self.law.split(rows), self.law.split(scores), strict=True)
+        for (law, own), (_, own_scores) in parts:
             variances = row_products(own, law.covariance_times(own))
+            # Where a feature is absent, only a trace of the covariates is left of it.
+            variances *= _varies_in_a_stratum(law, own_scores)
             weighted.append(own * _information(law) * self._inverse(variances))
         return np.hstack(weighted)
 
@@ -102,14 +106,9 @@ class ScoreTest:
             self.freedom_left / (1 + row_products(rows**2, self.law.shortfall))
         )
 
-    def _varies_in_a_stratum(self, ranks: np.ndarray) -> np.ndarray:
-        return np.any(
-            [
-                law.strata.below_maximum(own)[0].any(axis=1)
-                for law, own in self.law.split(ranks)
-            ],
-            axis=0,
-        )
+
+def _varies_in_a_stratum(law: Law, rows: np.ndarray) -> np.ndarray:
+    return law.strata.below_maximum(rows)[0].any(axis=1)
 
 
 def _information(law: Law) -> float:

@@ -53,8 +53,8 @@ def run(seed: int) -> dict[str, list[float]]:
         ("bins, with the gain left in", binner.transform(data.X), binner.mz_, patients),
         ("bins, without groups", detrended, binner.mz_, None),
     ]:
-        normalizer = QuotientNormalizer(1 / 3 if name.startswith("peaks") else 1)
-        scaled = normalizer.fit_transform(X, groups=groups)
+        normalizer = QuotientNormalizer(exclude_markers=True)
+        scaled = normalizer.fit_transform(X, data.y, groups=groups)
         is_near = np.abs(mz[:, None] - data.markers) < 0.5
         results[name] = []
         for selector in (SubsampledXiSelector, SubsampledAUCSelector):

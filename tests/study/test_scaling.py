@@ -5,9 +5,15 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
+from numpy.testing import assert_array_equal
 
 from benchmarks.calibration.scale import counts, peaks
 from skstablefs import find_markers
+from skstablefs._scale.units import UnitMeans
+from skstablefs._study.cohort import Cohort
+from skstablefs._study.measurements import Measurements
+from skstablefs._study.roles import Roles
+from skstablefs._study.scaling import Rescaler, scale
 
 rng_of = np.random.default_rng
 
@@ -34,6 +40,32 @@ def test_a_deeper_class_gets_a_warning_and_no_marker_once_scaled():
     assert "normalize='quotient'" in told[0]
     report, told = found(X[:, :100], y, normalize="quotient")
     assert (report.table["selected"].sum(), told) == (0, [])
+
+
+def test_equal_scales_seldom_get_the_warning():
+    """Samples differ much in brightness here, so by chance their classes do too."""
+    y, runs = np.arange(12) % 2, 400
+    studies = (
+        rng.lognormal(5, 0.2, (12, 30)) * rng.lognormal(0, 0.5, (12, 1))
+        for rng in map(rng_of, range(runs))
+    )
+    units = (UnitMeans(X, y, 0 * y, np.arange(12)) for X in studies)
+    rate = np.mean([each.outlying_class() is not None for each in units])
+    assert rate <= 0.01 + 3 * np.sqrt(0.01 * 0.99 / runs)
+
+
+def test_a_target_without_classes_gets_a_scale_that_sees_none():
+    X, y, *_ = peaks(0.25, 2.0, rng_of(0))
+    scaled = []
+    for bins in (y, rng_of(1).permutation(y)):
+        cohort = Cohort.of({"y": bins}, Roles("y"), None)
+        cohort.has_classes = False
+        data = Measurements(X.copy(), cohort, None, isotope_group=np.arange(60))
+        scale(data, "quotient")
+        assert data.steps["Scale"].endswith("the steadiest third of the peaks")
+        assert Rescaler(data).scales(y == 0) is None
+        scaled.append(data.X)
+    assert_array_equal(*scaled)
 
 
 def test_the_class_that_stands_out_is_named():

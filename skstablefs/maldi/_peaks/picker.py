@@ -45,7 +45,7 @@ class PeakPicker(FillsNewParameters, TransformerMixin, BaseEstimator):
     See Also
     --------
     read_study : Picks peaks as it reads, and also corrects drift and groups isotopes.
-    QuotientNormalizer : The usual next step, with ``steady_share=1 / 3``.
+    QuotientNormalizer : The usual next step, with ``exclude_markers=True``.
     MzBinner : Sums all channels into bins instead.
 
     Notes

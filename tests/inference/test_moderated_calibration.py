@@ -77,6 +77,17 @@ def test_relabelling_holds_the_error_rate_where_the_model_is_wrong():
     assert_mean_at_most([fit.get_support().any() for fit in runs], 2 / 35)
 
 
+@pytest.mark.parametrize(
+    ("n", "p", "n_markers"), [(6, 200, 3), (6, 60, 1), (8, 60, 1), (4, 200, 3)]
+)
+def test_relabelling_keeps_a_few_strong_markers_among_like_features(n, p, n_markers):
+    for seed in range(10):
+        X = 2 ** np.random.default_rng(seed).normal(20, 0.2, (n, p))
+        X[1::2, :n_markers] *= 4
+        selector = ModeratedSelector().fit(X, np.arange(n) % 2)
+        assert selector.get_support()[:n_markers].all()
+
+
 @pytest.mark.parametrize("shares", [[0, 0, 0.3, 1, 1, 1], [0, 0, 0, 0, 1, 1]])
 def test_a_sample_between_the_classes_or_in_a_small_one_keeps_its_weight(shares):
     rng = np.random.default_rng(0)

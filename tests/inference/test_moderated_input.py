@@ -144,9 +144,9 @@ def test_the_description_tells_only_what_ran():
 
 
 def test_covariates_reach_it_through_a_pipeline_and_its_folds():
-    y = np.repeat(["a", "b"], 12)
+    y = np.repeat(["a", "b"], 24)
     X = make_logs(y)
-    age = np.random.default_rng(1).normal(size=24) + 2 * (y == "b")
+    age = np.random.default_rng(1).normal(size=48) + 2 * (y == "b")
     X[:, 5:10] += 2 * age[:, None]
     assert ModeratedSelector().fit(X, y).get_support()[5:10].all()
     with config_context(enable_metadata_routing=True):

@@ -4,10 +4,10 @@ The variances follow a scaled inverse χ² law, which is fitted by the moments o
 logs (Smyth, 2004). Its scale follows a feature's mean and its share of gaps.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import digamma, polygamma
 
 # With fewer features there is nothing to borrow, and the test is the plain F test.
@@ -18,6 +18,9 @@ _KNOTS = (0.01, 0.25, 0.5, 0.75, 0.99)
 # Variances are never all equal, so a feature's own always keeps some say.
 _MOST_FREEDOM = 50
 _LEAST_FREEDOM = 0.1
+# The logs' variance is the trigamma of half the freedom. This table inverts that.
+_HALVES = np.geomspace(_MOST_FREEDOM / 2, _LEAST_FREEDOM / 2, 500)
+_TRIGAMMAS = polygamma(1, _HALVES)
 # Rounded values can agree by chance, and the log of such a variance would dominate.
 _LEAST_SHARE_OF_MEDIAN = 1e-5
 # A typical variance of the true log variances. It only weights the features.
@@ -35,25 +38,37 @@ def fit_prior(
     squares: np.ndarray, freedom: np.ndarray, means: np.ndarray, gaps: np.ndarray
 ) -> Prior:
     """Fit the prior to each feature's sum of squared residuals."""
-    is_used = (freedom > 0) & (squares > 0)
+    return prior_fitter(squares > 0, freedom, means, gaps)(squares)
+
+
+def prior_fitter(
+    varies: np.ndarray, freedom: np.ndarray, means: np.ndarray, gaps: np.ndarray
+) -> Callable[[np.ndarray], Prior]:
+    """Return what fits the prior to any sums of squares, of these same features."""
+    is_used = varies & (freedom > 0)
     n_used = np.count_nonzero(is_used)
     if n_used < _LEAST_FEATURES:
-        return Prior(0.0, np.zeros(len(squares)))
-    variances = squares[is_used] / freedom[is_used]
-    variances = np.maximum(variances, _LEAST_SHARE_OF_MEDIAN * np.median(variances))
+        return lambda squares: Prior(0.0, np.zeros(len(squares)))
     # The log of a sample variance has a known bias, and a known variance: its noise.
     halves, which = np.unique(freedom[is_used] / 2, return_inverse=True)
-    logs = np.log(variances) - _log_bias(halves)[which]
-    noise = polygamma(1, halves)[which]
+    biases, noise = _log_bias(halves)[which], polygamma(1, halves)[which]
     weights = 1 / (noise + _TYPICAL_SPREAD)
-
-    terms = np.ones((len(squares), 1))
+    shares = weights**2 / np.sum(weights**2)
+    terms = np.ones((len(means), 1))
     if n_used >= _LEAST_FOR_TREND:
         terms = np.column_stack([terms, *_hats(means, is_used), gaps, gaps > 0])
-    trend = terms @ _ridge_fit(terms[is_used], logs, weights)
-    scatter = (logs - trend[is_used]) ** 2 * n_used / (n_used - terms.shape[1])
-    half = _inverse_trigamma(np.average(scatter - noise, weights=weights**2))
-    return Prior(2 * half, np.exp(trend + _log_bias(half)))
+    to_slopes = _ridge_regression(terms[is_used], weights)
+
+    def fit(squares: np.ndarray) -> Prior:
+        variances = squares[is_used] / freedom[is_used]
+        least = max(_LEAST_SHARE_OF_MEDIAN * np.median(variances), np.finfo(float).tiny)
+        logs = np.log(np.maximum(variances, least)) - biases
+        trend = terms @ (to_slopes @ logs)
+        scatter = (logs - trend[is_used]) ** 2 * n_used / (n_used - terms.shape[1])
+        half = float(np.interp(shares @ (scatter - noise), _TRIGAMMAS, _HALVES))
+        return Prior(2 * half, np.exp(trend + _log_bias(half)))
+
+    return fit
 
 
 def _log_bias(half_freedom: np.ndarray | float) -> np.ndarray:
@@ -66,15 +81,12 @@ def _hats(means: np.ndarray, is_used: np.ndarray) -> list[np.ndarray]:
     return [np.interp(means, knots, heights) for heights in np.eye(len(knots))]
 
 
-def _ridge_fit(terms: np.ndarray, logs: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Shrink all terms but the first a little, since some rest on few features."""
+def _ridge_regression(terms: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Return the matrix that turns values into their slopes on the terms.
+
+    All but the first are shrunk a little, since some rest on few features.
+    """
     penalty = np.eye(terms.shape[1])
     penalty[0, 0] = 0
     weighted = terms.T * weights
-    return np.linalg.solve(weighted @ terms + penalty, weighted @ logs)
-
-
-def _inverse_trigamma(value: float) -> float:
-    low, high = _LEAST_FREEDOM / 2, _MOST_FREEDOM / 2
-    value = np.clip(value, polygamma(1, high), polygamma(1, low))
-    return brentq(lambda half: polygamma(1, half) - value, low, high)
+    return np.linalg.solve(weighted @ terms + penalty, weighted)

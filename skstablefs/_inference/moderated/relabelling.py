@@ -12,7 +12,7 @@ from scipy.special import chdtrc
 
 from .least_squares import LeastSquares, divide
 from .logs import Logs, split_gaps
-from .prior import fit_prior
+from .prior import prior_fitter
 from .terms import Terms
 
 _MOST_SPLITS = 200
@@ -117,13 +117,16 @@ def _chi_squares(
         squares[own], freedom[own] = model.squares(rest, values), model.freedom()
         explained[:, own] = _explained(axes, model.weights, rest)
 
-    # The prior sees no label, so that it favours no split.
+    # Each split gets its own prior. One without labels would take markers for noise.
     gaps = 1 - n_detected[is_tested] / terms.n_units
-    prior = fit_prior(squares, freedom, means[is_tested], gaps)
-    totals = squares + prior.freedom * prior.variances
-    n_residuals = np.maximum(freedom + prior.freedom - 1, 0)
-    for row in explained:  # each becomes its likelihood ratio's χ², in place
-        row[:] = -n_residuals * np.log(np.maximum(1 - divide(row, totals), _ROUNDING))
+    freedom = np.maximum(freedom - len(axes), 0)
+    fit_prior = prior_fitter(squares > 0, freedom, means[is_tested], gaps)
+    for row in explained:  # each becomes its χ² in place, by Bartlett's approximation
+        unexplained = np.maximum(squares - row, _ROUNDING * squares)
+        prior = fit_prior(unexplained)
+        ratios = divide(row, unexplained + prior.freedom * prior.variances)
+        factors = np.maximum(freedom + prior.freedom + len(axes) / 2 - 1, 0)
+        row[:] = factors * np.log1p(ratios)
     if not terms.is_numeric:
         for columns, is_gap in logs.gaps():
             of_gaps = _of_gaps(is_gap - logs.gap_shares[:, None], weights, terms, axes)

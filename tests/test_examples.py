@@ -7,6 +7,7 @@ import sys
 
 import compare_stability
 import matplotlib.pyplot as plt
+import new_slide
 import numpy as np
 import paper_study
 import pytest
@@ -90,6 +91,13 @@ def test_file_to_markers_finds_the_planted_markers(run, tmp_path):
     assert re.search(r"1,509 pixels have labels: \d+ '\w+', \d+ ", run(file_to_markers))
     assert selected_mz(tmp_path) == make_maldi_tma(random_state=0).markers.tolist()
     assert len(list(tmp_path.glob("output/*.png"))) == 2
+
+
+def test_a_stored_forest_classifies_a_new_slide(run, monkeypatch, tmp_path):
+    printed = run(with_small_forests(new_slide, monkeypatch))
+    assert 30 < int(re.search(r"lay \+(\d+) ppm", printed)[1]) < 50
+    assert float(re.search(r"right class: (\S+)%", printed)[1]) > 95
+    assert (tmp_path / "output" / "predicted.png").exists()
 
 
 def test_ten_units_give_no_markers(run, data_folder, tmp_path):

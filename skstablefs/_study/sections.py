@@ -75,6 +75,9 @@ def _section(
     coords = slide.header.coords[pixels]
     origin, extent = coords[:, :2].min(axis=0), np.ptp(coords[:, :2], axis=0)
     step = max(int(extent.max()) // _MOST_CELLS + 1, int(np.ceil(thinning)))
+    # A file may hold every second pixel, say, and its picture should have no gaps.
+    spacing = max(int(np.gcd.reduce(coords[:, :2] - origin).max()), 1)
+    step = spacing * int(np.ceil(step / spacing))
     blank = np.empty(extent[::-1] // step + 1)
     size = slide.header.pixel_size
     section = Section(file, int(coords[0, 2]), origin, step, blank, size)

@@ -6,13 +6,14 @@ from scipy.stats import kruskal
 
 from .._utils.labels import number_units
 from .._utils.matrices import Matrix, row_chunks
-from .._utils.messages import listing, setting
+from .._utils.messages import listing, setting, term
 from .._utils.rules import warn
 from .cohort import Cohort
 from .measurements import Measurements
 
 _BRIGHTER = 1.2  # a smaller factor between the classes' ion counts gets no warning
 _TAIL, _STRONGER = 7, 5  # a peak's tail, in widths, matters to one a fifth as strong
+_ENOUGH_TO_SCALE = 100  # peaks; so long a list is hardly one of markers alone
 _LEAST_MIXED = 0.02  # of the average sample's pixels are of its rarer kind
 # Between the classes' shares of one kind of pixels: a gap that matters if it is beyond
 # chance, one that matters anyway, and one at which each class has a kind of its own.
@@ -87,6 +88,16 @@ def warn_of_uneven_brightness(cohort: Cohort, X: Matrix, ion_count: np.ndarray) 
             f"of {names[dim]!r}, and more of the peaks. Weak peaks may be selected "
             "only for being detected more often. Check the columns detected_ of "
             "markers.csv, and trust the markers that both classes have."
+        )
+
+
+def warn_of_short_list(n_listed: int, n_found: int) -> None:
+    """A list that was cut down to the markers leaves nothing steady to scale by."""
+    if n_listed < min(n_found / 2, _ENOUGH_TO_SCALE):
+        warn(
+            f"{term('peaks')} lists {n_listed:,} of the {n_found:,} peaks of these "
+            "spectra, and a scale can only come from the listed ones. If most of them "
+            "differ between the classes, it is wrong. List unchanged peaks too."
         )
 
 

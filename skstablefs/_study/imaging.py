@@ -23,6 +23,7 @@ from ..maldi._study import Study
 from .acquisition import (
     warn_of_background,
     warn_of_shift,
+    warn_of_short_list,
     warn_of_uneven_brightness,
     warn_of_uneven_drift,
 )
@@ -89,6 +90,7 @@ class OpenImages:
         cohort, ion_count = kept.cohort, peaks.ion_count[peaks.is_kept]
         warn_of_uneven_drift(cohort, peaks.drift_ppm, peaks.tolerance_ppm)
         warn_of_uneven_brightness(cohort, peaks.X, ion_count)
+        warn_of_short_list(len(peaks.mz), peaks.n_found)
         if profiles := peaks.mean_profiles(cohort.classes.codes):
             warn_of_shift(cohort, peaks.shifts(profiles[1]), peaks.tolerance_ppm)
         return Measurements(

@@ -113,8 +113,8 @@ def open_raw_tables(source: Source) -> list[RawTable]:
     start = first_bytes(opener, _MOST_TOP_LETTERS)
     if _GEOJSON.match(start[:4096]):
         raise ValueError(
-            "it holds polygons (GeoJSON), which would have to be registered to the "
-            "spectra first. Export a table of pixels, with the columns x and y."
+            "it holds polygons (GeoJSON), and no table. To label imzML files with "
+            f"them, end its name in .geojson, and pass it as {term('labels')}."
         )
     # Spaces come last, as they also part the words of a title or a name.
     *raws, spaced = (

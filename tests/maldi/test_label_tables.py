@@ -220,7 +220,7 @@ def test_a_sheet_may_tell_cores_apart_by_slide(read):
         ("x,y,tissue\n", "no rows"),
         ("\1\2\0\0\0\7", "not plain text"),
         ("PK\3\4 cut short", "damaged workbook"),
-        ('{"features": [{"geometry": 1}]}', "polygons.*table of pixels"),
+        ('{"features": [{"geometry": 1}]}', "polygons.*end its name in .geojson"),
         (CLEAN.replace("x,", "u,"), "no row names the columns x and y.*'u', 'y'"),
         (CLEAN.replace("patient", "X"), "2 columns are named 'x'"),
         (CLEAN + "1,1,stroma,a", r"line 5 labels pixel \(1, 1\) anew"),

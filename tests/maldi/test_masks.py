@@ -16,11 +16,6 @@ REGIONS = painted(("1", 1, 2, 5, 6), ("200", 6, 0, 12, 3))
 MASK = np.where(REGIONS == "", 0, REGIONS).astype(int)
 
 
-@pytest.fixture(autouse=True)
-def in_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 @pytest.mark.parametrize(
     ("name", "dtype", "factor"),
     [

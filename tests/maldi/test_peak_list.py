@@ -91,6 +91,22 @@ def test_the_next_lipids_are_not_taken_for_lacking_ones(rng, tmp_path):
     assert not study.X.any()
 
 
+@pytest.mark.parametrize("form", ["mz\n{}\n{}", "{}\n{}\n", "name;M/Z\na;{}\nb;{}"])
+def test_a_list_may_be_one_column(rng, tmp_path, form):
+    (tmp_path / "list.txt").write_text(form.format(*MASSES[:2]))
+    spectra = centroids(rng, MASSES, amounts := heights(rng, 30))
+    study = read_peaks(tmp_path, spectra, is_centroid=True, peaks="list.txt")
+    assert_allclose(study.X, amounts[:, :2], 1e-6)
+
+
+def test_a_file_that_shows_no_drift_is_named(rng, tmp_path):
+    first = centroids(rng, MASSES, heights(rng, 30), shift=50)
+    second = centroids(rng, MASSES + 7.7, heights(rng, 30))
+    with pytest.warns(UserWarning, match="'B.imzML' match too few of the listed"):
+        study = read_peaks(tmp_path, first, second, is_centroid=True, peaks=MASSES)
+    assert_allclose(study.drift_ppm, [50, 0], atol=1)
+
+
 def test_a_list_implies_peaks_and_is_checked(rng, tmp_path):
     spectra = centroids(rng, MASSES, heights(rng, 30))
     read_peaks(tmp_path, spectra, is_centroid=True)
@@ -103,5 +119,5 @@ def test_a_list_implies_peaks_and_is_checked(rng, tmp_path):
     for wrong in ([], [-1], [[500]], ["a"]):
         with pytest.raises(ValueError, match="peaks must be positive m/z"):
             read_study(slide, peaks=wrong)
-    with pytest.raises(ValueError, match="line 3 has 'total' in the column 'mz'"):
+    with pytest.raises(ValueError, match="has 'total' in the column 'mz'"):
         read_study(slide, peaks=pd.DataFrame({"mz": ["500", "total"]}))

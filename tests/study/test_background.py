@@ -64,6 +64,7 @@ def test_one_tissue_even_background_and_two_tissues_get_no_warning(n_off):
     assert not of_background(analysed(*FLAGS)[1])
 
 
+@pytest.mark.slow
 def test_the_page_draws_the_kinds():
     simulate([10, 20])
     assert command(*FLAGS, *QUICK) == 0

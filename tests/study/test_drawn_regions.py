@@ -80,6 +80,9 @@ def test_the_page_has_the_regions_and_its_table_serves_as_a_list_of_peaks():
     data = analysed(*flags, "--peaks", "output/markers.csv")[0].data
     assert data.mz.tolist() == [float(row["mz"]) for row in rows]
     assert len(rows) == 7
+    Path("few.csv").write_text(f"mz\n{MZ[3]}")
+    warned = analysed(*flags, "--peaks", "few.csv")[1].warnings
+    assert any("--peaks lists 1 of the 8 peaks" in text for text in warned)
 
 
 @pytest.mark.usefixtures("spectra")

@@ -41,14 +41,13 @@ def _rings(run: np.ndarray) -> Iterator[np.ndarray]:
 def _is_outline(ring: np.ndarray) -> bool:
     if len(ring) < _FEWEST_CORNERS:
         return False
-    steps = np.diff(ring, axis=0)
-    is_sorted = any(_is_ascending(steps[:, order]) for order in ([0, 1], [1, 0]))
     x, y = (ring - ring[0]).T
     area = abs(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
     least = max(_PIXELS_PER_VERTEX * len(ring), _LEAST_FILLED * np.ptp(x) * np.ptp(y))
-    return area > least and not is_sorted
+    return area > least and (len(ring) == _FEWEST_CORNERS or not _is_sorted(ring))
 
 
-def _is_ascending(steps: np.ndarray) -> bool:
-    """By the first axis, and then by the second."""
-    return bool((np.where(steps[:, 0], steps[:, 0], steps[:, 1]) >= 0).all())
+def _is_sorted(rows: np.ndarray) -> bool:
+    """By either axis and then the other, up or down."""
+    steps = (np.diff(np.lexsort(keys)) for keys in (rows.T, rows.T[::-1]))
+    return any((np.abs(each) == 1).all() for each in steps)

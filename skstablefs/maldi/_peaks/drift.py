@@ -17,6 +17,7 @@ _MATCHES_PER_TERM, _HIGHEST_DEGREE = 5, 3
 # towards a list must bring this many peaks into place, and this share of them.
 _FEWEST_LISTED = 3
 _LEAST_LISTED_SHARE = 1 / 3
+_LISTED_ERROR = 5  # ppm; a list may be of calculated masses, or of rounded ones
 _SAFE_SHIFT = 0.4  # Da; a longer one may lead to the isotopes, or to the next lipids,
 _FEWEST_FOR_LONG_SHIFT = 20  # unless this many peaks bear it out
 
@@ -83,7 +84,8 @@ def drift_from_list(own: Landmarks, listed: np.ndarray) -> Drift | None:
     least = max(_FEWEST_LISTED, _LEAST_LISTED_SHARE * min(len(mz), len(listed)))
     if np.median(np.abs(shifts) * listed) / 1e6 > _SAFE_SHIFT:
         least = max(least, _FEWEST_FOR_LONG_SHIFT)
-    return drift if np.count_nonzero(errors <= own.precision) >= least else None
+    limit = max(own.precision, _LISTED_ERROR)
+    return drift if np.count_nonzero(errors <= limit) >= least else None
 
 
 def _match(

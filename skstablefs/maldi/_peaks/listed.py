@@ -1,14 +1,18 @@
 """Measure a list of peaks that the user gave, such as a stored model's columns."""
 
+import re
+from itertools import islice
 from os import PathLike
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..._tables.cells import fold
 from ..._tables.frames import is_frame
+from ..._tables.raw import asked_for, open_raw_tables
 from ..._tables.source import Source
-from ..._tables.table import find_table
+from ..._tables.table import Table, find_table, pack
 from ..._utils.files import naming
 from ..._utils.matrices import Matrix
 from ..._utils.messages import counted, listing, note, setting, term
@@ -47,7 +51,9 @@ def read_masses(given: Any, mz_range: Range | None) -> np.ndarray:
 
 
 def _from_table(source: Source) -> np.ndarray:
-    table = find_table(source, set(_TITLES).intersection, "the column mz")
+    table = _one_column(source) or find_table(
+        source, set(_TITLES).intersection, "the column mz"
+    )
     with naming(table.path, "use"):
         column = table.find(*_TITLES)
         assert column is not None
@@ -58,6 +64,19 @@ def _from_table(source: Source) -> np.ndarray:
                 "Remove that row."
             )
     return mz
+
+
+def _one_column(source: Source) -> Table | None:
+    """Read a bare list, with a title or without. Other tables have two columns."""
+    with naming(source.path, "use"):
+        for raw in asked_for(open_raw_tables(source)):
+            first = raw.top[0][1][0] if raw.width == 1 else ""
+            has_title = fold(first) in _TITLES
+            if has_title or re.fullmatch(r"\s*[\d.]+\s*", first):
+                rows = islice(raw.rows(), int(has_title), None)
+                lines, columns = pack(((at, [" ".join(own)]) for at, own in rows), [0])
+                return Table(source.path, ["mz"], columns, lines, [], raw.mark)
+    return None
 
 
 def match_peaks(listed: np.ndarray, mz: np.ndarray, spans: Spans) -> np.ndarray:

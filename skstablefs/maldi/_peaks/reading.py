@@ -36,6 +36,7 @@ class Peaks:
     is_background: np.ndarray
     is_kept: np.ndarray
     tolerance_ppm: float  # how far a peak's m/z may be off
+    n_found: int  # the peaks of these spectra, whether or not they are listed
     steps: dict[str, str]  # in words, for the report
     finder: Finder
 
@@ -110,6 +111,7 @@ def read_peaks(
         is_background,
         is_kept,
         ppm,
+        len(columns),
         steps,
         finder,
     )
@@ -148,17 +150,14 @@ def _correct_drift(
         for scan in scans:
             landmarks.append(finder.landmarks(scan))
             advance(1)
-    drifts = []
+    drifts, others = [], "the listed ones"
     if listed is not None:
         drifts = [drift_from_list(each, listed) for each in landmarks]
-    if not (drifts and all(drifts)):
-        if listed is not None:
-            pairs = zip(scans, drifts, strict=True)
-            note(
-                "No drift from the listed peaks was corrected, as too few of them "
-                f"show in {listing(scan.name for scan, own in pairs if not own)}."
-            )
+        if not any(drifts):
+            note("No drift from the listed peaks was corrected, as too few show it.")
+    if not any(drifts):
         drifts = measure_drifts(landmarks) if may_differ else [NO_DRIFT] * len(scans)
+        others = "the other files'"
     for scan, drift in zip(scans, drifts, strict=True):
         if drift is None:
             lost.append(scan.name)
@@ -166,7 +165,7 @@ def _correct_drift(
             scan.drift = drift
     if lost:
         warn(
-            f"The peaks of {listing(lost)} match too few of the other files', within "
+            f"The peaks of {listing(lost)} match too few of {others}, within "
             f"{MOST_DRIFT:,} ppm, to measure a drift in mass. None was corrected "
             "there. Check the calibration."
         )
@@ -208,7 +207,7 @@ def _why_no_peak(found: PeakList, min_share: float) -> str:
 
 def _tell_of_rare(mz: np.ndarray, min_share: float, mz_range: Range | None) -> None:
     low, high = mz_range or (0, np.inf)
-    if n_rare := np.count_nonzero((mz >= low) & (mz < high)):
+    if n_rare := int(np.sum((mz >= low) & (mz < high))):
         note(
             f"Left out {counted(n_rare, 'rare peak')}, in under {100 * min_share:g}% "
             f"of the pixels. To keep more, lower {term('min_share')}."

@@ -54,12 +54,12 @@ def test_equal_scales_seldom_get_the_warning():
     assert rate <= 0.01 + 3 * np.sqrt(0.01 * 0.99 / runs)
 
 
-def test_a_target_without_classes_gets_a_scale_that_sees_none():
+def test_a_target_without_classes_gets_a_scale_that_sees_none(monkeypatch):
+    monkeypatch.setattr(Cohort, "has_classes", False)
     X, y, *_ = peaks(0.25, 2.0, rng_of(0))
     scaled = []
     for bins in (y, rng_of(1).permutation(y)):
         cohort = Cohort.of({"y": bins}, Roles("y"), None)
-        cohort.has_classes = False
         data = Measurements(X.copy(), cohort, None, isotope_group=np.arange(60))
         scale(data, "quotient")
         assert data.steps["Scale"].endswith("the steadiest third of the peaks")

@@ -20,9 +20,10 @@ from scipy.special import expit
 
 from benchmarks.command_line import make_parser, print_head, print_row
 from benchmarks.simulations import confounded_studies as studies
+from benchmarks.simulations import hard_studies
 from benchmarks.simulations.confounded_studies import Study
 from benchmarks.simulations.simulation_error import mean_and_error
-from skstablefs import AdjustedRankSelector, SubsampledAUCSelector
+from skstablefs import AdjustedRankSelector, OmnibusSelector, SubsampledAUCSelector
 
 LEVEL = 0.001
 P = 1000
@@ -182,6 +183,26 @@ def pairs(options: argparse.Namespace) -> None:
     print_powers({f"{counts[0]}": planted}, {"adjusted": adjusted} | methods, options)
 
 
+def omnibus(study: Study) -> np.ndarray:
+    selector = OmnibusSelector(random_state=0, min_pvalue=LEVEL / 10)
+    return selector.fit(study.X, study.y, **study.design).pvalues_
+
+
+def _drifting_noise(rng: np.random.Generator, n_visits: int) -> Study:
+    """Thirty patients, whose successive visits correlate 0.8."""
+    X, y, kind, patients, *_ = hard_studies.visits(
+        rng, [(30, range(n_visits))], memory=0.8, p=10 * P
+    )
+    return Study(X[:, kind == 0], y, {"strata": patients})
+
+
+def visits(options: argparse.Namespace) -> None:
+    cells = {f"{n} visits": partial(_drifting_noise, n_visits=n) for n in (2, 3, 6)}
+    # The permutations cost much the same for ten times the columns.
+    fewer = argparse.Namespace(runs=max(options.runs // 10, 2), jobs=options.jobs)
+    print_sizes(cells, [adjusted, omnibus], fewer)
+
+
 def made_up_classes(
     rng: np.random.Generator, X: np.ndarray, facts: np.ndarray, effect: float = 0
 ) -> Study:
@@ -212,7 +233,7 @@ def real(options: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    every = (covariates, power, designs, survival, pairs, real)
+    every = (covariates, power, designs, survival, pairs, visits, real)
     parts = {part.__name__: part for part in every}
     parser = make_parser(__doc__)
     parser.add_argument("--runs", type=int, default=100, help=f"of {P} columns each")

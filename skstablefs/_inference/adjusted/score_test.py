@@ -108,7 +108,7 @@ class ScoreTest:
 
 
 def _varies_in_a_stratum(law: Law, rows: np.ndarray) -> np.ndarray:
-    return law.strata.below_maximum(rows)[0].any(axis=1)
+    return np.count_nonzero(law.strata.below_maximum(rows)[0], axis=1) > 0
 
 
 def _information(law: Law) -> float:

@@ -100,6 +100,14 @@ def test_tails_are_near_those_of_all_swaps():
     assert_near_exact(test.test(X))
 
 
+def test_a_feature_of_two_values_is_at_most_four_times_too_bold():
+    counts, ranks = np.array([6, 7, 8]), np.arange(8)[:, None]
+    X = np.vstack([ranks < counts, ranks < 8 - counts])
+    test = class_test(np.arange(16) < 8, np.zeros(16, int), covariates(16))
+    fishers = 2 * stats.hypergeom.sf(counts - 1, 16, 8, 8)
+    assert np.all(4 * test.test(X).pvalues >= fishers)
+
+
 def test_a_perfect_marker_gets_the_chance_of_separation():
     test = class_test(np.arange(12) < 6, np.zeros(12, int), covariates(12))
     assert_allclose(test.test(np.arange(12)[:, None] < 6).pvalues, 2 / 924)

@@ -44,6 +44,10 @@ class Study:
         pairs = enumerate(zip(self.features, blocks.tolist(), strict=True))
         return [[*described(j, name), *values] for j, (name, values) in pairs]
 
+    def long(self, described):
+        """A row for each sample and feature, with the value last."""
+        return [[*described(i, j), float(x)] for (i, j), x in np.ndenumerate(self.X)]
+
     def across(self, facts):
         rows = zip(self.samples, self.classes, self.X.tolist(), strict=True)
         return [[*facts(sample, label), *values] for sample, label, values in rows]
@@ -146,7 +150,9 @@ def another_column_names_all_samples(s):
 def mwtab(s):
     pairs = zip(s.samples, s.classes, strict=True)
     head = [["SUBJECT_SAMPLE_FACTORS", "-", a, f"class:{b}"] for a, b in pairs]
-    tail = [["MS_METABOLITE_DATA_END"], ["name", "mz", "RI"], ["Pep0", 90.5, 700]]
+    head += [["MS_METABOLITE_DATA_START"]]
+    tail = [["MS_METABOLITE_DATA_END"], ["METABOLITES_START"]]
+    tail += [["name", "mz", "RI"], ["Pep0", 90.5, 700], ["METABOLITES_END"]]
     return [*head, *workbench(s)[0], *tail], None, []
 
 
@@ -284,6 +290,126 @@ def progenesis(s):
     head += [["Compound", *s.samples, *s.samples]]
     rows = s.down(lambda j, name: [name], 2)
     return [*head, *rows], s.sheet(), ["--columns", "Raw abundance *"]
+
+
+@layout
+def kinds_over_names(s):
+    table, sheet, _ = progenesis(s)
+    table[0] = [{"N": "Height", "R": "Area"}.get(cell[:1], "") for cell in table[0]]
+    return table, sheet, ["--columns", "Area *"]
+
+
+@layout
+def progenesis_with_conditions(s):
+    n = len(s.samples)
+    runs = ["" if s.classes[i - 1 : i] == [c] else c for i, c in enumerate(s.classes)]
+    gap = [""] * (n - 1)
+    head = [["", "", "Normalized abundance", *gap, "Raw abundance", *gap, ""]]
+    head += [["", "", *runs, *runs, ""]]
+    head += [["Compound", "m/z", *s.samples, *s.samples, "Accepted score"]]
+    rows = s.down(lambda j, name: [name, 100.5 + j])
+    rows = [[*row, *(2 * x for x in row[2:]), 41.5] for row in rows]
+    return [*head, *rows], None, ["--label", "Condition"]
+
+
+@layout
+def perseus(s):
+    n = len(s.samples)
+    head = [[*s.samples, "Reverse", "Peptides", "Protein IDs"]]
+    head += [["#!{Type}E", *["E"] * (n - 1), "C", "N", "T"]]
+    head += [[f"#!{{C:class}}{s.classes[0]}", *s.classes[1:]]]
+    head += [["#!{N:Run order}1", *range(2, n + 1)]]
+    return [*head, *([*own, "", 3, name] for name, *own in s.down())], None, []
+
+
+def _study_variables(s, key, joint):
+    for at, name in enumerate(sorted(set(s.classes)), 1):
+        own = [f"assay[{i}]" for i, c in enumerate(s.classes, 1) if c == name]
+        yield ["MTD", f"study_variable[{at}]{key}", name]
+        yield ["MTD", f"study_variable[{at}]-assay_refs", joint.join(own)]
+
+
+@layout
+def mztab_m(s):
+    titles = [f"abundance_assay[{i + 1}]" for i in range(len(s.samples))]
+    head = [["MTD", "mzTab-version", "2.0.0-M"], *_study_variables(s, "", " | ")]
+    head += [["MTD", f"assay[{i}]", name] for i, name in enumerate(s.samples, 1)]
+    head += [["SMH", "SML_ID", "chemical_name", *titles, "abundance_study_variable[1]"]]
+    rows = [[*row, 5.5] for row in s.down(lambda j, name: ["SML", j, name])]
+    ions = [
+        ["SFH", "SMF_ID", "adduct", *titles],
+        ["SMF", 1, "[M+H]", *s.X[:, 0].tolist()],
+    ]
+    return [*head, *rows, *ions], None, ["--label", "study_variable"]
+
+
+@layout
+def mztab_of_proteins(s):
+    titles = [f"protein_abundance_assay[{i + 1}]" for i in range(len(s.samples))]
+    head = [
+        ["MTD", "mzTab-version", "1.0.0"],
+        *_study_variables(s, "-description", ", "),
+    ]
+    head += [["PRH", "accession", "description", *titles], ["COM", "a comment"]]
+    rows = s.down(lambda j, name: ["PRT", name, "null"])
+    return [*head, *rows], None, ["--label", "study_variable"]
+
+
+@layout
+def mztab_with_a_sheet(s):
+    return mztab_m(s)[0], s.sheet(), []
+
+
+@layout
+def geo_with_a_sheet_of_titles(s):
+    return geo(s)[0], s.sheet("biopsy {}"), []
+
+
+@layout
+def positions_before_numbers(s):
+    numbers = [name[1:] for name in s.samples]
+    head = [f"[{i}] 2024_DIA_{a}.raw.PG.Quantity" for i, a in enumerate(numbers, 1)]
+    sheet = [["sample", "class"], *zip(numbers, s.classes, strict=True)]
+    return [["PG.Genes", *head], *s.down()], sheet, []
+
+
+@layout
+def stacked_blocks(s):
+    header, *rows = plain(s)[0]
+    others = [[*row[:2], *(2 * x for x in row[2:])] for row in rows]
+    return [header, *rows, header, *others], None, []
+
+
+@layout
+def joined_files(s):
+    header, *rows = plain(s)[0]
+    return [header, *rows[:5], header, *rows[5:]], None, []
+
+
+@layout
+def long_by_flag(s):
+    rows = s.long(lambda i, j: [s.features[j], s.classes[i], s.samples[i]])
+    flags = ["--long", "tube", "analyte", "ng/mL"]
+    return [["analyte", "class", "tube", "ng/mL"], *rows], None, flags
+
+
+@layout
+def long_with_a_sheet(s):
+    table, _, flags = long_by_flag(s)
+    return [[a, *rest] for a, _, *rest in table], s.sheet(), flags
+
+
+@layout
+def spectronaut_long(s):
+    head = ["R.Condition", "R.FileName", "PG.ProteinGroups", "EG.Charge", "PG.Quantity"]
+    rows = [
+        row
+        for charge in (2, 3)  # each precursor repeats its protein's quantity
+        for row in s.long(
+            lambda i, j, z=charge: [s.classes[i], s.samples[i], s.features[j], z]
+        )
+    ]
+    return [head, *rows], None, ["--label", "R.Condition"]
 
 
 @layout

@@ -16,7 +16,7 @@ from .testing import Testing
 
 Stage = TypeVar("Stage")
 
-_FOR_TABLES = ("exclude", "columns", "name_by")
+_FOR_TABLES = ("exclude", "columns", "name_by", "long", "layer", "values")
 _FOR_SPECTRA = ("labels", "core", *(field.name for field in fields(Choices)))
 
 

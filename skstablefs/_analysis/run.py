@@ -1,6 +1,6 @@
 """One run, from its inputs to its results: read, scale, select and validate."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib.metadata import version
 
@@ -9,6 +9,7 @@ import numpy as np
 from .._study.acquisition import warn_of_tails
 from .._study.imaging import OpenImages
 from .._study.inputs import Inputs
+from .._study.logs import doubt_of_logs
 from .._study.measurements import Measurements
 from .._study.peak_table import OpenTable
 from .._study.scaling import scale, warn_of_unequal_scales
@@ -56,17 +57,24 @@ def run(inputs: Inputs, request: Request, journal: Journal) -> Results:
         # What is quick to check comes first: the settings, and then the design.
         selecting.selector(candidates(request.testing, request.roles)[0])
         opened = _open(inputs, request, journal)
+        if isinstance(opened, OpenTable):
+            request = replace(request, table=opened.choices)
+            selecting = replace(selecting, request=request)
         choice = choose(request.testing, opened.cohort)
         request.testing.warn_of_unused(choice.statistic)
         selecting.check(choice.statistic, opened.cohort)
         opened.cohort.warn_of_gaps()
 
         data = opened.read()
+        doubt = None if inputs.is_imaging or data.values else doubt_of_logs(data.X)
         scale(data, request.normalize)
         if not isinstance(data.X, np.ndarray):
             data.X = data.X.tocsc()
         journal.step(f"Testing {counted(data.X.shape[1], data.feature_noun)}")
         analysis = selecting.select(choice, data)
+        # The moderated test may have taken them as logs, and then says so itself.
+        if doubt and getattr(analysis.selector, "log_", True):
+            warn(doubt)
         if not analysis.selector._is_scaled:
             warn_of_unequal_scales(data)
         _warn_of_decoys(data, analysis.table["selected"])

@@ -26,14 +26,17 @@ class Selecting:
     def selector(self, statistic: str) -> Selector:
         request = self.request
         is_scaled = self.is_imaging or request.normalize not in (None, "none")
+        # Amounts that were divided by their sum are small, and could pass for logs.
+        log: bool | str = True if is_scaled else "auto"
+        if request.table.values is not None:
+            log = request.table.values == "linear"
         return request.testing.selector(
             statistic,
             missing=request.table.missing,
             verbose=int(self.has_bars),
             target_type=request.roles.kind,
             center=request.normalize is None,
-            # Amounts that were divided by their sum are small, and could pass for logs.
-            log=True if is_scaled else "auto",
+            log=log,
         )
 
     def check(self, statistic: str, cohort: Cohort) -> None:
@@ -83,5 +86,9 @@ def fit(selector: Selector, data: Measurements) -> Selector:
 
 
 def tabulate(selector: Selector, data: Measurements) -> Analysis:
-    table = marker_table(selector, data.X, data.cohort.y, **data.cohort.metadata)
+    cohort, is_ct = data.cohort, data.values == "ct"
+    values = "log2" if is_ct else data.values or "linear"  # X then holds -Ct
+    table = marker_table(selector, data.X, cohort.y, values=values, **cohort.metadata)
+    if is_ct:
+        table |= {k: -own for k, own in table.items() if k.startswith("median_")}
     return Analysis(data, selector, table)

@@ -88,7 +88,7 @@ def add_tables(add: Callable[..., object]) -> None:
     add(
         "--name-by",
         metavar="COLUMN",
-        help="names the features of a peak table (default: its first column of names)",
+        help="names the features of a peak table (default: its best column of names)",
     )
     add(
         "--exclude",
@@ -96,6 +96,19 @@ def add_tables(add: Callable[..., object]) -> None:
         metavar="COLUMN",
         help="a peak table's feature or sample to leave out, or a pattern; may repeat",
     )
+    add(
+        "--long",
+        nargs=3,
+        metavar=("SAMPLE", "FEATURE", "VALUE"),
+        help="the columns of a table that has a row for each sample and feature",
+    )
+    add(
+        "--values",
+        type=str.lower,
+        choices=["linear", "log2", "log10", "ln", "ct"],
+        help="what a peak table's numbers are, for the fold changes and the scale",
+    )
+    add("--layer", metavar="NAME", help="the values of a .h5ad file (default: its X)")
     add(
         "--worksheet",
         action="append",

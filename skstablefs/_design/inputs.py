@@ -13,6 +13,7 @@ from .._utils.containers import (
     describe_column,
     explaining_bad_input,
     warn_of_dropped_labels,
+    warn_of_other_order,
 )
 from .._utils.messages import setting
 from .._utils.rules import is_word, require
@@ -37,6 +38,8 @@ def check_sample(
     design = raw.check(read_target(raw.y, matrix.shape[0], target_type))
     _check_values(matrix, X, allow_nan)
     warn_of_dropped_labels(X)
+    for name, values in {"y": raw.y, **raw.metadata}.items():
+        warn_of_other_order(X, values, name)
     return Sample(matrix, design)
 
 

@@ -11,6 +11,7 @@ from .._engine.workers import Workers
 from .._utils.containers import MatrixLike
 from .._utils.labels import number_units
 from .._utils.matrices import dense, float_type, group_means, sum_rows
+from .._utils.values import DOUBLINGS
 
 
 class Amounts(NamedTuple):
@@ -21,12 +22,17 @@ class Amounts(NamedTuple):
     detected: np.ndarray  # the share of each class's rows
 
 
-def measure_amounts(sample: Sample, compared: list[int], workers: Workers) -> Amounts:
+def measure_amounts(
+    sample: Sample, compared: list[int], workers: Workers, values: str = "linear"
+) -> Amounts:
     """Describe every row of the sample, with all strata pooled."""
     y, groups = sample.design.target.codes, sample.design.groups
     of_row, labels = (None, y) if groups is None else number_units(groups.codes, y)
     X, blocks = by_columns(sample.X)
-    tasks = ((take_columns(X, block), y, of_row, labels, compared) for block in blocks)
+    tasks = (
+        (take_columns(X, block), y, of_row, labels, compared, values)
+        for block in blocks
+    )
     parts = workers.run_blocks(_measure_block, tasks, blocks, "amounts")
     return Amounts(*map(np.hstack, zip(*parts, strict=True)))
 
@@ -37,6 +43,7 @@ def _measure_block(
     of_row: np.ndarray | None,
     labels: np.ndarray,
     compared: list[int],
+    values: str,
 ) -> Amounts:
     units = block if of_row is None else group_means(block, of_row)
     medians = np.array([_medians(units, labels == c) for c in range(y.max() + 1)])
@@ -44,9 +51,15 @@ def _measure_block(
     if len(medians) > 2:
         rest = np.array([_medians(units, labels != c) for c in compared])
     folds = np.full(own.shape, np.nan)
-    np.divide(own, rest, out=folds, where=(own > 0) & (rest > 0))
+    if values == "linear":
+        folds = np.log2(np.divide(own, rest, out=folds, where=(own > 0) & (rest > 0)))
+    else:
+        # Where no log is negative, a zero stands for an amount that was not detected.
+        has_negatives = np.asarray((block < 0).sum(axis=0)).ravel() > 0
+        is_known = has_negatives | ((own != 0) & (rest != 0))
+        folds = np.where(is_known, (own - rest) * abs(DOUBLINGS[values]), np.nan)
     n_detected = sum_rows((block > 0) + (block < 0), y, np.ones(len(y), np.intc))
-    return Amounts(medians, np.log2(folds), dense(n_detected) / np.bincount(y)[:, None])
+    return Amounts(medians, folds, dense(n_detected) / np.bincount(y)[:, None])
 
 
 def mean_rows(X: MatrixLike, of_row: np.ndarray) -> Block:

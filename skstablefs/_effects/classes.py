@@ -31,7 +31,11 @@ def check_classes(selector: Selector, target: Target) -> None:
 
 
 def effects_of_classes(
-    selector: Selector, sample: Sample, units: Units, workers: Workers
+    selector: Selector,
+    sample: Sample,
+    units: Units,
+    workers: Workers,
+    values: str = "linear",
 ) -> Table:
     classes = sample.design.target.names
     by_class = [f"_{name}" for name in classes.tolist()]
@@ -40,7 +44,7 @@ def effects_of_classes(
         compared, by_compared = [1], [""]
 
     aucs, lows, highs = _aucs_and_intervals(selector, sample, units, compared, workers)
-    amounts = measure_amounts(sample, compared, workers)
+    amounts = measure_amounts(sample, compared, workers, values)
     # Programs read the command's file by position, so later columns come last.
     return (
         _named("auc", by_compared, aucs)

@@ -1,6 +1,8 @@
 """``marker_table``: each feature's test, beside the size of its effect."""
 
 import warnings
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,13 +17,16 @@ from .._engine.workers import Workers
 from .._pipelines.steps import is_our_selector, steps_to_selector
 from .._pipelines.tracing import trace_columns
 from .._selectors import Selector
+from .._selectors.adjusted import SURVIVORS
 from .._utils.containers import MatrixLike
 from .._utils.rules import warn
+from .._utils.values import check_values
 from .classes import check_classes, effects_of_classes
 from .correlations import effects_of_numbers
+from .logs import in_doublings, turned
 from .survival import effects_of_survival
 
-_EFFECTS = {
+_EFFECTS: dict[type, Callable[..., dict[str, np.ndarray]]] = {
     Classes: effects_of_classes,
     Numeric: effects_of_numbers,
     Survival: effects_of_survival,
@@ -40,6 +45,7 @@ def marker_table(
     groups: ArrayLike | None = None,
     strata: ArrayLike | None = None,
     covariates: MatrixLike | None = None,
+    values: str = "linear",
 ) -> dict[str, np.ndarray]:
     """Return each feature's test, and the size of its effect with an interval.
 
@@ -56,6 +62,11 @@ def marker_table(
         As they were passed to ``fit``, which has already adjusted the tests and
         ``higher_in`` for them. The columns that describe the ranks and the amounts
         are not adjusted, so ``auc`` may lean the other way.
+    values : {"linear", "log2", "log10", "ln", "ct"}, default="linear"
+        What the numbers in ``X`` are. For logs, a fold change is a difference of
+        medians, converted to log₂. With ``"ct"``, a higher number is a lower amount:
+        ``higher_in``, ``auc`` and the other effects describe amounts, and the medians
+        stay in Ct. Give an undetermined Ct the highest value, as ``read_table`` does.
 
     Returns
     -------
@@ -117,6 +128,7 @@ def marker_table(
     >>> print(*(f"{table[name][0]:.2f}" for name in ("ci_low", "auc", "ci_high")))
     0.91 0.94 0.96
     """
+    check_values(values)
     selector, names, X = _selector_and_input(estimator, X)
     raw = RawDesign(y, groups, strata, covariates=covariates)
     sample = check_sample(
@@ -142,12 +154,28 @@ def marker_table(
         "rank": selector.ranking_.copy(),
     }
     workers = Workers(selector._n_jobs(), verbose=0)
-    effects = _EFFECTS[type(sample.design.target)](selector, sample, units, workers)
-    own = selector._table_columns(sample)
+    target = sample.design.target
+    effects_of = _EFFECTS[type(target)]
+    if type(target) is Classes:
+        effects_of = partial(effects_of_classes, values=values)
+    effects = effects_of(selector, sample, units, workers)
+    own = in_doublings(selector._table_columns(sample), selector, values)
     # Programs read the command's file by position. A direction that the test itself
     # gives has always stood before the effects.
     direction = {"higher_in": own["higher_in"]} if "higher_in" in own else {}
-    return tests | direction | effects | own
+    table = tests | direction | effects | own
+    if values != "ct":
+        return table
+    _warn_of_undetermined(sample.X)
+    return turned(table, (target.names if target.has_classes else SURVIVORS).tolist())
+
+
+def _warn_of_undetermined(X: MatrixLike) -> None:
+    if isinstance(X, np.ndarray) and np.isnan(X).any():
+        warn(
+            "X has NaN, which ranks as the lowest Ct, and so as the highest amount. If "
+            "it means undetermined, give it a Ct above all others, and fit again."
+        )
 
 
 def _selector_and_input(

@@ -28,7 +28,8 @@ _PARTS = {
     columns : str or list of str, default=None
         Patterns for the table's columns to read, such as ``"LFQ intensity *"``.
     name_by : str, default=None
-        The column that names the features. By default, the first column of names.
+        The column that names the features. By default, the best column of names, with
+        the m/z and retention time where that is empty or repeats.
     exclude : str or list of str, default=None
         Features or samples to leave out, or patterns for them.
     missing : {"raise", "lowest"}, default="raise"
@@ -38,7 +39,16 @@ _PARTS = {
     decimal : {".", ","}, default=None
         The decimal mark, where a table leaves it in doubt.
     encoding : str, default=None
-        Of tables that are not UTF-8, such as ``"cp1251"``.""",
+        Of tables that are not UTF-8, such as ``"cp1251"``.
+    long : tuple of three str, default=None
+        The columns of the samples, the features and the values, in a table that has a
+        row for each sample and feature. A pair that it lacks was not detected.
+    layer : str, default=None
+        The layer of an AnnData that holds the values. By default, its ``X``.
+    values : {"linear", "log2", "log10", "ln", "ct"}, default=None
+        What the table's numbers are, for the fold changes and the scale. With ``"ct"``,
+        a higher number is a lower amount. By default, a known export may say. Otherwise
+        the rank tests take amounts, and the moderated test judges by the numbers.""",
 }
 
 with_shared_doc = filling_in(_PARTS)

@@ -30,6 +30,9 @@ def find_markers(
     worksheet: Names | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    long: tuple[str, str, str] | None = None,
+    layer: str | None = None,
+    values: str | None = None,
     reference: str | None = None,
     statistic: str | None = None,
     alpha: float = 0.05,
@@ -66,9 +69,10 @@ def find_markers(
 
     Parameters
     ----------
-    data : path, list of paths, or data frame
+    data : path, list of paths, data frame or AnnData
         One table, or imzML files. A name with ``*`` or ``?`` is a pattern. A pandas or
-        polars frame is read as the table that saving it would give.
+        polars frame is read as the table that saving it would give. An AnnData, or its
+        .h5ad file, has its ``obs`` as the sheet.
     {columns}
     {table}
     reference : str, default=None

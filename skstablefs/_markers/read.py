@@ -7,6 +7,7 @@ from .._analysis.request import settings_of
 from .._study.inputs import Inputs, Names, Table
 from .._study.peak_table import OpenTable, TableChoices
 from .._study.roles import Roles
+from .._tables.peaks.ranges import just_above
 from .._tables.source import Hints
 from .._utils.messages import speaking_of
 from .docstrings import with_shared_doc
@@ -31,6 +32,9 @@ def read_table(
     worksheet: Names | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    long: tuple[str, str, str] | None = None,
+    layer: str | None = None,
+    values: str | None = None,
 ) -> Bunch:
     """Read a table of samples and features as its maker wrote it.
 
@@ -40,8 +44,9 @@ def read_table(
 
     Parameters
     ----------
-    path : path or data frame
-        Text with any usual separator, or a workbook, which needs the extra ``cli``.
+    path : path, data frame or AnnData
+        Text with any usual separator, a workbook, which needs the extra ``cli``, or a
+        .h5ad file, which needs the extra ``anndata``.
     {columns}
     {table}
 
@@ -49,6 +54,8 @@ def read_table(
     -------
     table : Bunch
         X : ndarray of shape (n_samples, n_features)
+            Sparse if an AnnData's is. NaN means not detected. With ``values="ct"``,
+            such a cell gets a Ct just above the highest instead.
 
         y : ndarray of shape (n_samples,)
             The classes as text, a numeric target as floats, or records of ``event``
@@ -57,8 +64,8 @@ def read_table(
         feature_names : ndarray of str, shape (n_features,)
 
         samples : dict of ndarray of shape (n_samples,)
-            The sheet's columns, and those that were named. They are text, with None
-            for an empty cell.
+            The sheet's columns, and the table's own facts about its samples. They are
+            text, with None for an empty cell.
 
         features : dict of ndarray of shape (n_features,)
             The table's columns that describe the features, as text.
@@ -91,6 +98,10 @@ def read_table(
             settings_of(Roles, keywords),
             settings_of(TableChoices, keywords),
         ).read()
+    if data.values == "ct":  # the analysis has their negatives, and NaN lowest
+        data.X *= -1
+        if isinstance(data.X, np.ndarray):
+            data.X[np.isnan(data.X)] = just_above(np.nanmax(data.X))
     return Bunch(
         X=data.X,
         y=data.cohort.y,

@@ -14,6 +14,9 @@ from .._study.measurements import Measurements
 Columns = dict[str, np.ndarray]
 
 _LATER = ("fold_low", "fold_high", "q_bh")
+# Only some runs have these, and a program must not take a table's own for them.
+_OPTIONAL = {"selection_frequency", *_LATER}
+_NEGATIVE = re.compile(r"-\d+(\.\d+)?([eE][+-]?\d+)?", re.ASCII)
 # Where the list separator is ";", a spreadsheet starts a cell after that too.
 _FORMULA = re.compile(r"(^|;)(?=[\s\"]*[=+\-@])")
 
@@ -37,7 +40,18 @@ def marker_columns(analysis: Analysis, validation: Validation) -> Columns:
         columns["isotope_group"] = np.round(data.isotope_group, 9)
     if validation.training is not None:
         columns["selection_frequency"] = validation.training.selection_frequency
-    return columns | later
+    return _with_own(columns | later, data)
+
+
+def _with_own(columns: Columns, data: Measurements) -> Columns:
+    """Add the features' own columns. One that has a name of ours gets an underscore."""
+    taken = {name.casefold() for name in columns} | _OPTIONAL
+    for title, cells in data.feature_columns.items():
+        while title.casefold() in taken:
+            title += "_"
+        taken.add(title.casefold())
+        columns[title] = cells
+    return columns
 
 
 def comparison_columns(pairs: list[Analysis]) -> Columns:
@@ -74,6 +88,6 @@ def _test_columns(analysis: Analysis) -> Columns:
 
 
 def _cell(value: object) -> object:
-    if isinstance(value, str):
+    if isinstance(value, str) and not _NEGATIVE.fullmatch(value):
         return _FORMULA.sub(r"\1'", value)
     return "" if value != value else value

@@ -19,7 +19,7 @@ from .description import Description, Table, higher_in
 from .docstrings import with_shared_doc
 
 # What `higher_in` says of a feature that falls, or rises, with the hazard.
-_SURVIVORS = np.array(["long survival", "short survival"])
+SURVIVORS = np.array(["long survival", "short survival"])
 
 
 @with_shared_doc
@@ -180,7 +180,7 @@ class AdjustedRankSelector(Selector):
         self._tested_classes = found.units.classes
 
     def _table_columns(self, sample: Sample) -> Table:
-        names = _SURVIVORS if self.classes_ is None else self.classes_
+        names = SURVIVORS if self.classes_ is None else self.classes_
         return {"higher_in": higher_in(self._z[0], names)} if len(names) == 2 else {}
 
     def _word_difference(self, table: Table, column: int) -> str:

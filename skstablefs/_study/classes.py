@@ -13,10 +13,15 @@ from .._utils.rules import warn
 from .roles import Roles
 
 _NO_CLASSES = {"qc", "qcs", "pool", "pools", "pooled", "blank", "blanks"}
+# Only as the whole name, since "empty vector" is a class.
+_EMPTY = {"blk", "empty", "empty channel", "empty well"}
+_UNKNOWN = {"unknown", "unk", "not known", "unassigned", "missing", "not available"}
 _MANY_NUMBERS = 10  # distinct ones; more than a study has doses or visits, as a rule
 
 
-def choose_classes(facts: Mapping[str, np.ndarray], roles: Roles) -> np.ndarray:
+def choose_classes(
+    facts: Mapping[str, np.ndarray], roles: Roles, is_plexed: bool = False
+) -> np.ndarray:
     """Tell which rows to keep."""
     labels = facts[fold(roles.label)].tolist()
     if roles.kind != "classes":
@@ -30,7 +35,7 @@ def choose_classes(facts: Mapping[str, np.ndarray], roles: Roles) -> np.ndarray:
     else:
         kept = _without(
             list(sizes),
-            [name for name in sizes if _NO_CLASSES.intersection(words(name))],
+            [name for name in sizes if _is_no_class(name, is_plexed)],
             "Left out as QC samples, pools or blanks: {}. To test them, name all the "
             f"classes in {term('classes')}.",
         )
@@ -40,7 +45,23 @@ def choose_classes(facts: Mapping[str, np.ndarray], roles: Roles) -> np.ndarray:
             [name for name in kept if sizes[name] == 1],
             "Left out, as a class needs more than one sample: {}.",
         )
+        if unknown := [name for name in kept if _letters(name) in _UNKNOWN]:
+            warn(
+                f"{listing(unknown)} is tested as a class. If it only means that the "
+                f"class is not known, name the others in {term('classes')}."
+            )
     return np.fromiter(map(set(kept).__contains__, labels), bool, len(labels))
+
+
+def _is_no_class(name: str, is_plexed: bool) -> bool:
+    """Norm is a plexed run's reference channel, and elsewhere may mean normal."""
+    whole = _letters(name)
+    is_reference = is_plexed and whole == "norm"
+    return is_reference or whole in _EMPTY or not _NO_CLASSES.isdisjoint(words(name))
+
+
+def _letters(name: str) -> str:
+    return " ".join(filter(str.isalpha, words(name)))
 
 
 def _without(names: list[str], unwanted: list[str], warning: str) -> list[str]:

@@ -6,13 +6,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Self, TypeAlias
 
-from .._tables.frames import is_frame
+from .._tables.frames import is_anndata, is_frame
 from .._tables.source import Hints, Source
 from .._utils.errors import UsageError
 from .._utils.files import expanded
 from .._utils.messages import in_flags, term
 
-Table: TypeAlias = Any  # a path, or a pandas or polars frame
+Table: TypeAlias = Any  # a path, a pandas or polars frame, or an AnnData
 Names: TypeAlias = str | Iterable[str]
 
 
@@ -84,4 +84,6 @@ def _is_imzml(given: Any) -> bool:
 
 
 def _name(given: Any) -> str:
+    if is_anndata(given):
+        return "an AnnData"
     return "a data frame" if is_frame(given) else str(given)

@@ -22,6 +22,9 @@ class Measurements:
     is_decoy: np.ndarray | None = None  # or a contaminant, as a peak table marks them
     # The names of a table's features that were not read, by the reason.
     left_out: dict[str, list[str]] = field(default_factory=dict)
+    # What a table's numbers are, if that is known. For "ct", X holds their negatives,
+    # so that a higher value is a higher amount, here as everywhere.
+    values: str | None = None
     coords: np.ndarray | None = None
     is_profile: bool = False
     feature_noun: str = "feature"
@@ -44,6 +47,7 @@ class Measurements:
             self.mz,
             feature_columns=self.feature_columns,
             features=self.features,
+            values=self.values,
             coords=None if self.coords is None else self.coords[rows],
             feature_noun=self.feature_noun,
             isotope_group=self.isotope_group,

@@ -7,15 +7,15 @@ from .._design.targets import Classes
 from .._scale.quotients import divide_by_scales, row_scales
 from .._scale.units import UnitMeans
 from .._utils.matrices import Matrix, divide_rows
-from .._utils.messages import counted, note, setting, term
+from .._utils.messages import counted, setting
 from .._utils.rules import warn
 from ..maldi import QuotientNormalizer
 from .cohort import Cohort
+from .logs import Logs
 from .measurements import Measurements
 
 _FEWEST_FOR_MEDIAN = 3  # peaks; of two, either may be the marker
 _FEWEST_FOR_STEADY = 7  # peaks; a third of these is three, and so has a median
-_LARGEST_LOGARITHM = 45  # no instrument counts to 2 ** 45
 _MOST_CHECKED_FEATURES = 1000  # a scale shows in all features, so these few tell
 _QUOTIENT = "median quotient to the median spectrum"
 
@@ -24,24 +24,10 @@ def scale(data: Measurements, asked: str | None) -> None:
     """Scale ``data.X`` in place. By default, spectra are scaled and tables are not."""
     is_table = data.coords is None
     method = asked or ("none" if is_table else "quotient")
-    if is_table:
-        _tell_of_logarithms(data.X, method)
     data.steps["Scale"] = "none"
-    if method == "quotient":
-        _by_quotients(data)
-    elif method == "tic":
-        _by_ion_counts(data)
-
-
-def _tell_of_logarithms(X: Matrix, method: str) -> None:
-    """The tests and the AUC use ranks, and don't mind."""
-    low, high = np.fmin.reduce(X, axis=None), np.fmax.reduce(X, axis=None)
-    if not (low < 0 or (low > 0 and high < _LARGEST_LOGARITHM)):
-        return
-    cause = f"The values lie from {low:.3g} to {high:.3g}. If they are logarithms"
-    note(f"{cause}, the fold changes mean nothing: subtract the medians instead.")
     if method != "none":
-        warn(f"{cause}, leave out {term('normalize')}, which divides them.")
+        with Logs.of(data.X, data.values).undone(data.X):
+            (_by_quotients if method == "quotient" else _by_ion_counts)(data)
 
 
 def _by_quotients(data: Measurements) -> None:
@@ -97,6 +83,7 @@ def warn_of_unequal_scales(data: Measurements) -> None:
     if data.coords is not None or data.steps["Scale"] != "none":
         return
     X = _by_rows(data.X[:, :: -(-data.X.shape[1] // _MOST_CHECKED_FEATURES)])
+    X = Logs.of(data.X, data.values).undo(X.copy())
     # Amounts are not negative, and other values have no quotients.
     if not cohort.has_classes or (X < 0).sum() or X.shape[1] < _FEWEST_FOR_MEDIAN:
         return
@@ -119,8 +106,11 @@ class Rescaler:
 
     def __init__(self, data: Measurements) -> None:
         self._X, self._reference, self._units = data.X, data.reference, None
+        self._logs = Logs(None)
         if data.reference is not None:
-            self._X = _by_rows(data.X)
+            self._X, self._logs = _by_rows(data.X), Logs.of(data.X, data.values)
+            if self._logs.doublings:
+                self._X = self._logs.undo(self._X.copy())
             self._units = UnitMeans.of(self._X, _design(data.cohort), data.reference)
 
     def scales(self, is_known: np.ndarray) -> np.ndarray | None:
@@ -136,7 +126,7 @@ class Rescaler:
         X = self._X[np.flatnonzero(is_taken)]
         if scales is not None:
             divide_rows(X, scales[is_taken])
-        return X
+        return self._logs.take(X)
 
 
 def _by_rows(X: Matrix) -> Matrix:

@@ -71,20 +71,23 @@ def spelling(value: str) -> str:
     return key.lstrip("0") or "0" if key.isdigit() else key
 
 
-def as_value(cell: str) -> str | None:
-    """Return a cell's text, or None if it is missing. 1.0 is 1."""
+def as_value(cell: str, keeps_words: bool = False) -> str | None:
+    """Return a cell's text, or None if it is missing. 1.0 is 1.
+
+    With ``keeps_words``, only an empty cell is missing, as "null" may be a class.
+    """
     text = tidy(cell)
     if text.casefold() in MISSING or text.casefold() in _FORMULA_ERRORS:
-        return None
+        return text if keeps_words and text else None
     if _WHOLE.fullmatch(text):
         number = Decimal(text.replace(",", "."))
         return str(int(number)) if number == int(number) else text
     return text
 
 
-def as_values(cells: list[str]) -> np.ndarray:
+def as_values(cells: list[str], keeps_words: bool = False) -> np.ndarray:
     """Return an array of objects, in which equal cells share one string."""
-    values = {cell: as_value(cell) for cell in set(cells)}
+    values = {cell: as_value(cell, keeps_words) for cell in set(cells)}
     texts = set(map(tidy, values))
     for cell, value in values.items():
         if _ROUND_THOUSAND.fullmatch(tidy(cell)) and value in texts:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._utils.labels import is_missing_value
-from .cells import Row, cell_text
+from .cells import Row, cell_text, tidy
 
 _CELLS_PER_CHUNK = 2**17
 
@@ -17,6 +17,18 @@ def is_frame(given: object) -> bool:
     return hasattr(kind, "columns") and any(
         hasattr(kind, name) for name in ("iloc", "iter_rows")
     )
+
+
+def is_anndata(given: object) -> bool:
+    return all(hasattr(type(given), name) for name in ("obs", "var", "layers"))
+
+
+def frame_columns(frame: Any) -> dict[str, list[str]]:
+    """Return the cells of a pandas frame by their titles, without the index."""
+    return {
+        _title(label): [tidy(_cell(value)) for value in values.tolist()]
+        for label, values in frame.items()
+    }
 
 
 def frame_rows(frame: Any) -> Iterator[Row]:

@@ -1,6 +1,5 @@
 """Find the header in a raw table, and give the rows below it the header's width."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,11 +11,14 @@ from .numbers import is_text
 from .raw import RawTable, asked_for, several_fit
 
 IsHeader = Callable[[set[str]], object]  # is given a row's folded names
-_END = re.compile(r"\S+_end", re.IGNORECASE)  # other tables may follow such a line
 
 
 class NoFit(ValueError):
     """The table that was looked for is not in this raw table. Another may hold it."""
+
+
+class TooManyCells(ValueError):
+    """A row is wider than the header, as many are under a wrong separator."""
 
 
 @dataclass(eq=False)
@@ -26,6 +28,7 @@ class Layout:
     # Of text that ends before the last column. It is known after a pass over the body.
     short_lines: set[int] = field(default_factory=set)
     upper: Sequence[str] = ()  # the first of two header rows, which fills the gaps
+    next_block: int | None = None  # the line of its header, known after a pass too
 
     @cached_property
     def header(self) -> list[str]:
@@ -53,6 +56,7 @@ class Layout:
         header, *rows = (cells for _, cells in self.raw.top[self.start :])
         return (
             self.raw.separator is not None
+            and not self.raw.is_tidy
             and not header[0].startswith("#")
             and {len(cells) for cells in rows} == {len(header) + 1}
             and any(cells[-1].strip() for cells in rows)
@@ -92,15 +96,13 @@ class Layout:
         named = max((at for at, name in enumerate(header, 1) if name), default=0)
         ends_in_region = separator == " " and fold(header[-1]) == "region"
         is_empty = True
-        for line, cells in islice(self.raw.rows(), self.start + 1, None):
-            if _END.fullmatch(cells[0]) and not any(cells[1:]):
-                break
+        for line, cells in self._first_block():
             if cells == as_written or _is_remark(cells, separator):
                 continue
             if ends_in_region:  # flexImaging does not quote names
                 cells[width - 1 :] = [" ".join(cells[width - 1 :])]
             if any(map(str.strip, cells[width:])):
-                raise ValueError(
+                raise TooManyCells(
                     f"line {line} has more cells than the header. Name every column, "
                     "and quote cells that hold the separator."
                 )
@@ -114,6 +116,29 @@ class Layout:
             raise ValueError(
                 "it has a header, but no rows. Check that it was saved in full."
             )
+
+    def _first_block(self) -> Iterator[Row]:
+        """Stop where the header repeats, if it has a title or its rows repeat too.
+
+        Other repeats come from files that were joined, and belong to the same table.
+        """
+        rows = islice(self.raw.rows(), self.start + 1, None)
+        if not self.raw.may_have_blocks:
+            yield from rows
+            return
+        header, seen = self.raw.top[self.start][1], set[str]()
+        repeat, is_title = None, False
+        for line, cells in rows:
+            first = next(filter(None, cells))
+            if cells == header:
+                repeat = line
+                continue
+            if repeat and seen and (is_title or first in seen):
+                self.next_block = repeat
+                return
+            seen.add(first)
+            repeat, is_title = None, cells.count("") == len(cells) - 1
+            yield line, cells
 
     def _padded(self, cells: list[str]) -> list[str]:
         width = len(self.header)
@@ -156,8 +181,6 @@ def find_header(raw: RawTable, is_header: IsHeader) -> Layout | None:
         for at, names in enumerate(heads)
         if (widths[at] > 1 or _lacks_one_name(raw, at)) and is_header(set(names) - {""})
     ]
-    # SomaScan and GEO list the names in their preambles too.
-    starts = [at for at in starts if not heads[at][0].startswith("!")] or starts
     if len({tuple(heads[at]) for at in starts}) > 1:
         # A class recurs where a name does not, so some of these may be rows of data.
         starts = [at for at in starts if not _is_spanned(raw, heads, widths, at)]
@@ -198,7 +221,7 @@ def _names(cells: list[str], separator: str | None) -> list[str]:
 def _is_remark(cells: list[str], separator: str | None) -> bool:
     if separator == " " and cells[0] == "#":
         return True
-    return cells[0].startswith(("#", "!", "```")) and not any(cells[1:])
+    return cells[0].startswith(("#", "```")) and not any(cells[1:])
 
 
 def _on_one_line(

@@ -47,7 +47,7 @@ _COUNT = _cell(_LEAD)
 _PLAIN = re.compile(r"\d+\.?\d*")
 _NOT_DETECTED = re.compile(
     r"[<≤].*|n[./ ]{0,2}[adfq]\.?|(not |un)(detect|found|quantif|determ)\w*|filtered"
-    r"|below .+|b\.?(dl|l?l[o.]?[dq])\.?|l?lo[dq]|[-–—]"
+    r"|below .+|b\.?(dl|l?l[o.]?[dq])\.?|l?lo[dq]|oor ?<|no c[tq]|[-–—]"
 )
 
 

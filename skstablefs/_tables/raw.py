@@ -11,8 +11,8 @@ from pathlib import Path
 from .._utils.messages import in_command, listing, term
 from .cells import Row, Rows, fold
 from .encoding import as_utf8
+from .exports import Export, recognise
 from .frames import frame_rows
-from .gct import with_gct_facts
 from .headings import with_spread_headings
 from .limits import Unreadable
 from .lines import split_lines
@@ -34,6 +34,8 @@ class RawTable:
     cells: Rows
     separator: str | None = None
     worksheet: Worksheet | None = None
+    is_tidy: bool = False  # its first row is the header, and nothing else is one
+    may_have_blocks: bool = False  # a header that repeats may then start another table
     fault: Unreadable | None = None  # that ended the top rows early
 
     @property
@@ -65,10 +67,17 @@ class RawTable:
         asked = map(fold, self.source.hints.worksheet)
         return self.worksheet is not None and fold(self.title) in asked
 
+    def filled_rows(self) -> Iterator[Row]:
+        return (row for row in self.cells() if any(map(str.strip, row[1])))
+
     def rows(self) -> Iterator[Row]:
-        """Yield the rows that hold anything."""
-        filled = (row for row in self.cells() if any(map(str.strip, row[1])))
-        return with_spread_headings(with_gct_facts(filled))
+        """Yield the rows that hold anything, with full names under any headings."""
+        filled = self.filled_rows()
+        return filled if self.is_tidy else with_spread_headings(filled)
+
+    @cached_property
+    def export(self) -> Export | None:
+        return None if self.separator == " " else recognise(self.top)
 
     @cached_property
     def top(self) -> list[Row]:

@@ -10,7 +10,7 @@ from typing import Any, Self
 from .._utils.files import existing_file
 from .._utils.messages import term
 from .._utils.rules import is_word, require
-from .frames import is_frame
+from .frames import is_anndata, is_frame
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,7 @@ class Source:
     path: Path  # for a frame, the words that stand for it in messages
     hints: Hints = field(default_factory=Hints)
     frame: Any = None
+    anndata: Any = None
 
     @classmethod
     def of(cls, given: Any, parameter: str, hints: Hints | None = None) -> Self:
@@ -55,6 +56,8 @@ class Source:
         hints = hints or Hints()
         if is_frame(given):
             return cls(Path(f"the frame passed as {term(parameter)}"), hints, given)
+        if is_anndata(given) and parameter == "data":
+            return cls(Path("the AnnData"), hints, anndata=given)
         if not isinstance(given, str | PathLike):
             raise ValueError(
                 f"{term(parameter)} must be a path, or a pandas or polars data frame, "
@@ -62,6 +65,10 @@ class Source:
                 "columns have names."
             )
         return cls(existing_file(given), hints)
+
+    @property
+    def is_anndata(self) -> bool:
+        return self.anndata is not None or self.path.suffix.lower() == ".h5ad"
 
     def is_same_file(self, other: "Source") -> bool:
         are_files = self.frame is None and other.frame is None

@@ -76,9 +76,9 @@ class Table:
     def cells(self, column: int) -> list[str]:
         return self.columns[column].split("\n")
 
-    def values(self, column: int) -> np.ndarray:
+    def values(self, column: int, keeps_words: bool = False) -> np.ndarray:
         """Return a column as text, with None where a value is missing."""
-        return as_values(self.cells(column))
+        return as_values(self.cells(column), keeps_words)
 
     def numbers(self, column: int) -> np.ndarray:
         """Return a column's numbers. Any other cell is not finite."""

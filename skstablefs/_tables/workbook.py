@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from typing import Any
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 from zipfile import ZipFile
 
@@ -64,15 +65,16 @@ class _Book:
 
     def elements(self, path: str, *tags: str) -> Iterator[Element]:
         """Yield each element with one of these tags, as soon as it is whole."""
-        parser, n_bytes = XMLPullParser(), 0
+        parser: Any = XMLPullParser()
+        n_bytes = 0
         endings = tuple(f"}}{tag}" for tag in tags)
         for piece in pieces(partial(self._archive.open, path)):
             parser.feed(piece := _EMPTY_ROWS.sub(b"", piece))
             check_line(n_bytes := n_bytes + len(piece))
-            for _, element in parser.read_events():  # type: ignore[misc]
-                if element.tag.endswith(endings):  # type: ignore[union-attr]
+            for _, element in parser.read_events():
+                if element.tag.endswith(endings):
                     n_bytes = 0
-                    yield element  # type: ignore[misc]
+                    yield element
         parser.close()
 
     def _links(self, path: str) -> dict[str, tuple[str, str]]:

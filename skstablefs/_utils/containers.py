@@ -4,6 +4,7 @@ The libraries of these containers are never imported. They are known by the attr
 of their classes, since a frame's columns pass for attributes of the frame itself.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, TypeAlias
@@ -39,6 +40,18 @@ def warn_of_dropped_labels(X: MatrixLike) -> None:
             f"{DROPPED_LABELS}, such as {labels[0]}, and scikit-learn drops those. "
             "Features are then known by position alone, so a reordered frame would "
             "give the wrong columns. Keep them with X.columns = X.columns.map(str)."
+        )
+
+
+def warn_of_other_order(X: MatrixLike, values: object, name: str) -> None:
+    """pandas would align these by their index, but rows are matched by position."""
+    if not (_has(X, "iloc", "index") and _has(values, "iloc", "index")):
+        return
+    own, other = X.index, values.index  # type: ignore[attr-defined]
+    if not own.equals(other) and Counter(own) == Counter(other):
+        warn(
+            f"{name} has the index of X in another order, but rows are matched by "
+            f"position. If the index names the samples, pass {name}.loc[X.index]."
         )
 
 

@@ -7,6 +7,7 @@ flag of the command.
 
 import logging
 import re
+import shlex
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -77,7 +78,7 @@ def setting(name: str, value: object) -> str:
     if _VOCABULARY.get() != "flags":
         return f"{term(name)}={value!r}"
     words = value if isinstance(value, tuple | list) else [value]
-    return " ".join([term(name), *map(str, words)])
+    return " ".join([term(name), *(shlex.quote(str(word)) for word in words)])
 
 
 def in_python(text: str) -> str:

@@ -54,7 +54,7 @@ def test_the_reading_is_told(study):
         ("maxquant", ["Intensity *", "LFQ intensity *"]),
         ("spectronaut", ["[*.raw.PG.IBAQ", "[*.raw.PG.Quantity"]),
         ("proteome_discoverer", ["Count: *", "Area: *"]),
-        ("progenesis", ["Normalised abundance *", "Raw abundance *"]),
+        ("kinds_over_names", ["Height *", "Area *"]),
     ],
 )
 def test_several_families_are_listed(name, families, study):
@@ -116,14 +116,6 @@ def test_a_class_that_is_given_once(study):
     refused("gives each class once", table)
 
 
-def test_logarithms_are_told_of(study):
-    assert "logarithms" not in read(LAYOUTS["plain"](study)[0])[2]
-    study.X = np.log2(study.X)
-    _, warnings, notes = read(LAYOUTS["plain"](study)[0], None, "--normalize", "tic")
-    assert "subtract the medians" in notes
-    assert "leave out --normalize" in warnings
-
-
 def test_a_sheet_that_contradicts_itself_or_the_table(study):
     table, sheet = LAYOUTS["plain"](study)[0], study.sheet()
     refused("lines 2 and .* both for the sample 'S1'", table, [*sheet, sheet[1]])
@@ -139,7 +131,9 @@ def test_a_long_table(study, value):
         [study.samples[i], f"A{j}", study.classes[i], j / 2, x] for (i, j), x in cells
     ]
     table = [["sample", "Assay", "class", "LOD", value], *rows]
-    cause = "long table, with a row for each 'sample' and 'Assay'. Pivot"
+    cause = (
+        "long table, with a row for each 'sample' and 'Assay'. .* --long sample Assay"
+    )
     refused(cause, table)
     refused(cause, [row[:2] + row[3:] for row in table])
     refused(cause, [row[:2] + row[3:] for row in table], study.sheet())
@@ -191,8 +185,8 @@ def test_words_for_not_detected(study, turn, word):
 
 def test_another_word_is_placed(study):
     table = LAYOUTS["metaboanalyst"](study)[0]
-    table[4][2] = ">ULOQ"
-    cause = f"line 5 has '>ULOQ' in the column '{study.samples[1]}'.* 'Pep2' is no"
+    table[4][2] = "failed"
+    cause = f"line 5 has 'failed' in the column '{study.samples[1]}'.* 'Pep2' is no"
     refused(cause, table, None, "--missing", "lowest")
     assert "Pep2" not in read(table, None, "--exclude", "pep2")[0].features
 

@@ -12,15 +12,18 @@ from exports import LAYOUTS, Study, write, write_book
 from numpy.testing import assert_array_equal
 from running import analysed
 
-from skstablefs import SubsampledAUCSelector
+from skstablefs import SubsampledAUCSelector, read_table
+from skstablefs._cli.parser import parse
 
 pytestmark = pytest.mark.usefixtures("study")
 FEW = ["--permutations", 200]
+N_FORMS = 6  # of each layout
 
 
 def read(table, sheet, flags):
     sheet = ["--sheet", sheet] if sheet else []
-    return analysed(table, *sheet, "--label", "class", *flags, *FEW)[0]
+    label = [] if "--label" in flags else ["--label", "class"]
+    return analysed(table, *sheet, *label, *flags, *FEW)[0]
 
 
 def assert_is(found, study):
@@ -29,23 +32,12 @@ def assert_is(found, study):
     assert found.data.cohort.y.tolist() == study.classes
 
 
-@pytest.mark.parametrize("name", LAYOUTS)
-@pytest.mark.filterwarnings("ignore:No features were", "ignore:Features may have")
-def test_every_layout_gives_the_same_pvalues(name):
-    rng = np.random.default_rng(list(name.encode()))
-    for separator, mark in [",.", "\t.", ";,", "\t,"]:
-        study = Study.draw(rng)
-        table, sheet, flags = LAYOUTS[name](study)
-        form = {"separator": separator, "mark": mark}
-        found = read(
-            write("t.csv", table, **form),
-            sheet and write("s.csv", sheet, **form),
-            flags,
-        )
-        assert_is(found, study)
-        direct = SubsampledAUCSelector(n_subsamples=20, n_permutations=200)
-        direct.set_params(random_state=0).fit(study.X, study.classes)
-        assert_array_equal(found.selector.pvalues_, direct.pvalues_)
+@pytest.mark.filterwarnings("ignore:No features were")
+def test_a_table_gives_the_pvalues_of_its_matrix(study):
+    found = read(write("t.csv", LAYOUTS["metaboanalyst"](study)[0]), None, [])
+    direct = SubsampledAUCSelector(n_subsamples=20, n_permutations=200)
+    direct.set_params(random_state=0).fit(study.X, study.classes)
+    assert_array_equal(found.selector.pvalues_, direct.pvalues_)
 
 
 @pytest.mark.parametrize("name", ["plain", "msdial", "somascan", "maxquant"])
@@ -83,6 +75,53 @@ def test_saving_again_changes_nothing(name, change, study):
     if sheet:
         edited = write("s.csv", edit(sheet), **form)
         assert_is(read(write("t.csv", table), edited, flags), study)
+
+
+def saved_at_random(name, rows, rng):
+    # R's row names are known only by the header's lacking a cell.
+    has_row_names = len(rows[0]) == len(rows[-1]) - 1
+    edits = [spaces, empty_rows, titled, *([] if has_row_names else [as_rectangle])]
+    for at in np.flatnonzero(rng.random(len(edits)) < 0.3):
+        rows = edits[at](rows)
+    separator, mark = [",.", "\t.", ";,", "\t,", ";."][rng.integers(5)]
+    encoding = ["utf-8", "utf-8-sig", "utf-16", "cp1252"][rng.integers(4)]
+    ending = ["\n", "\r\n"][rng.integers(2)]
+    return write(name, rows, separator, encoding, mark, ending)
+
+
+def empty_rows(rows):
+    return [each for row in rows for each in ([], row)]
+
+
+def titled(rows):
+    return [["Exported in May"], [], *rows]
+
+
+def as_rectangle(rows):
+    width = max(map(len, rows))
+    return [[*row, *[""] * (width - len(row))] for row in rows]
+
+
+def spaces(rows):
+    return [[f"{c} " if isinstance(c, str) and c else c for c in row] for row in rows]
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_random_tables_in_random_forms_give_their_numbers_back(name):
+    rng = np.random.default_rng(list(name.encode()))
+    for _ in range(N_FORMS):
+        study = Study.draw(rng)
+        table, sheet, flags = LAYOUTS[name](study)
+        files = [saved_at_random("t.csv", table, rng)]
+        files += ["--sheet", saved_at_random("s.csv", sheet, rng)] if sheet else []
+        label = [] if "--label" in flags else ["--label", "class"]
+        keywords = parse(["markers", *files, *label, *flags])
+        del keywords["output"]
+        found = read_table(keywords.pop("data")[0], **keywords)
+        assert_array_equal(found.X, study.X)
+        assert found.feature_names.tolist() == study.features
+        assert found.y.tolist() == study.classes
 
 
 @pytest.mark.parametrize("packer", [gzip, bz2, lzma, None])

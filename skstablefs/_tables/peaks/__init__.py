@@ -4,8 +4,8 @@
 out those that it does not want, and ``read_features`` reads the numbers of the others.
 """
 
-from .features import Features, read_features
-from .samples import Query, Samples
+from .features import read_features
+from .samples import Features, Query, Samples
 from .search import find_samples
 
 __all__ = ["Features", "Query", "Samples", "find_samples", "read_features"]

@@ -1,12 +1,13 @@
 """Keep the samples that are wanted, are no summaries of others, and have each fact."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..._utils.messages import counted, listing, term
 from ..._utils.rules import warn
-from ..cells import fold, is_given, one_spelling, words
+from ..cells import as_value, fold, is_given, one_spelling, words
 from .samples import Query, Samples
 
 _CENTRES = {"mean", "average", "avg", "median"}
@@ -30,25 +31,51 @@ def complete_samples(samples: Samples, query: Query) -> Samples:
     return samples
 
 
+def without_gaps(values: np.ndarray, classes: Sequence[str] = ()) -> np.ndarray:
+    """Put None for words such as "NA", unless they are among these classes."""
+    gaps = {value for value in set(values) if value and as_value(value) is None}
+    for name in classes:  # "Na" may stand beside "NA"
+        gaps -= {name} if name in gaps else {g for g in gaps if fold(g) == fold(name)}
+    return np.array([None if value in gaps else value for value in values], object)
+
+
+def _take_out_gaps(samples: Samples, query: Query) -> str:
+    """Return a sentence that quotes the words that were taken for gaps, if any."""
+    lost = {}
+    for name, words_too in samples.facts.items():
+        classes = query.classes if name == fold(query.label) else ()
+        samples.facts[name] = values = without_gaps(words_too, classes)
+        lost[name] = sorted(set(words_too) - set(values) - {None})
+    if not (quoted := [word for name in query.needed for word in lost[fold(name)]]):
+        return ""
+    remedy = f" If one is a class, name all the classes in {term('classes')}."
+    told = f" These cells were taken as missing: {listing(dict.fromkeys(quoted))}."
+    return told + remedy if lost[fold(query.label)] else told
+
+
 def _with_facts(samples: Samples, query: Query) -> Samples:
+    gaps = _take_out_gaps(samples, query)
     needed = (samples.facts[fold(name)] for name in query.needed)
     is_complete = np.all(list(map(is_given, needed)), axis=0)
     if not is_complete.any():
         raise ValueError(
-            f"no sample has a value in each of {listing(query.needed)}. Add them."
+            f"no sample has a value in each of {listing(query.needed)}. Add them.{gaps}"
         )
     labels = samples.facts[fold(query.label)]
-    if len(set(given := labels[is_given(labels)])) == len(given) < len(labels) / 2:
+    given = labels[is_given(labels)]
+    if gaps and len(set(given)) == 1:
+        raise ValueError(f"{query.label!r} holds only the class {given[0]!r}.{gaps}")
+    if len(set(given)) == len(given) < len(labels) / 2:
         raise ValueError(
             f"{query.label!r} gives each class once, and is empty for the other "
             f"{len(labels) - len(given):,} samples. Fill in each sample's class."
         )
     if not is_complete.all():
-        noun = "column" if samples.in_columns else "row"
+        noun = "column" if samples.in_columns else "sample" if samples.read else "row"
         warn(
             f"Left out for lack of a value in {listing(query.needed)}: "
             f"{counted(int(np.sum(~is_complete)), noun)}, from "
-            f"{samples.describe(int(is_complete.argmin()))}."
+            f"{samples.describe(int(is_complete.argmin()))}.{gaps}"
         )
     return samples.take(is_complete)
 

@@ -7,49 +7,28 @@ import numpy as np
 from ..cells import fold, words
 from .titles import MZ_NAME
 
-_ID_WORDS = {
-    *("id", "idx", "index", "row", "no", "nr", "num", "number", "#", "barcode"),
-    *("sample", "patient", "subject", "case", "donor", "animal", "mouse", "strain"),
-    *("isolate", "spectrum", "spot", "pixel", "core", "well", "name", "accession"),
-    *("slide", "plate", "batch", "run", "order", "replicate", "rep", "unnamed"),
-}
-_SAMPLE_WORDS = {"sample", "patient", "subject", "animal", "mouse", "name", "id"}
 _METADATA_WORDS = {
     *("age", "sex", "gender", "bmi", "weight", "height", "smoking", "smoker", "dose"),
     *("order", "injection", "batch", "plate", "run", "replicate", "dilution", "volume"),
     *("time", "timepoint", "date", "day", "days", "week", "month", "year", "visit"),
     *("class", "group", "label", "code", "status", "outcome", "stage", "grade", "tic"),
-    "num",
+    *("num", "well", "position", "slot", "vial", "rack"),
 }
+_SURE_WORDS = {"barcode", "deviation"}  # no molecule has them in its name
 _MOST_WORDS = 3  # of a name of metadata; a protein's description has more
 _SURELY_SORTED = 12  # samples; so many counts are not in order by chance
 _FIRST = 3  # features, among which a row number stands if the samples are few
-_MOST, _FEW = 0.8, 20
-
-
-def has_id_name(name: str) -> bool:
-    if not (own := words(name)):
-        return False
-    is_position = fold(name) in ("x", "y", "z")
-    is_id = own[-1] == "id" or bool(re.search("[a-z]ID$", name))
-    return is_id or is_position or set(own) <= _ID_WORDS or own[0] == "unnamed"
-
-
-def names_samples(title: str) -> bool:
-    """Tell a column of IDs from one of batches or replicates, whose values repeat."""
-    own = set(words(title))
-    return not own or (own <= _SAMPLE_WORDS)
-
-
-def is_bare(name: str) -> bool:
-    """A short word, such as NR or Z, may also be a metabolite or a gene."""
-    return name.isalpha() and len(name) <= 3
+_MOST = 0.8  # of the features, which then set what is usual
+_FEW = 20  # columns; more whole ones are counts
+_MOST_CODES = 0.9  # of the names between two codes, if all are meant to be codes
+_CODE = re.compile(r"(?=[^a-z]*$|.*\d)[^\W_]\S*")  # as P02768, ALB and 900.5 are
 
 
 def has_metadata_name(name: str) -> bool:
     own = words(name)
-    is_sum = own in (["total"], ["sum"])
-    return is_sum or (len(own) <= _MOST_WORDS and not _METADATA_WORDS.isdisjoint(own))
+    if own in (["total"], ["sum"]) or not _SURE_WORDS.isdisjoint(own):
+        return True
+    return len(own) <= _MOST_WORDS and not _METADATA_WORDS.isdisjoint(own)
 
 
 def looks_like_ids(values: np.ndarray, among_fractions: bool) -> bool:
@@ -98,8 +77,18 @@ def have_fractions(is_whole: np.ndarray) -> bool:
     return bool(len(is_whole)) and np.mean(~is_whole) > 0.5
 
 
+def _named_unlike(names: list[str]) -> np.ndarray:
+    """Find the few names that start with "_", and words before or after many codes."""
+    is_unlike = np.array([name.startswith("_") for name in names])
+    is_unlike &= 2 * is_unlike.sum() < len(names)
+    codes = np.flatnonzero([bool(_CODE.fullmatch(name)) for name in names])
+    if 2 * len(codes) > len(names) and len(codes) > _MOST_CODES * np.ptp(codes):
+        is_unlike[: codes[0]] = is_unlike[codes[-1] + 1 :] = True
+    return is_unlike
+
+
 def like_metadata(
-    names: list[str], X: np.ndarray, is_whole: np.ndarray, label: str
+    names: list[str], X: np.ndarray, is_whole: np.ndarray, label: str, in_columns: bool
 ) -> list[str]:
     """Return the names of the features that may be facts about the samples."""
     # Features that are seldom detected are whole for want of other values.
@@ -107,12 +96,13 @@ def like_metadata(
     if is_odd.sum() > min(_FEW, (1 - _MOST) * len(names) + 1) or is_whole.all():
         is_odd[:] = False
     is_mass = np.array([bool(MZ_NAME.fullmatch(name)) for name in names])
-    is_odd &= ~is_mass
+    # Where samples are columns, a large value may just have been rounded.
+    is_odd = (is_odd & ~is_mass & (not in_columns)) | _named_unlike(names)
     own = set(words(label))
     return [
         name
-        for name, has_odd_values in zip(names, is_odd, strict=True)
-        if has_odd_values
+        for name, is_unusual in zip(names, is_odd, strict=True)
+        if is_unusual
         or has_metadata_name(name)
         or (own and own <= set(words(name)) and len(words(name)) <= len(own) + 2)
     ]

@@ -1,7 +1,6 @@
 """Choose a readout's features, refuse their bad cells, and tell what was read."""
 
 from collections import Counter
-from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
@@ -12,56 +11,77 @@ from ..._utils.rules import warn
 from ..numbers import TEXT, UNDETECTED, as_number
 from ..table import unknown_column
 from . import doubts
+from .decoys import decoys
+from .ids import has_id_name, is_bare
+from .ranges import check_cycles, is_above_range, place_above_range
 from .readout import Readout
-from .samples import Query, Samples, fits
-from .titles import MZ_NAME, decoys, masses
+from .samples import Features, Query, Samples, fits
+from .titles import MZ_NAME, masses, titled
 
 _BLANK = "blank"  # a column with neither name nor cells, which needs no telling
-
-
-@dataclass
-class Features:
-    X: np.ndarray  # NaN where not detected
-    names: list[str]
-    mz: np.ndarray | None  # if the names are masses
-    is_decoy: np.ndarray
-    columns: dict[str, np.ndarray]  # what the table says of each, by its title
-    left_out: dict[str, list[str]]  # the names of the others, by the reason
+_TEXT = "text"
+_ID = "an ID or a position"
 
 
 def read_features(samples: Samples, query: Query) -> Features:
     with naming(samples.layout.raw.path, "use"):
-        readout = Readout.read(samples, query)
-        _name_the_rest(readout)
-        _check_flags(readout, query)
-        X = readout.X
-        is_whole = ((np.floor(X) == X) | np.isnan(X)).all(axis=0)
-        reasons = _reasons_to_leave_out(readout, query, is_whole)
-        kept = np.setdiff1d(np.arange(len(readout.names)), list(reasons))
-        if not len(kept):
-            raise _nothing_left(readout)
-        readout.settle_decimal_marks(kept)
-        X = X[:, kept] if reasons else X
-        _check_cells(readout, X, kept, query.allows_gaps)
-    X[X == UNDETECTED] = np.nan
-    names = [readout.names[at] for at in kept]
-    left_out = _by_reason(readout, reasons)
-    _tell(readout, names, left_out)
+        found = samples.read(samples, query) if samples.read else _read(samples, query)
+    if isinstance(found.X, np.ndarray):
+        found.X[found.X == UNDETECTED] = np.nan
+    return found
+
+
+def _read(samples: Samples, query: Query) -> Features:
+    readout = Readout.read(samples, query)
+    _name_the_rest(readout)
+    _check_flags(readout, query)
+    X = readout.X
+    is_whole = ((np.floor(X) == X) | np.isnan(X)).all(axis=0)
+    reasons = _reasons_to_leave_out(readout, query, is_whole)
+    kept = np.setdiff1d(np.arange(len(readout.names)), list(reasons))
+    if not len(kept):
+        raise _nothing_left(readout)
+    readout.settle_decimal_marks(kept)
+    check_cycles(X, lambda: readout.words(kept), query)
+    _read_above_range(readout, kept)
+    X = X[:, kept] if reasons else X
+    _check_cells(readout, X, kept, query)
+    names, given = (
+        [own[at] for at in kept] for own in (readout.names, readout.given_names)
+    )
+    _tell(readout, names, left_out := _by_reason(readout, reasons))
     _warn_of_doubts(readout, names, query)
     _warn_of_nameless(readout, int(kept[0]))
-    if odd := doubts.like_metadata(names, X, is_whole[kept], query.label):
+    if odd := doubts.like_metadata(
+        names, X, is_whole[kept], query.label, samples.in_columns
+    ):
         warn(
             f"These are tested, but may be facts about the samples: "
             f"{listing(odd, 20)}. {_exclude_if('one is no measurement')}"
         )
-    mz = masses(readout.named_by, names, samples.in_columns)
-    is_decoy = decoys(readout.descriptions, len(readout.names))[kept]
-    columns = {
-        title: np.array(cells, object)[kept]
-        for title, cells in readout.descriptions
-        if title
-    }
-    return Features(X, names, mz, is_decoy, columns, left_out)
+    described = [(t, [cells[at] for at in kept]) for t, cells in readout.descriptions]
+    return Features(
+        X,
+        names,
+        masses(readout.named_by, given, samples.in_columns),
+        decoys(given, described),
+        titled(described),
+        left_out,
+        readout.of_samples(
+            [at for at in sorted(reasons) if reasons[at] in (_TEXT, _ID)]
+        ),
+    )
+
+
+def _read_above_range(readout: Readout, kept: np.ndarray) -> None:
+    """Give numbers to the features whose only words say that they are too high."""
+    worded, above = kept[(readout.X == TEXT).any(axis=0)[kept]], {}
+    for at, text in zip(worded.tolist(), readout.texts(worded), strict=True):
+        cells = np.array(text.split("\n"))[readout.X[:, at] == TEXT].tolist()
+        if all(map(is_above_range, cells)):
+            above[at] = cells
+    mark = readout.samples.layout.raw.mark.stated
+    place_above_range(readout.X, above, readout.names, mark)
 
 
 def _exclude_if(condition: str) -> str:
@@ -80,15 +100,14 @@ def _nothing_left(readout: Readout) -> ValueError:
 def _name_the_rest(readout: Readout) -> None:
     """A row needs no name to be a feature. A column without one holds row names."""
     if readout.samples.in_columns:
-        names = readout.names or [""] * len(readout.places)
-        pairs = zip(names, readout.places, strict=True)
+        pairs = zip(readout.names, readout.places, strict=True)
         readout.names = [name or f"line {line}" for name, line in pairs]
 
 
 def _check_flags(readout: Readout, query: Query) -> None:
     layout = readout.samples.layout
     for pattern in query.excluded:
-        known = [*layout.header, *readout.names]
+        known = [*layout.header, *readout.names, *readout.given_names]
         starts = (cell for _, cells in layout.body() for cell in cells[:3])
         if not any(fits(name, [pattern]) for name in chain(known, starts)):
             raise unknown_column(pattern, known, "column or row")
@@ -109,7 +128,10 @@ def _reasons_to_leave_out(
     is_picking = bool(query.patterns) and not in_columns
     reasons = {}
     for at, name in enumerate(readout.names):
-        if query.excludes(name) or (is_picking and not query.picks(name)):
+        both = (name, readout.given_names[at])
+        if any(map(query.excludes, both)) or (
+            is_picking and not any(map(query.picks, both))
+        ):
             reasons[at] = "asked"
         elif not name:
             reasons[at] = "having no name" if n_numbers[at] + n_words[at] else _BLANK
@@ -117,23 +139,22 @@ def _reasons_to_leave_out(
             # A row keeps its place in the results, as does a peak below its limit.
             if not (query.allows_gaps and (in_columns or is_undetected[at])):
                 reasons[at] = "never detected" if is_undetected[at] else "empty"
-        elif name.startswith("__"):
+        elif both[1].startswith("__"):
             reasons[at] = "reads of no gene, as HTSeq counts them"
-        elif doubts.is_total(name, at, X) and len(readout.names) > 2:
+        elif doubts.is_total(both[1], at, X) and len(readout.names) > 2:
             reasons[at] = "the sum of the others"
         elif is_whole[at] and not is_picking:
             values = X[:, at]
-            if doubts.has_id_name(name) and (
-                not doubts.is_bare(name)
-                or doubts.looks_like_ids(values, among_fractions)
+            if has_id_name(name) and (
+                not is_bare(name) or doubts.looks_like_ids(values, among_fractions)
             ):
-                reasons[at] = "an ID or a position"
+                reasons[at] = _ID
             elif n_numbers[at] == len(X) and doubts.is_row_number(
                 name, values, at, among_fractions
             ):
                 reasons[at] = "a row number"
     worded = [at for at in np.flatnonzero(n_words).tolist() if at not in reasons]
-    return reasons | dict.fromkeys(_of_text(readout, worded, n_numbers), "text")
+    return reasons | dict.fromkeys(_of_text(readout, worded, n_numbers), _TEXT)
 
 
 def _of_text(readout: Readout, worded: list[int], n_numbers: np.ndarray) -> list[int]:
@@ -142,7 +163,10 @@ def _of_text(readout: Readout, worded: list[int], n_numbers: np.ndarray) -> list
         worded = [at for at in worded if not MZ_NAME.fullmatch(readout.names[at])]
     mixed = [at for at in worded if n_numbers[at]]
     n_distinct = (
-        sum(as_number(cell) == TEXT for cell in set(text.split("\n")))
+        sum(
+            as_number(c) == TEXT and not is_above_range(c)
+            for c in set(text.split("\n"))
+        )
         for text in readout.texts(mixed)
     )
     pairs = zip(mixed, n_distinct, strict=True)
@@ -151,10 +175,12 @@ def _of_text(readout: Readout, worded: list[int], n_numbers: np.ndarray) -> list
 
 
 def _check_cells(
-    readout: Readout, X: np.ndarray, kept: np.ndarray, allows_gaps: bool
+    readout: Readout, X: np.ndarray, kept: np.ndarray, query: Query
 ) -> None:
     has_text = (X == TEXT).any()
-    is_bad = X == TEXT if has_text or allows_gaps else ~np.isfinite(X)
+    is_bad = X == TEXT if has_text or query.allows_gaps else ~np.isfinite(X)
+    if query.values == "ct":  # "Undetermined" then needs no more explaining
+        is_bad &= X != UNDETECTED
     if not is_bad.any():
         return
     column = int(is_bad.any(axis=0).argmax())
@@ -162,8 +188,10 @@ def _check_cells(
     lowest = setting("missing", "lowest")
     remedy = f"If that means not detected, pass {lowest}."
     if has_text:
-        remedy = f"Correct the cell, or empty it and pass {lowest}. " + _exclude_if(
-            f"{readout.names[feature]!r} is no feature"
+        remedy = (
+            f"Correct the cell. If it means not detected, empty it and pass {lowest}. "
+            "If it means too high to measure, write '>ULOQ'. "
+            + _exclude_if(f"{readout.names[feature]!r} is no feature")
         )
     raise ValueError(
         f"{readout.describe(feature, sample)}, among the numbers. {remedy}"
@@ -186,7 +214,7 @@ def _tell(readout: Readout, names: list[str], left_out: dict[str, list[str]]) ->
     if samples.in_columns:
         others = np.delete(layout.header, samples.places).tolist()
         if others := [name for name in others if name not in ("", readout.named_by)]:
-            note(f"The other columns were left out: {listing(others)}.")
+            note(f"The other columns were not tested: {listing(others)}.")
     for reason, own in left_out.items():
         note(f"Left out as {reason}: {listing(own, 20)}.")
 
@@ -204,7 +232,7 @@ def _warn_of_doubts(readout: Readout, names: list[str], query: Query) -> None:
     layout = readout.samples.layout
     if twice := [name for name, count in Counter(names).items() if count > 1]:
         warn(f"Several features are named {listing(twice)}. Each is tested by itself.")
-    if bare := [n for n in names if doubts.is_bare(n) and doubts.has_id_name(n)]:
+    if bare := [n for n in names if is_bare(n) and has_id_name(n)]:
         warn(
             f"These are tested, though named like IDs or positions: {listing(bare)}. "
             + _exclude_if("one is no feature")
@@ -220,6 +248,11 @@ def _warn_of_doubts(readout: Readout, names: list[str], query: Query) -> None:
         warn(
             f"These columns are tested, though they name no m/z: {listing(others)}. "
             + _exclude_if("one is no feature")
+        )
+    if layout.next_block:
+        warn(
+            f"The header repeats in line {layout.next_block}, where another block "
+            "starts. Only the first block was read. To read another, save it by itself."
         )
     if query.allows_gaps and layout.short_lines:
         warn(

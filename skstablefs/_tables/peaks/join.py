@@ -9,24 +9,53 @@ from ..cells import fold, is_given, spelling, tidy
 from ..numbers import as_number, is_text
 from ..raw import RawTable
 from ..table import Table
+from .complete import without_gaps
 from .families import Matches, choose_columns, pattern_of
 from .keys import Key, choose_key
 from .own_facts import samples_in_columns, samples_in_rows
 from .samples import Query, Samples
 
+Found = tuple[Samples, Matches, list[str]]  # and the names that the sheet lacks
+
 
 def samples_by_sheet(raw: RawTable, sheet: Table, query: Query) -> Samples:
     key = choose_key(raw, sheet)
     join = _in_rows if key.columns else _in_columns
-    samples, rows, strangers = join(key, sheet, query)
+    return _joined(*join(key, sheet, query), key, sheet, query)
+
+
+def add_sheet(samples: Samples, key: Key, sheet: Table, query: Query) -> Samples:
+    """Join a sheet to samples that are known. A tool's own facts give way to it."""
+    for name in query.named:
+        if sheet.find(name) is not None:
+            samples.facts.pop(fold(name), None)
+    return _joined(*_matched(samples, key, query), key, sheet, query)
+
+
+def _joined(
+    samples: Samples,
+    matches: Matches,
+    strangers: list[str],
+    key: Key,
+    sheet: Table,
+    query: Query,
+) -> Samples:
+    """There is a match for each sample. The ``strangers`` are those that had none."""
+    rows = np.array([match.name for match in matches.values()])
     for name in map(fold, query.named):
         if (at := sheet.find(name)) is not None:
-            values = sheet.values(at)[rows]
-            _check_agreement(name, samples.facts.get(name, values), values, samples)
+            values = sheet.values(at, keeps_words=True)[rows]
+            if name in samples.facts:
+                _check_agreement(name, samples.facts[name], values, samples)
             samples.facts[name] = values
     samples.listed = {
+        title: values
+        for title, values in samples.listed.items()
+        if fold(title) not in sheet.names
+    } | {
         title: sheet.values(at)[rows] for at, title in enumerate(sheet.header) if title
     }
+    samples.doubts += _doubts_of_numbers(matches, key)
     absent = np.setdiff1d(np.arange(len(sheet)), rows)
     for names, where in [
         (list(dict.fromkeys(strangers)), "the table"),
@@ -40,16 +69,36 @@ def samples_by_sheet(raw: RawTable, sheet: Table, query: Query) -> Samples:
     return samples
 
 
-def _in_rows(
-    key: Key, sheet: Table, query: Query
-) -> tuple[Samples, np.ndarray, list[str]]:
-    """Return the samples, their rows in the sheet, and the names that it lacks."""
-    layout, matches = key.layout, key.matches
+def _doubts_of_numbers(matches: Matches, key: Key) -> list[str]:
+    """In "01_DIA_8", either number may be the sample, and the other its position."""
+    names = key.own.values
+    return [
+        f"{key.cells[at]!r} holds the names {names[match.name]!r} and "
+        f"{names[match.rival]!r}, and was taken for the first. If that is wrong, give "
+        "the sheet the names in full."
+        for at, match in matches.items()
+        if match.rival is not None and str(names[match.name]).isdecimal()
+    ][:1]
+
+
+def _in_rows(key: Key, sheet: Table, query: Query) -> Found:
+    layout = key.layout
     if not key.is_shared and key.own.names.find(key.title):
         raise ValueError(
             f"its first row is the sample {key.title!r}, and no header. Add a row with "
             "the names of the features."
         )
+    own = [n for n in query.named if fold(n) in layout.names or sheet.find(n) is None]
+    samples = samples_in_rows(layout, own, sheet.header)
+    samples.names = np.array([tidy(cell) for cell in key.cells])
+    samples.taken |= set(key.columns)
+    _take_facts(samples, dict(enumerate(layout.header)), sheet)
+    return _matched(samples, key, query)
+
+
+def _matched(samples: Samples, key: Key, query: Query) -> Found:
+    """Keep the samples that the sheet has. The key has a cell for each."""
+    matches = key.matches
     exact = {match.name for match in matches.values() if match.is_exact}
     matches = {a: m for a, m in matches.items() if m.is_exact or m.name not in exact}
     spelt: dict[int, str] = {}
@@ -57,28 +106,20 @@ def _in_rows(
         first = spelt.setdefault(match.name, key.cells[at])
         if not match.is_exact and first != key.cells[at] and not query.group:
             raise ValueError(
-                f"the sample {key.own.values[match.name]!r} matches the rows {first!r} "
+                f"the sample {key.own.values[match.name]!r} matches both {first!r} "
                 f"and {key.cells[at]!r}. If they are replicates, pass the sheet's "
                 f"column of names as {term('group')}."
             )
-    own = [n for n in query.named if fold(n) in layout.names or sheet.find(n) is None]
-    samples = samples_in_rows(layout, own, sheet.header)
-    samples.names = np.array([tidy(cell) for cell in key.cells])
-    samples.taken |= set(key.columns)
-    _take_facts(samples, dict(enumerate(layout.header)), sheet)
     samples.notes.append(f"The key is the table's {key.place}, and {_in_sheet(key)}.")
     strangers = [
-        cell.strip() or f"line {samples.places[at]}"
+        cell.strip() or samples.describe(at)
         for at, cell in enumerate(key.cells)
         if at not in matches
     ]
-    rows = np.array([match.name for match in matches.values()])
-    return samples.take(np.array(list(matches))), rows, strangers
+    return samples.take(np.array(list(matches))), matches, strangers
 
 
-def _in_columns(
-    key: Key, sheet: Table, query: Query
-) -> tuple[Samples, np.ndarray, list[str]]:
+def _in_columns(key: Key, sheet: Table, query: Query) -> Found:
     layout, (matches, rivals) = key.layout, choose_columns(key, query)
     columns = np.array(list(matches))
     own = [name for name in query.named if sheet.find(name) is None]
@@ -100,8 +141,16 @@ def _in_columns(
             f"{key.own.values[matches[first].name]} in the column "
             f"{layout.header[first]!r}. Check that the key is right."
         )
-    rows = np.array([match.name for match in matches.values()])
-    return samples, rows, _like_samples(key, matches, query, rivals)
+    strangers = _like_samples(key, matches, query, rivals)
+    family = Query(query.label, patterns=[pattern] if pattern != "*" else strangers)
+    samples.measured.update(
+        at
+        for at, name in enumerate(layout.header)
+        if at in key.matches
+        or query.excludes(name)
+        or (family.patterns and family.picks(name))
+    )
+    return samples, matches, strangers
 
 
 def _take_facts(samples: Samples, titles: dict[int, str], sheet: Table) -> None:
@@ -157,6 +206,7 @@ def _in_sheet(key: Key) -> str:
 def _check_agreement(
     name: str, own: np.ndarray, listed: np.ndarray, samples: Samples
 ) -> None:
+    own, listed = without_gaps(own), without_gaps(listed)
     for at in np.flatnonzero(is_given(own) & is_given(listed) & (own != listed)):
         if spelling(own[at]) != spelling(listed[at]):
             raise ValueError(

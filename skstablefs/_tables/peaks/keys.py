@@ -18,6 +18,7 @@ from .names import Match, Names
 _MOST_COLUMNS, _FIRST_COLUMNS = 30, 3  # that are tried as keys
 _FIRST_ROWS = 8  # in which a header may hold numbers alone
 _SAMPLE_WORDS = {"sample", "file", "filename"}
+_MOST_STRANGERS = 100  # for each row of a sheet; with more, cells' bar codes are no key
 _PROBED = 50  # cells, to tell a row of words from one of numbers
 
 
@@ -85,13 +86,40 @@ class Key:
 
 
 def choose_key(raw: RawTable, sheet: Table) -> Key:
-    own = [
-        SheetKey(title, _names_in(sheet, at)) for at, title in enumerate(sheet.header)
-    ]
-    distinct = [key for key in own if len(key.counts) > max(key.counts.total() / 2, 1)]
+    own, distinct = _sheet_keys(sheet)
     keys = _header_keys(raw, distinct)
     if not any(2 * k.n_named > len(sheet) and not k.own.is_row_number for k in keys):
         keys += _column_keys(raw, own, distinct)
+    return _best(keys, sheet, raw, distinct)
+
+
+def key_among(facts: dict[str, list[str]], table: Layout, sheet: Table) -> Key:
+    """Choose among the samples' own facts. The one titled "" is the table's header."""
+    own, distinct = _sheet_keys(sheet)
+    raw = RawTable(table.raw.source, lambda: iter([(0, list(facts))]), is_tidy=True)
+    layout, keys = Layout(raw, 0), []
+    for at, (title, cells) in enumerate(facts.items()):
+        shared = [key for key in own if title and fold(key.title) == fold(title)]
+        if len(set(cells)) <= _MOST_STRANGERS * len(sheet) or shared:
+            others = distinct if at == 0 or is_text(cells[:_PROBED]) else []
+            columns = [at] if title else []
+            keys += [
+                Key(k, layout, columns, cells) for k in dict.fromkeys(shared + others)
+            ]
+    return _best(keys, sheet, table.raw, distinct)
+
+
+def _sheet_keys(sheet: Table) -> tuple[list[SheetKey], list[SheetKey]]:
+    """Return all the columns, and those whose values mostly differ."""
+    own = [
+        SheetKey(title, _names_in(sheet, at)) for at, title in enumerate(sheet.header)
+    ]
+    return own, [key for key in own if len(key.counts) > max(key.counts.total() / 2, 1)]
+
+
+def _best(
+    keys: list[Key], sheet: Table, raw: RawTable, distinct: list[SheetKey]
+) -> Key:
     usable = [key for key in keys if key.n_named > 1 and not _is_by_chance(key)]
     if not usable:
         raise _no_match(raw, sheet, keys, distinct)
@@ -153,13 +181,12 @@ def _header_keys(raw: RawTable, distinct: list[SheetKey]) -> list[Key]:
         and (at < _FIRST_ROWS or is_text(cells[:: len(cells) // _PROBED + 1]))
     ]
     # Below the header, only the rows of facts hold more words than numbers.
-    keys = [
+    return [
         Key(own, layout, [], layout.header)
         for layout in layouts
         if layout.start == layouts[0].start or not _is_measured(layout)
         for own in distinct
     ]
-    return sorted(keys, key=lambda key: key.layout.header[0].startswith("!"))
 
 
 def _is_measured(layout: Layout) -> bool:

@@ -1,6 +1,5 @@
 """Rows that say something of each sample, where the samples are columns."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -8,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..cells import Row, as_values, fold, is_given
+from ..exports.declaration import add_pairs
 from ..headings import headings_alone
 from ..raw import RawTable
 
@@ -20,7 +20,8 @@ class LabelRow:
 
     def values(self, columns: Iterable[int]) -> np.ndarray:
         cells = self.cells
-        return as_values([cells[at] if at < len(cells) else "" for at in columns])
+        own = [cells[at] if at < len(cells) else "" for at in columns]
+        return as_values(own, keeps_words=True)
 
 
 def find_label_row(
@@ -30,10 +31,10 @@ def find_label_row(
 
     It is sought among the top rows. With ``anywhere``, it may also start a later row.
     """
-    key = _title(name)
+    key = bare_title(name)
     rows = [row for row in raw.top if key in fold(" ".join(row[1]))]
     if not rows and anywhere:
-        rows = [row for row in raw.rows() if _title(row[1][0]) == key]
+        rows = [row for row in raw.rows() if bare_title(row[1][0]) == key]
     rows = [(line, headings_alone(cells)) for line, cells in rows]
     return _titled(rows, key) or _in_pairs(rows, key)
 
@@ -55,13 +56,15 @@ def _given(cells: list[str]) -> list[str]:
     return values[is_given(values)].tolist()
 
 
-def _title(cell: str) -> str:
+def bare_title(cell: str) -> str:
     return fold(cell).lstrip("#!").removesuffix(":").strip()
 
 
 def _titled(rows: list[Row], key: str) -> LabelRow | None:
     for line, cells in rows:
-        at = next((at for at, cell in enumerate(cells) if _title(cell) == key), None)
+        at = next(
+            (at for at, cell in enumerate(cells) if bare_title(cell) == key), None
+        )
         if at is None:
             continue
         if len(_given(cells[at + 1 :])) > 1:
@@ -72,13 +75,13 @@ def _titled(rows: list[Row], key: str) -> LabelRow | None:
 
 
 def _in_pairs(rows: list[Row], key: str) -> LabelRow | None:
-    """GEO may put one fact on several lines. A cell may hold several, parted by "|"."""
+    """Find cells such as "sex: F | dose: 5", on one line or on several."""
     stated: dict[int, dict[int, str]] = {}
     for line, cells in rows:
-        for at, cell in enumerate(cells):
-            for name, _, value in (p.partition(":") for p in re.split("[|;]", cell)):
-                if value and fold(name) == key:
-                    stated.setdefault(line, {})[at] = value
+        add_pairs(facts := dict[str, list[str]](), cells)
+        for title, values in facts.items():
+            if fold(title) == key:
+                stated[line] = {at: value for at, value in enumerate(values) if value}
     # A column of such cells has one in each line, and is no row of facts.
     titles = {cells[0] for line, cells in rows if len(stated.get(line, ())) > 1}
     lines = [line for line, cells in rows if line in stated and cells[0] in titles]

@@ -1,9 +1,9 @@
 """Know a long table, which has a row for each sample and feature."""
 
 from collections import Counter
-from itertools import islice, permutations
+from itertools import islice, product
 
-from ..._utils.messages import term
+from ..._utils.messages import setting, term
 from ..cells import fold, words
 from ..layout import Layout
 from ..numbers import is_text
@@ -33,7 +33,9 @@ def check_not_long(layout: Layout, query: Query) -> None:
     facts = set(map(fold, query.named))
     repeating = [n for n, c in columns.items() if 2 < len(set(c)) <= len(rows) / 3]
     repeating.sort(key=lambda name: not _has_word(name, _FEATURE_WORDS))
-    for feature, sample in permutations(repeating, 2):
+    # A fact of the samples, such as their class, has fewer values than they have names.
+    finest = sorted(repeating, key=lambda n: (n in numeric, -len(set(columns[n]))))
+    for feature, sample in product(repeating, finest):
         is_named = _has_word(feature, _FEATURE_WORDS)
         if fold(feature) in facts or (feature in numeric and not is_named):
             continue
@@ -49,11 +51,10 @@ def check_not_long(layout: Layout, query: Query) -> None:
         is_lone = len(values) == 1 and len(set(columns[feature])) >= _MANY_FEATURES
         n_signs = sum([is_named, bool(named), 0 < len(values) <= 2])
         if n_signs >= 2 or (is_lone and sample not in numeric):
+            asked = (sample, feature, (named or values or ["VALUE"])[0])
             raise ValueError(
                 f"it is a long table, with a row for each {sample!r} and {feature!r}. "
-                "Pivot it, so that each sample has one row: in pandas, with "
-                f"pivot_table(index={sample!r}, columns={feature!r}, "
-                f"values={(named or values or ['value'])[0]!r}). If {feature!r} names "
+                f"To read it, pass {setting('long', asked)}. If {feature!r} names "
                 f"no features, pass it to {term('exclude')}."
             )
 

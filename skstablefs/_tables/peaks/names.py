@@ -16,6 +16,7 @@ Words = tuple[str, ...]
 _WORD = re.compile(r"[^\W_]+")
 _FOLDER = re.compile(r".*[/\\]")
 _EXTENSION = re.compile(r"(\.[a-z]\w{0,6})?\.[a-z]\w{0,6}$", re.IGNORECASE)
+_POSITION = re.compile(r"(\[\d+\] ?)?")  # of a run, in Spectronaut's "[3] S8.raw"
 _R_PREFIX = re.compile(r"X(?=[\d._])")  # before a name that starts with no letter
 
 
@@ -23,6 +24,7 @@ class Match(NamedTuple):
     name: int  # its position among the names
     before: str = ""  # the cell's other text
     after: str = ""
+    rival: int | None = None  # another name that the cell holds further on
 
     @property
     def is_exact(self) -> bool:
@@ -55,7 +57,8 @@ class Names:
             return None
         # A folder may bear another sample's name, so try the file's name first.
         file = len(text) - len(_FOLDER.sub("", text))
-        starts = [file, 0, 1] if _R_PREFIX.match(text) else [file, 0]
+        first = len(text) - len(_POSITION.sub("", text, count=1))
+        starts = [max(file, first), first, *([1] if _R_PREFIX.match(text) else [])]
         found = (self._find_from(text, start) for start in dict.fromkeys(starts))
         best = max(filter(None, found), key=lambda each: each[0], default=None)
         if best is not None:
@@ -86,7 +89,8 @@ class Names:
             if len(found) == 1 or 0 in found.values():
                 name, at = min(found.items(), key=lambda each: each[1])
                 begin, end = spans[at].start(), spans[at + length - 1].end()
-                return length, Match(name, text[:begin], text[end:])
+                rival = next((other for other in found if other != name), None)
+                return length, Match(name, text[:begin], text[end:], rival)
             if found:
                 break
         return None

@@ -10,7 +10,8 @@ from ..layout import Layout, NoFit, find_header, no_header
 from ..numbers import is_text
 from ..raw import RawTable
 from ..table import Table, unknown_column
-from .doubts import names_samples
+from .complete import without_gaps
+from .ids import names_samples
 from .label_rows import LabelRow, find_label_row, holds_classes
 from .samples import Query, Samples
 
@@ -47,9 +48,12 @@ def samples_in_rows(
     first = enumerate(layout.header[:_FIRST_COLUMNS])
     ids = [at for at, name in first if at not in taken and names_samples(name)][:1]
     table = Table.of(layout, taken + ids)
-    values = {name: table.values(table.find(name) or 0) for name in folded}
+    values = {name: table.values(table.find(name) or 0, True) for name in folded}
     names = list(map(tidy, table.cells(-1))) if ids else [""] * len(table)
-    return Samples(layout, False, table.lines, values, set(taken), np.array(names))
+    samples = Samples(layout, False, table.lines, values, set(taken), np.array(names))
+    if ids and table.header[-1]:
+        samples.listed[table.header[-1]] = table.values(-1)
+    return samples
 
 
 def samples_in_columns(
@@ -65,7 +69,7 @@ def samples_in_columns(
         facts[fold(name)] = row.values(columns)
         taken |= row.lines
     own = np.array([layout.header[at] for at in columns])
-    return Samples(layout, True, columns, facts, taken, own)
+    return Samples(layout, True, columns, facts, taken, own, measured=set(columns))
 
 
 def _is_no_header(row: LabelRow, layout: Layout | None) -> bool:
@@ -78,26 +82,29 @@ def _is_no_header(row: LabelRow, layout: Layout | None) -> bool:
 
 
 def _in_columns(raw: RawTable, row: LabelRow, query: Query) -> Samples:
-    labelled = np.flatnonzero(is_given(row.values(range(len(row.cells)))))
+    labels = row.values(range(len(row.cells)))
+    labelled = np.flatnonzero(is_given(without_gaps(labels, query.classes)))
     layout = Layout(raw, _header_over(raw, labelled))
     header = layout.header
     columns = np.array(
         [
             at
-            for at in range(labelled[0], len(header))
-            if query.picks(header[at])
+            for at in range(is_given(labels).argmax(), len(header))
             # A column with no class is a sample, to be named later, if it has numbers.
             if at in labelled or not is_text(cells[at] for cells in layout.below)
             if at in labelled or header[at]
         ],
         int,
     )
-    if not len(columns):
+    picked = columns[[query.picks(header[at]) for at in columns]]
+    if not len(picked):
         raise ValueError(
             f"{term('columns')} {listing(query.patterns)} picks no sample. They are "
             f"named {listing(header[labelled[0] :], 5)}."
         )
-    return samples_in_columns(layout, columns, query.named)
+    samples = samples_in_columns(layout, picked, query.named)
+    samples.measured.update(columns)
+    return samples
 
 
 def _header_over(raw: RawTable, columns: np.ndarray) -> int:
@@ -109,7 +116,7 @@ def _header_over(raw: RawTable, columns: np.ndarray) -> int:
     rows = {
         at: ["", *cells] if Layout(raw, at).has_row_names else cells
         for at, (_, cells) in enumerate(raw.top)
-        if len(cells) >= last and not cells[0].startswith("!")
+        if len(cells) >= last
     }
     n_titles = {at: 1 + sum(map(bool, cells[1:first])) for at, cells in rows.items()}
     names = {

@@ -3,20 +3,26 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import compress
 from operator import itemgetter
 from typing import Self
 
 import numpy as np
 
-from ..cells import Row, fold, tidy
-from ..layout import Layout
+from ..cells import Row, as_values, fold, tidy
 from ..numbers import NumberReader, beyond_doubt, is_text, parse_numbers
 from ..table import describe_cell, pack
-from .doubts import has_id_name
+from .ids import has_id_name
 from .samples import Query, Samples
-from .titles import Descriptions, choose_names, descriptions_above, marks_decoys
+from .titles import (
+    Descriptions,
+    choose_names,
+    descriptions_above,
+    other_names,
+    told_apart,
+)
 
-_FIRST_COLUMNS = 3  # among which lie IDs that are numbers
+_MOST_NUMERIC = 50  # descriptions; more are the values of samples that were not read
 _LONGEST = 1000  # letters that are kept of a description; MaxQuant's run to pages
 
 
@@ -29,7 +35,8 @@ class Readout:
     places: np.ndarray  # each feature's line, or its column
     descriptions: Descriptions
     named_by: str  # the title of the description that names the features
-    names: list[str]
+    given_names: list[str]  # its cells
+    names: list[str]  # with more where those are lacking or repeat
     reader: NumberReader
 
     @classmethod
@@ -45,12 +52,17 @@ class Readout:
         # A row of units, or a column of notes, says nothing of how features are named.
         measured = np.flatnonzero(np.isfinite(X).any(axis=0)).tolist()
         judged = [(t, [cells[at] for at in measured]) for t, cells in descriptions]
-        title, names = "", list[str]()
-        if descriptions or query.name_by:
-            chosen = choose_names(judged, query.name_by, samples.in_columns)
-            title, names = descriptions[chosen]
+        name_by = query.name_by or samples.named_by
+        chosen = choose_names(judged, name_by, samples.in_columns)
+        title, given = (
+            ("", [""] * len(places)) if chosen is None else descriptions[chosen]
+        )
+        names = given
+        if samples.in_columns or chosen:
+            others = other_names(descriptions, chosen)
+            names = told_apart(given, others) if others else given
         return cls(
-            samples, X, np.array(places, int), descriptions, title, names, reader
+            samples, X, np.array(places, int), descriptions, title, given, names, reader
         )
 
     def texts(self, features: Sequence[int] | np.ndarray) -> Iterator[str]:
@@ -65,6 +77,25 @@ class Readout:
             yield from pack(_rows(self.samples, self.samples.places), places.tolist())[
                 1
             ]
+
+    def words(self, features: np.ndarray) -> set[str]:
+        """Return the cells of these features that are neither numbers nor empty."""
+        worded = features[np.isinf(self.X).any(axis=0)[features]]
+        return {
+            cell
+            for at, text in zip(worded, self.texts(worded), strict=True)
+            for cell in compress(text.split("\n"), np.isinf(self.X[:, at]))
+        }
+
+    def of_samples(self, features: list[int]) -> dict[str, np.ndarray]:
+        """Return those of these columns that are new, as facts about the samples."""
+        if self.samples.in_columns:
+            return {}
+        new = [
+            at for at in features if self.names[at] not in ("", *self.samples.listed)
+        ]
+        pairs = zip(new, self.texts(new), strict=True)
+        return {self.names[at]: as_values(text.split("\n")) for at, text in pairs}
 
     def settle_decimal_marks(self, features: np.ndarray) -> None:
         """Read these again, each by itself, if a 1.234 could be over a thousand."""
@@ -105,32 +136,33 @@ def _feature_rows(
     samples: Samples, query: Query, reader: NumberReader
 ) -> tuple[list[int], Descriptions]:
     layout, own = samples.layout, samples.places.tolist()
-    others = [
-        at
-        for at in sorted(set(range(len(layout.header))) - set(own))
-        if _may_describe(layout, at, query)
-    ]
+    others = _describing(samples, query)
     lines, described = [], [list[str]() for _ in others]
     stores_numbers, pick = layout.raw.stores_numbers, _picker(own)
     for line, cells in layout.body():
-        # GEO and Perseus mark their rows of facts so.
-        if line in samples.taken or cells[0].startswith(("!", "#!")):
+        if line in samples.taken:
             continue
         numbers = pick(cells)
         reader.add(beyond_doubt(numbers) if stores_numbers else numbers)
         lines.append(line)
         for column, at in zip(described, others, strict=True):
-            column.append(tidy(cells[at][:_LONGEST]))
+            text = cells[at]
+            column.append(
+                tidy(text if len(text) <= _LONGEST else f"{text[:_LONGEST]}…")
+            )
     titles = (layout.header[at] for at in others)
     return lines, list(zip(titles, described, strict=True))
 
 
-def _may_describe(layout: Layout, column: int, query: Query) -> bool:
-    """Hold no text for the samples that were left out, which may be hundreds."""
-    title = layout.header[column]
-    is_asked = query.name_by is not None and fold(title) == fold(query.name_by)
-    is_of_words = is_text(cells[column] for cells in layout.below)
-    return column < _FIRST_COLUMNS or is_asked or is_of_words or marks_decoys(title)
+def _describing(samples: Samples, query: Query) -> list[int]:
+    """Return the columns that hold no sample's values, whether it is read or not."""
+    layout, own = samples.layout, set(samples.places.tolist())
+    asked = query.name_by and fold(query.name_by)
+    free = [at for at in range(len(layout.header)) if at not in own]
+    others = [a for a in free if a not in samples.measured or layout.names[a] == asked]
+    numeric = [at for at in others if not is_text(row[at] for row in layout.below)]
+    dropped = {at for at in numeric[_MOST_NUMERIC:] if layout.names[at] != asked}
+    return [at for at in others if at not in dropped]
 
 
 def _feature_columns(

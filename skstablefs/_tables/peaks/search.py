@@ -2,18 +2,23 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from ..._utils.files import naming
 from ..._utils.messages import listing, note, term
 from ..._utils.rules import warn
 from ..cells import fold
-from ..layout import Layout, NoFit, choose_layout, find_header
+from ..exports import Export
+from ..layout import Layout, NoFit, TooManyCells, choose_layout, find_header
 from ..numbers import is_text
 from ..raw import RawTable, asked_for, open_raw_tables, several_fit
 from ..source import Source
 from ..table import Table, unknown_column
+from .anndata import samples_of_anndata
 from .complete import complete_samples
-from .doubts import has_id_name, has_metadata_name
+from .declared import asked_as_long, samples_of_long, samples_of_wide
+from .doubts import has_metadata_name
+from .ids import has_id_name
 from .join import samples_by_sheet
 from .long import check_not_long
 from .own_facts import samples_by_label
@@ -24,9 +29,10 @@ def find_samples(table: Source, listed: Source | None, query: Query) -> Samples:
     """Return the samples that have each fact of the query. ``listed`` is the sheet."""
     sheet, others = None, list[RawTable]()
     with naming(table.path, "use"):
-        raws = open_raw_tables(table)
+        _check_kind(table, query)
+        raws = [] if table.is_anndata else open_raw_tables(table)
     if listed is not None:
-        is_same_book = listed.is_same_file(table) and raws[0].worksheet is not None
+        is_same_book = bool(raws and raws[0].worksheet) and listed.is_same_file(table)
         with naming(listed.path, "use"):
             others = raws if is_same_book else open_raw_tables(listed)
             layout = _sheet_layout(others, query, is_same_book=is_same_book)
@@ -34,19 +40,64 @@ def find_samples(table: Source, listed: Source | None, query: Query) -> Samples:
         raws = [raw for raw in raws if raw is not layout.raw] or raws
     with naming(table.path, "use"):
         _check_worksheets(table.hints.worksheet, raws + others)
-        try:
-            samples = _search(raws, sheet, query)
-        except NoFit:
-            _check_none_is_long(asked_for(raws), query)
-            raise
-        samples.layout.raw.check()
-        if not samples.in_columns:
-            check_not_long(samples.layout, query)
+        if table.is_anndata:
+            samples = samples_of_anndata(table, sheet, query)
+        else:
+            samples = _in_table(raws, sheet, query)
         for text in samples.notes:
             note(text)
         for text in samples.doubts:
             warn(text)
         return complete_samples(samples, query)
+
+
+def _check_kind(table: Source, query: Query) -> None:
+    if query.layer is not None and not table.is_anndata:
+        warn(f"{term('layer')} has no effect, as only an AnnData has layers.")
+    if query.long and table.is_anndata:
+        warn(f"{term('long')} has no effect, as an AnnData holds a matrix.")
+
+
+def _in_table(raws: list[RawTable], sheet: Table | None, query: Query) -> Samples:
+    if raws and not raws[0].worksheet:  # an export is known under one separator alone
+        raws = next(([raw] for raw in raws if raw.export), raws)
+    try:
+        samples = _search(raws, sheet, query)
+    except NoFit:
+        _check_none_is_long(asked_for(raws), query)
+        raise
+    samples.layout.raw.check()
+    if not samples.in_columns and not samples.read:
+        check_not_long(samples.layout, query)
+    return samples
+
+
+def _samples_in(raw: RawTable, sheet: Table | None, query: Query) -> Samples:
+    """Follow the export's declaration, and the general rules where it says nothing."""
+    known = raw.export
+    export = asked_as_long(query.long, known) if query.long else known or Export("")
+    if export.refusal:
+        raise ValueError(
+            f"it is {export.name}. {export.refusal}, or name three of its columns as "
+            f"{term('long')}."
+        )
+    if export.long:
+        samples = samples_of_long(raw, export, sheet, query)
+    elif export.wide and any((wide := export.wide(raw.filled_rows)).families):
+        samples = samples_of_wide(raw, export, wide, sheet, query)
+    else:
+        known = None if export.wide else known  # it only looked like one
+        if export.table:
+            raw = replace(raw, cells=export.table(raw.filled_rows))
+        raw.may_have_blocks = True
+        if sheet is None:
+            samples = samples_by_label(raw, query)
+        else:
+            samples = samples_by_sheet(raw, sheet, query)
+    samples.export = export
+    if known:
+        samples.notes.insert(0, f"Recognised {raw.name} as {known.name}.")
+    return samples
 
 
 def _sheet_layout(raws: list[RawTable], query: Query, *, is_same_book: bool) -> Layout:
@@ -70,20 +121,21 @@ def _check_worksheets(asked: Sequence[str], raws: list[RawTable]) -> None:
 
 def _search(raws: list[RawTable], sheet: Table | None, query: Query) -> Samples:
     if sheet is not None:
-        return _one_fit(asked_for(raws), lambda g: samples_by_sheet(g, sheet, query))
+        return _one_fit(asked_for(raws), lambda raw: _samples_in(raw, sheet, query))
     try:
-        own = _one_fit(asked_for(raws), lambda raw: samples_by_label(raw, query))
+        own = _one_fit(asked_for(raws), lambda raw: _samples_in(raw, None, query))
     except NoFit:
-        if asked_for(raws) == raws:
-            raise
-        # The named worksheet has no classes, so another may be its sheet.
-        others = [raw for raw in raws if raw not in asked_for(raws)]
+        # The worksheet of the values has no classes, so another may be its sheet.
+        named = [raw for raw in raws if raw.is_asked_for]
+        if query.long and not named and raws[0].worksheet:
+            named = [r for r in raws if asked_as_long(query.long, None).is_in(r.top)]
+        others = [raw for raw in raws if named and raw not in named]
         with suppress(NoFit):
             layout = _sheet_layout(others, query, is_same_book=False)
-            return _with_own_sheet(asked_for(raws), layout, query)
+            return _with_own_sheet(named, layout, query)
         raise
     others = [raw for raw in asked_for(raws) if raw is not own.layout.raw]
-    if own.in_columns or not own.layout.raw.worksheet or not others:
+    if own.in_columns or own.read or not own.layout.raw.worksheet or not others:
         return own
     return _table_or_sheet(own, others, query)
 
@@ -94,6 +146,8 @@ def _table_or_sheet(own: Samples, others: list[RawTable], query: Query) -> Sampl
     larger = [raw for raw in others if _longer_side(raw) > 2 * n_own]
     with suppress(NoFit):
         joined = _with_own_sheet(larger, own.layout, query)
+        if joined.read:
+            return joined
         if joined.in_columns:
             n_features = sum(1 for _ in joined.layout.body())
         else:
@@ -117,7 +171,7 @@ def _n_measured(layout: Layout) -> int:
 
 def _with_own_sheet(raws: list[RawTable], layout: Layout, query: Query) -> Samples:
     sheet = Table.of(layout)
-    samples = _one_fit(raws, lambda raw: samples_by_sheet(raw, sheet, query))
+    samples = _one_fit(raws, lambda raw: _samples_in(raw, sheet, query))
     layout.raw.check()
     samples.notes.insert(0, f"The sheet is the worksheet {layout.raw.title!r}.")
     return samples
@@ -133,6 +187,8 @@ def _one_fit(raws: list[RawTable], read: Callable[[RawTable], Samples]) -> Sampl
         except NoFit as error:
             misfits.append(error)
         except ValueError as error:
+            if misfits and isinstance(error, TooManyCells) and not raw.worksheet:
+                continue  # the likelier separator has the better reason
             fits[raw] = error
         if fits and not raw.worksheet:
             break
@@ -146,5 +202,7 @@ def _one_fit(raws: list[RawTable], read: Callable[[RawTable], Samples]) -> Sampl
 
 
 def _check_none_is_long(raws: list[RawTable], query: Query) -> None:
-    if raws and (layout := find_header(raws[0], bool)) and layout.below:
+    if not raws or query.long or (raws[0].export and raws[0].export.long):
+        return
+    if (layout := find_header(raws[0], bool)) and layout.below:
         check_not_long(layout, query)

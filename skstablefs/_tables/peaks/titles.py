@@ -1,7 +1,9 @@
-"""What a table says of its features: their names and masses, and which are decoys."""
+"""What a table says of its features: their names, masses and other columns."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
+from itertools import chain
 
 import numpy as np
 
@@ -9,14 +11,19 @@ from ..cells import MISSING, fold, tidy, words
 from ..layout import Layout
 from ..numbers import TEXT, as_number
 from ..table import unknown_column
+from .ids import has_id_name
 
 Descriptions = list[tuple[str, list[str]]]  # a title, and a cell for each feature
 
 MZ_NAME = re.compile(r"(?:m/?z[ _.]?|X)?(\d{2,}(?:[.,]\d+)?)", re.IGNORECASE)
 _LETTER = re.compile(r"[^\W\d_]")
-_DECOY_NAME = re.compile(r"(rev|reverse|decoy|con|cont|contam\w*|crap)[_-]", re.I)
-_DECOY_WORDS = {"reverse", "decoy", "contaminant"}
-_MOST = 0.9
+_MZ_TITLE = re.compile(r"(?<![a-z])m[/_ .]?z(med)?(?![a-z])|mass.to.charge")
+_MASS_TITLE = re.compile(r"^(?!.*(delta|error|ppm)).*(mass|\bmw\b|molecular weight)")
+_TIME_TITLE = re.compile(r"retention.time|(?<![a-z])rt(med)?(?![a-z])")
+_NAME_WORDS = {"name", "description", "identifier", "compound", "metabolite"}
+_OTHERS_WORDS = {"file", "filename", "spectrum"}  # such a column names no feature
+_MOST = 0.9  # of a column's cells, for it to count as filled or as distinct
+_FIRST_COLUMNS = 3  # among which lie IDs that are numbers
 
 
 def descriptions_above(layout: Layout, taken: set[int]) -> tuple[int, Descriptions]:
@@ -44,31 +51,106 @@ def _holds_words(layout: Layout, column: int) -> bool:
 
 def choose_names(
     descriptions: Descriptions, name_by: str | None, in_columns: bool
-) -> int:
-    """Return the description that the user named, or else the first of names."""
+) -> int | None:
+    """Return the description that the user named, or else the best one of names.
+
+    Where masses are known, they serve better than a column that repeats itself.
+    """
     titles, cells = [t for t, _ in descriptions], [c for _, c in descriptions]
     if name_by is not None:
         if fold(name_by) not in (folded := list(map(fold, titles))):
             noun = "column that describes the features" if in_columns else "row"
             raise unknown_column(name_by, titles, noun)
         return folded.index(fold(name_by))
-    is_varied = [3 * len(set(own)) > len(own) for own in cells]
+    counts = [len(set(filter(_is_filled, own))) for own in cells]
+    n = len(cells[0]) if cells else 0
+    is_varied = [3 * count > n for count in counts]
     if (
         not in_columns
         and is_varied[0]
         and _share(cells[0], _is_name_or_number) >= _MOST
     ):
         return 0
-    full = [at for at, own in enumerate(cells) if _share(own, _is_filled) >= _MOST]
-    distinct = [at for at in full if len(set(cells[at])) >= _MOST * len(cells[at])]
-    first = [at for at in full[:1] if is_varied[at]]
+    usable = [
+        at
+        for at, count in enumerate(counts)
+        if count >= min(2, n) and _OTHERS_WORDS.isdisjoint(words(titles[at]))
+    ]
+    full = [at for at in usable if _share(cells[at], _is_filled) >= _MOST]
+    distinct = [at for at in full if counts[at] >= _MOST * n]
+    likely = [at for at in full[:1] if is_varied[at]] + distinct
     of_names = (
         at
         for at in full
-        if _share(cells[at], _is_name) >= _MOST
-        and (at in first + distinct or "name" in words(titles[at]))
+        if (at in likely or "name" in words(titles[at]))
+        and _share(cells[at], _is_name) >= _MOST
     )
-    return next(of_names, (distinct or full or [0])[0])
+    of_ids = (
+        at
+        for at in distinct
+        if at == 0 or (at < _FIRST_COLUMNS and has_id_name(titles[at]))
+    )
+    others = sorted(usable, key=lambda at: (at not in distinct, -counts[at]))
+    if any(_place_columns(descriptions)[:1]):
+        others = [at for at in others if _NAME_WORDS.intersection(words(titles[at]))]
+    return next(chain(of_names, of_ids, others), None if in_columns else 0)
+
+
+def other_names(descriptions: Descriptions, chosen: int | None) -> list[str] | None:
+    """Return each feature's mass and time, or else another column of names or IDs."""
+    mass, time = _place_columns(descriptions)
+    if mass:
+        own = descriptions[chosen][1] if chosen is not None else None
+        parts = [part for part in (mass, time) if part and part[1] is not own]
+        texts = (
+            [f"{noun} {c}" if _is_filled(c) else "" for c in cells]
+            for noun, cells in parts
+        )
+        return [
+            ", ".join(filter(None, own)) for own in zip(*texts, strict=True)
+        ] or None
+    for at, (title, cells) in enumerate(descriptions):
+        is_distinct = at != chosen and len(set(cells)) == len(cells)
+        if is_distinct and (has_id_name(title) or _share(cells, _is_name) >= _MOST):
+            return cells
+    return None
+
+
+def told_apart(names: list[str], others: list[str]) -> list[str]:
+    """Put the other name in place of one that is lacking, or after one that repeats."""
+    counts, seen, found = Counter(names), Counter[str](), []
+    for name, other in zip(names, others, strict=True):
+        if other and not _is_filled(name):
+            name = other
+        elif other and counts[name] > 1:
+            name = f"{name} ({other})"
+        seen[name] += 1
+        found.append(f"{name} #{seen[name]}" if name and seen[name] > 1 else name)
+    return found
+
+
+def titled(descriptions: Descriptions) -> dict[str, np.ndarray]:
+    """Return the columns that have a title and a value. A repeated title gets "_"."""
+    columns: dict[str, np.ndarray] = {}
+    for title, cells in descriptions:
+        if title and any(cells):
+            while title in columns:
+                title += "_"
+            columns[title] = np.array(cells, object)
+    return columns
+
+
+def _place_columns(descriptions: Descriptions) -> list[tuple[str, list[str]] | None]:
+    """Return the masses and the retention times, each after its word in a name."""
+
+    def first(noun: str, pattern: re.Pattern[str]) -> tuple[str, list[str]] | None:
+        for title, cells in descriptions:
+            if pattern.search(fold(title)) and _share(cells, _is_number) > 0.5:
+                return noun, cells
+        return None
+
+    mass = first("m/z", _MZ_TITLE) or first("mass", _MASS_TITLE)
+    return [mass, first("RT", _TIME_TITLE)]
 
 
 def masses(title: str, names: list[str], in_columns: bool) -> np.ndarray | None:
@@ -80,27 +162,16 @@ def masses(title: str, names: list[str], in_columns: bool) -> np.ndarray | None:
     return np.array([float(text.replace(",", ".")) for text in found])
 
 
-def marks_decoys(title: str) -> bool:
-    return not _DECOY_WORDS.isdisjoint(words(title))
-
-
-def decoys(descriptions: Descriptions, n_features: int) -> np.ndarray:
-    """Tell which features a search engine marked as decoys or contaminants."""
-    is_decoy = np.zeros(n_features, bool)
-    for title, cells in descriptions:
-        if marks_decoys(title):
-            is_decoy |= np.array([fold(c) in ("+", "true", "yes", "1") for c in cells])
-        else:
-            is_decoy |= np.array([bool(_DECOY_NAME.match(cell)) for cell in cells])
-    return is_decoy
-
-
 def _share(cells: list[str], test: Callable[[str], bool]) -> float:
     return sum(map(test, cells)) / max(len(cells), 1)
 
 
 def _is_filled(cell: str) -> bool:
     return cell.casefold() not in MISSING
+
+
+def _is_number(cell: str) -> bool:
+    return bool(np.isfinite(as_number(cell)))
 
 
 def _is_name(cell: str) -> bool:

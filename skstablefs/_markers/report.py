@@ -44,7 +44,8 @@ class MarkerReport:
     selector : estimator
         The selector, fitted on ``X`` and ``y``.
     X : ndarray or sparse matrix of shape (n_samples, n_features)
-        The values that were tested, after any scaling. NaN is not detected.
+        The values that were tested, after any scaling. NaN is not detected. Ct values
+        are negated, so that a higher value is a higher amount.
     y : ndarray of shape (n_samples,)
         The class of each row, its number, or a record of its ``event`` and ``time``.
     samples : dict of ndarray of shape (n_samples,)
@@ -60,7 +61,9 @@ class MarkerReport:
     >>> from sklearn.datasets import load_iris
     >>> from skstablefs import find_markers
     >>> table = load_iris(as_frame=True).frame.rename_axis("flower")
-    >>> report = find_markers(table, label="target", group="flower", folds=0)
+    >>> report = find_markers(
+    ...     table, label="target", group="flower", values="linear", normalize="none"
+    ... )
     >>> report.X.shape, int(report.table["selected"].sum())
     ((150, 4), 4)
     >>> report.samples["flower"][:3].tolist()

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from .._analysis.run import Results
-from .._utils.messages import counted
+from .._utils.messages import counted, shorten
 from . import wording
 
 _MOST_SHOWN = 10  # markers; the table has the others
+_LONGEST_NAME = 60  # letters; the table has the whole name
 _WIDEST_NAME = 30  # letters that a column of names is padded to
 
 
@@ -22,7 +23,7 @@ def summary(results: Results) -> Iterator[str]:
     for row, others in shown:
         q = f"{'<=' if row.is_bound else '='} {row.q_text}"
         isotopes = f" (and {counted(len(others), 'isotope')})" if others else ""
-        yield f"  {row.name:<{width}}  q {q:<11} {row.effect_text}{isotopes}"
+        yield f"  {shorten(row.name, _LONGEST_NAME):<{width}}  q {q:<11} {row.effect_text}{isotopes}"
     if len(ions) > _MOST_SHOWN:
         yield f"  and {len(ions) - _MOST_SHOWN:,} more"
     if pairs := wording.comparisons(results.comparisons):

@@ -62,7 +62,7 @@ class MarkerReport:
     >>> from skstablefs import find_markers
     >>> table = load_iris(as_frame=True).frame.rename_axis("flower")
     >>> report = find_markers(
-    ...     table, label="target", group="flower", values="linear", normalize="none"
+    ...     table, label="target", group="flower", normalize="tic", values="linear"
     ... )
     >>> report.X.shape, int(report.table["selected"].sum())
     ((150, 4), 4)

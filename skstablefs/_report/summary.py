@@ -23,7 +23,8 @@ def summary(results: Results) -> Iterator[str]:
     for row, others in shown:
         q = f"{'<=' if row.is_bound else '='} {row.q_text}"
         isotopes = f" (and {counted(len(others), 'isotope')})" if others else ""
-        yield f"  {shorten(row.name, _LONGEST_NAME):<{width}}  q {q:<11} {row.effect_text}{isotopes}"
+        name = shorten(row.name, _LONGEST_NAME)
+        yield f"  {name:<{width}}  q {q:<11} {row.effect_text}{isotopes}"
     if len(ions) > _MOST_SHOWN:
         yield f"  and {len(ions) - _MOST_SHOWN:,} more"
     if pairs := wording.comparisons(results.comparisons):

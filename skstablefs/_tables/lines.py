@@ -14,7 +14,9 @@ Line = tuple[int, str]
 def split_lines(opener: Opener, separator: str) -> Iterator[Row]:
     with io.TextIOWrapper(opener(), "utf-8-sig") as file:
         lines, put_back = enumerate(file, start=1), list[Line]()
-        while line := put_back.pop() if put_back else next(lines, None):
+        blank = f"{separator}\n"
+        filled = (line for line in lines if line[1].lstrip(blank))
+        while line := put_back.pop() if put_back else next(filled, None):
             number, text = line
             if len(text) > MAX_COLUMNS:
                 check_columns(text.count(separator) + 1, number)

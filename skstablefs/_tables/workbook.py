@@ -23,9 +23,9 @@ from .cells import Number, Row, cell_text
 from .limits import PastLimit, check_cells, check_line, check_unpacked
 from .unpack import DAMAGED_ZIP, ZIP, pieces, unzipping
 
-# Rows without a value, up to one that states its own number.
+_EMPTY_CELL = rb"<c\b[^>]*+(?:(?<=/)>|>(?:<v ?/>|<v></v>)?</c>)\s*+"
 _EMPTY_ROWS = re.compile(
-    rb"(?:<row [^>]*+(?:(?<=/)>|>(?:<c [^>]*+(?<=/)>)*+</row>)\s*+(?=<row r=))++"
+    rb"(?:<row\b[^>]*+(?:(?<=/)>|>\s*+(?:%s)*+</row>)\s*+){2,}+" % _EMPTY_CELL
 )
 _ESCAPED = re.compile(r"_x(00[0-9A-Fa-f]{2})_")  # "_x000D_" is a carriage return
 _MAIN = "officeDocument"
@@ -69,7 +69,7 @@ class _Book:
         n_bytes = 0
         endings = tuple(f"}}{tag}" for tag in tags)
         for piece in pieces(partial(self._archive.open, path)):
-            parser.feed(piece := _EMPTY_ROWS.sub(b"", piece))
+            parser.feed(piece := _EMPTY_ROWS.sub(_as_two_rows, piece))
             check_line(n_bytes := n_bytes + len(piece))
             for _, element in parser.read_events():
                 if element.tag.endswith(endings):
@@ -167,7 +167,7 @@ class Worksheet:
                     first, last = int(part.attrib["min"]), int(part.attrib["max"])
                     content.hidden_columns.append(range(first - 1, min(last, _WIDEST)))
                 elif tag == "row":
-                    line = int(part.get("r", line + 1))
+                    line = int(part.get("r", line + int(part.get("count", 1))))
                     if cells := self._cells(part, content):
                         check_cells(cells, line)
                         n_cells += len(cells)
@@ -237,6 +237,12 @@ def _spread_merged(rows: list[Row], merged: list[tuple[int, int, int, int]]) -> 
         for _, cells in own if texts else ():
             cells += [""] * (stop - len(cells))
             cells[left - 1 : stop] = texts * (stop - left + 1)
+
+
+def _as_two_rows(empty: re.Match[bytes]) -> bytes:
+    """Spare the parser a run of empty rows. The last may state its line, and stays."""
+    others, start, last = empty[0].rpartition(b"<row")
+    return b'<row count="%d"/>' % others.count(start) + start + last
 
 
 def _tag(element: Element) -> str:

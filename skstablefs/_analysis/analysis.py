@@ -72,9 +72,7 @@ class Analysis:
     @cached_property
     def leading(self) -> np.ndarray:
         """Of three classes or more, the one that stands out most in each feature."""
-        names = self.data.cohort.class_names
-        aucs = np.array([self.table[f"auc_{name}"] for name in names])
-        return np.nan_to_num(np.abs(aucs - 0.5), nan=-1).argmax(axis=0)
+        return self.selector._leading_classes(self.table)
 
     def effect(self, name: str) -> np.ndarray:
         """Return a column of the table, such as "auc", for each one's leading class."""
@@ -83,6 +81,10 @@ class Analysis:
         names = self.data.cohort.class_names
         by_class = np.array([self.table[f"{name}_{each}"] for each in names])
         return by_class[self.leading, np.arange(by_class.shape[1])]
+
+    def signed(self, name: str) -> np.ndarray:
+        """Return ``effect``, with the sign that the files give it."""
+        return self.signed_table[name] if name in self.table else self.effect(name)
 
     @cached_property
     def ranked(self) -> np.ndarray:
@@ -95,11 +97,43 @@ class Analysis:
         order = np.lexsort((table["rank"], *sizes, table["p"], ~table["selected"]))
         return order[~self.selector.is_constant_[order]]
 
+    @property
+    def markers(self) -> np.ndarray:
+        """The selected columns, from the best."""
+        return self.ranked[: self.n_markers]
+
+    @property
+    def lacking(self) -> dict[int, np.ndarray]:
+        """For each class's code, the tested columns that it lacks wholly, if any."""
+        cohort, ranked = self.data.cohort, self.ranked
+        found = {
+            code: ranked[self.table[f"detected_{name}"][ranked] == 0]
+            for code, name in enumerate(
+                cohort.class_names if cohort.has_classes else ()
+            )
+        }
+        return {code: columns for code, columns in found.items() if len(columns)}
+
+    @property
+    def n_unused_rows(self) -> int:
+        """The rows that the test cut, or left out with their batch."""
+        return int(np.sum(self.selector._row_weights(len(self.data.cohort.y)) == 0))
+
+    @property
+    def has_logs(self) -> bool:
+        """The values are logarithms, by the user's word or by the test's."""
+        is_said = self.data.values not in (None, "linear")
+        return is_said or self.selector._params_as_settled().get("log") is False
+
+    def are_amounts(self, values: np.ndarray) -> np.ndarray:
+        """Tell which of some columns of the data are best seen as logarithms."""
+        return np.logical_and(~(values < 0).any(axis=0), not self.has_logs)
+
     @cached_property
     def ions(self) -> list[list[int]]:
         """The markers of each isotope group, by mass. The best group comes first."""
         groups, found = self.data.isotope_group, dict[float, list[int]]()
-        for column in self.ranked[: self.n_markers].tolist():
+        for column in self.markers.tolist():
             ion = column if groups is None else groups[column]
             found.setdefault(ion, []).append(column)
         return list(map(sorted, found.values()))

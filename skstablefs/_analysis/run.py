@@ -19,7 +19,9 @@ from .._utils.rules import warn
 from .._version import __version__
 from .analysis import Analysis
 from .choice import candidates, choose
+from .likeness import Likeness, measure_likeness, warn_of_outliers
 from .pairs import Pair, compare_pairs
+from .remedies import remedies
 from .request import Request
 from .selection import Selecting
 from .validation import Validation, validate
@@ -44,11 +46,18 @@ class Results:
     # A stored report may be opened under other versions, and must still name these.
     version: str = __version__
     libraries: list[str] = field(default_factory=_libraries)
+    likeness: Likeness | None = None
+    remedies: list[str] = field(default_factory=list)  # if there are no markers
 
     @cached_property
     def comparisons(self) -> list[Analysis]:
         """The analysis of each pair of classes."""
         return [pair.within(self.analysis.data) for pair in self.pairs]
+
+    @property
+    def analyses(self) -> list[Analysis]:
+        """That of the whole study, and then those of the pairs."""
+        return [self.analysis, *self.comparisons]
 
 
 def run(inputs: Inputs, request: Request, journal: Journal) -> Results:
@@ -79,10 +88,21 @@ def run(inputs: Inputs, request: Request, journal: Journal) -> Results:
             warn_of_unequal_scales(data)
         _warn_of_decoys(data, analysis.table["selected"])
         warn_of_tails(data, analysis.table["selected"])
+        likeness = measure_likeness(analysis)
+        warn_of_outliers(data, likeness)
         pairs = compare_pairs(analysis, selecting, journal)
         validation = validate(analysis, request, journal)
-    notes, warnings = journal.notes, journal.warnings
-    return Results(request, inputs.names, analysis, pairs, validation, notes, warnings)
+    return Results(
+        request,
+        inputs.names,
+        analysis,
+        pairs,
+        validation,
+        journal.notes,
+        journal.warnings,
+        likeness=likeness,
+        remedies=remedies(analysis, pairs, likeness, request),
+    )
 
 
 def _open(inputs: Inputs, request: Request, journal: Journal) -> OpenImages | OpenTable:

@@ -42,6 +42,15 @@ def add_files(add: Callable[..., object]) -> None:
         metavar="DIR",
         help="for markers.csv and report.html (default: output)",
     )
+    add(
+        "--export",
+        nargs="+",
+        action="extend",
+        type=str.lower,
+        choices=["xlsx", "svg", "pdf", "png"],
+        metavar="FORMAT",
+        help="xlsx for markers.xlsx; svg, pdf or png for the folder figures",
+    )
     add("--demo", action="store_true", help="simulate four slides, and run on them")
 
 

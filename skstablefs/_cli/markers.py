@@ -5,7 +5,7 @@ from typing import Any
 
 from .. import find_markers
 from .._demo.folder import DEMO_COLUMNS, write_demo
-from .._report.output import check_extra, check_output
+from .._report.output import check_export, check_output
 from .terminal import say, tell_step
 
 
@@ -13,9 +13,9 @@ def run(flags: dict[str, Any]) -> None:
     """``flags`` are those that were given, by the keywords of ``find_markers``."""
     keywords: dict[str, Any] = {"label": ""} | flags
     output, is_demo = keywords.pop("output"), keywords.pop("demo", False)
-    check_extra()
+    formats = check_export(keywords.pop("export", None))
     given = [*flags["data"], *flags.get("labels", ()), flags.get("sheet")]
-    check_output(output, map(Path, filter(None, given)))
+    check_output(output, map(Path, filter(None, given)), formats)
     if is_demo:
         tell_step("Simulating four slides")
         study = write_demo(output)
@@ -27,7 +27,11 @@ def run(flags: dict[str, Any]) -> None:
         report._results.is_simulated = True
         report._results.notes.insert(0, study.description)
     tell_step("Writing the report")
-    *others, last = report.write(output)
+    written = report.write(output, formats)
+    # The figures are named by their folder.
+    *others, last = dict.fromkeys(
+        x if x.parent == output else x.parent for x in written
+    )
     for line in str(report).split("\n"):
         say(line)
     say(f"Wrote {', '.join(map(str, others))} and {last}")

@@ -20,7 +20,7 @@ HELP = "See 'skstablefs markers --help'."
 _ABBREVIATIONS = {
     **dict.fromkeys(["--c", "--co"], "--core"),
     **dict.fromkeys(["--d", "--de"], "--demo"),
-    "--e": "--exclude",
+    **dict.fromkeys(["--e", "--ex"], "--exclude"),
     "--mi": "--missing",
     **dict.fromkeys(["--min", "--min-"], "--min-auc"),
     **dict.fromkeys(["--p", "--pe"], "--permutations"),

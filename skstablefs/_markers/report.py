@@ -1,5 +1,6 @@
 """``MarkerReport``: what ``find_markers`` found."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from html import escape
 from os import PathLike
@@ -15,7 +16,8 @@ from .._report.output import (
     COMPARISONS,
     REPORT,
     TABLE,
-    check_extra,
+    WORKBOOK,
+    check_export,
     check_output,
     write_together,
 )
@@ -97,14 +99,22 @@ class MarkerReport:
     def samples(self) -> dict[str, np.ndarray]:
         return dict(self._results.analysis.data.sample_columns)
 
-    def write(self, output: str | PathLike = "output") -> list[Path]:
+    def write(
+        self,
+        output: str | PathLike = "output",
+        export: str | Iterable[str] | None = None,
+    ) -> list[Path]:
         """Write the command's files. This needs the extra ``cli``.
 
         Parameters
         ----------
         output : path, default="output"
             The folder for ``markers.csv``, ``report.html`` and any ``comparisons.csv``.
-            If writing fails, earlier results in it stay whole.
+            The files of an earlier run are all replaced or removed. If writing fails,
+            they all stay.
+        export : {"xlsx", "svg", "pdf", "png"} or list of them, default=None
+            With "xlsx", also write ``markers.xlsx``, which has a worksheet for each
+            table. With the others, also write the pictures into ``figures``.
 
         Returns
         -------
@@ -112,11 +122,13 @@ class MarkerReport:
             The files that were written.
         """
         folder, inputs = Path(output), self._results.inputs.values()
-        check_output(folder, (Path(name) for names in inputs for name in names))
+        formats = check_export(export)
+        check_output(folder, (Path(name) for own in inputs for name in own), formats)
         files = {TABLE: as_csv(self._columns())}
         if pairs := self._results.comparisons:
             files[COMPARISONS] = as_csv(comparison_columns(pairs))
         files[REPORT] = self._page().encode(errors="replace")
+        files |= self._exports(formats)
         write_together(folder, files)
         return [folder / name for name in files]
 
@@ -141,8 +153,20 @@ class MarkerReport:
     def _columns(self) -> dict[str, np.ndarray]:
         return marker_columns(self._results.analysis, self._results.validation)
 
+    def _exports(self, formats: list[str]) -> dict[str, bytes]:
+        files = {}
+        if "xlsx" in formats:
+            from .._report.workbook import as_workbook
+
+            files[WORKBOOK] = as_workbook(self._results)
+        if of_figures := [each for each in formats if each != "xlsx"]:
+            from .._report.figure_files import figure_files
+
+            files |= figure_files(self._results, of_figures)
+        return files
+
     def _page(self) -> str:
-        check_extra()
+        check_export(None)
         from .._report.page import render
 
         return render(self._results)

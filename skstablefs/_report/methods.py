@@ -1,5 +1,6 @@
 """How the results came about: a paragraph for a paper, and a list of settings."""
 
+import re
 from collections.abc import Iterator
 
 from .._analysis.analysis import Analysis
@@ -7,6 +8,9 @@ from .._analysis.run import Results
 from .._study.measurements import Measurements
 from .._utils.messages import counted
 from . import wording
+
+# A message's advice follows this. A full stop within quotes ends no sentence.
+_FIRST_SENTENCE = re.compile(r"""^(?:[^'"]|'[^']*'|"[^"]*")*?\.(?= [A-Z])""")
 
 
 def paragraph(results: Results) -> str:
@@ -16,6 +20,7 @@ def paragraph(results: Results) -> str:
             f"Features were selected with skstablefs {results.version} (seed {seed}), "
             "which builds on subsampled rank statistics (von Schroeder, 2020).",
             *_preparation(results.analysis.data),
+            *_left_out(results),
             *_tests(results.analysis),
             *_pairs(results),
             *_folds(results),
@@ -33,6 +38,25 @@ def _preparation(data: Measurements) -> Iterator[str]:
     if scale != "none":
         source = " (Dieterle et al., 2006)" if "quotient" in scale else ""
         yield f"Each spectrum was divided by its {scale}{source}."
+
+
+def _left_out(results: Results) -> Iterator[str]:
+    """Count the features, and repeat what the run said of samples and pixels."""
+    analysis, data = results.analysis, results.analysis.data
+    of_features = tuple(f"Left out as {reason}:" for reason in data.left_out)
+    for text in (*results.notes, *results.warnings):
+        if text.startswith("Left out") and not text.startswith(of_features):
+            yield first[0] if (first := _FIRST_SENTENCE.match(text)) else text
+    counts = {reason: len(names) for reason, names in data.left_out.items()}
+    counts["constant or too rarely detected"] = data.X.shape[1] - len(analysis.ranked)
+    for reason, count in counts.items():
+        if count:
+            yield f"Left out as {reason}: {counted(count, data.feature_noun)}."
+    if count := analysis.n_unused_rows:
+        yield (
+            f"The test left out {counted(count, data.cohort.row_noun)}, to even the "
+            "groups' sizes or for lack of another class in their batch."
+        )
 
 
 def _tests(analysis: Analysis) -> Iterator[str]:

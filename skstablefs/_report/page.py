@@ -1,80 +1,62 @@
-"""report.html: one page that holds its pictures and its script, and works offline."""
+"""report.html: one page that holds its data and its script, and works offline."""
 
 from base64 import b64encode
 from hashlib import sha256
 from importlib.resources import files
 
-import numpy as np
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 
-from .._analysis import accuracy
+from .._analysis import accuracy, likeness
 from .._analysis.analysis import Analysis
 from .._analysis.run import Results
+from .._utils.messages import shorten
 from .._utils.references import cited_in
-from . import methods, wording
-from .figures import drawing, overviews, quality, regions
-from .figures.cards import card
-from .figures.details import details
-from .figures.tissue import Tissue
+from . import design, lists, methods, wording
+from .feature_names import full_names, masses
+from .figures.classes import Shown
+from .figures.overviews import overviews
+from .figures.tissue import MOST_SECTIONS
+from .page_data import MOST_LISTED_UNITS, packed_parts
+from .summary import summary
 
-_MOST_PICTURED = 6
-_FEWEST_ROWS, _FEWEST_PICTURED = 5, 2  # of the best features, if none is a marker
-_MOST_PLACES = 24
+_LONGEST_TEXT = 10_000  # letters, which the paragraph of methods stays far below
+_SCRIPTS = ("data.js", "axes.js", "charts.js", "figures.js", "lists.js", "page.js")
 
 
 def render(results: Results) -> str:
     analysis, validation = results.analysis, results.validation
-    data, classes = analysis.data, analysis.data.cohort.class_names
-    listed = analysis.ranked[: analysis.n_markers or _FEWEST_ROWS]
-    ions = analysis.ions[:_MOST_PICTURED] or [[j] for j in listed[:_FEWEST_PICTURED]]
-    rows, script = wording.Rows(analysis), _source("page.js")
-    paragraph = methods.paragraph(results)
-    with drawing.style():
-        tissue = None if data.coords is None else Tissue(data.cohort, data.coords)
-        drawn = {
-            "selection": overviews.selection(analysis),
-            "spectra": overviews.mean_spectra(analysis),
-            "curves": overviews.stability(analysis, validation),
-            "components": quality.components(analysis),
-            "regions": regions.regions(data),
-            "kinds": regions.kinds(data),
-            "cards": [
-                (rows[lightest], len(others), card(analysis, lightest, tissue))
-                for lightest, *others in ions
-            ],
-            "details": details(analysis, listed),
-        }
+    data, pictures = analysis.data, overviews(results)
+    script = "\n".join(['"use strict";', *map(_source, _SCRIPTS)])
+    paragraph, names = methods.paragraph(results), full_names(data)
     return (
         _environment()
         .get_template("page.html")
         .render(
-            drawn,
+            results=results,
             request=results.request,
-            roles=data.cohort.roles,
-            is_simulated=results.is_simulated,
-            version=results.version,
-            words=wording.WORDS[data.cohort.roles.kind],
-            tested=wording.test(analysis),
-            comparisons=wording.comparisons(results.comparisons),
-            sides=analysis.sides if len(classes) == 2 else None,
-            headline=wording.headline(analysis),
-            n_markers=analysis.n_markers,
-            n_constant=data.X.shape[1] - len(analysis.ranked),
             data=data,
-            classes=list(zip(classes, drawing.colours(len(classes)), strict=True)),
-            rows=[rows[column] for column in listed],
-            validation=validation,
+            roles=data.cohort.roles,
+            words=wording.WORDS[data.cohort.roles.kind],
+            headline=wording.headline(analysis),
+            tested=wording.test(analysis),
+            outliers=wording.outliers(results),
             stability=wording.stability(analysis, validation),
+            summary=list(summary(results)),
+            classes=Shown.of(data.cohort.classes).palette,
+            tests=[_test(each, names) for each in results.analyses],
+            has_masses=masses(data) is not None,
+            n_hidden_sections=max(len(data.sections) - MOST_SECTIONS, 0),
+            pictures=pictures,
+            validation=validation,
             forest=accuracy,
-            design=_design(analysis),
-            files=quality.files(data),
-            tissue=tissue,
+            likeness=likeness,
+            most_listed_units=MOST_LISTED_UNITS,
+            design=design.design(analysis),
+            files=design.files(data),
             methods=paragraph,
             references=cited_in(paragraph),
-            test=analysis.selector._describe(),
             settings=methods.settings(results),
-            warnings=results.warnings,
-            notes=results.notes,
+            parts=packed_parts(results, pictures),
             style=_source("page.css"),
             script=script,
             script_hash=b64encode(sha256(script.encode()).digest()).decode(),
@@ -82,8 +64,30 @@ def render(results: Results) -> str:
     )
 
 
+def _test(analysis: Analysis, names: list[str]) -> dict[str, object]:
+    """What the page says in words of the whole study's test, or of a pair's."""
+    cohort = analysis.data.cohort
+    return {
+        "subject": wording.subject(analysis),
+        "n_markers": analysis.n_markers,
+        "classes": Shown.of(cohort.classes).names,
+        "sides": analysis.sides if len(cohort.class_names) == 2 else None,
+        "shows_detection": lists.detected_shares(analysis) is not None,
+        "footnote": analysis.selector._describe().footnote,
+        "lacking": {
+            cohort.class_names[code]: [names[column] for column in columns]
+            for code, columns in analysis.lacking.items()
+        },
+    }
+
+
 def _source(name: str) -> str:
     return files(__package__).joinpath("templates", name).read_text(encoding="utf-8")
+
+
+def _harmless(value: object) -> object:
+    """Keep a user's text from turning or flooding the page. Markup is our own."""
+    return shorten(value, _LONGEST_TEXT) if type(value) is str else value
 
 
 def _environment() -> Environment:
@@ -91,29 +95,7 @@ def _environment() -> Environment:
         loader=FunctionLoader(_source),
         autoescape=True,
         undefined=StrictUndefined,
+        finalize=_harmless,
     )
     environment.filters["count"] = "{:,}".format
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment
-
-
-def _design(analysis: Analysis) -> dict[str, object]:
-    """Count units and rows, in all and for each file and batch."""
-    cohort, tables = analysis.data.cohort, []
-    batches = cohort.batches
-    if batches and cohort.files and set(batches.names) == set(cohort.files.names):
-        batches = None
-    for title, places in (("slide", cohort.files), (cohort.roles.batch_name, batches)):
-        if places and 1 < len(places.names) <= _MOST_PLACES:
-            counts = [cohort.counts(places, of_units=each) for each in (True, False)]
-            tables.append((title, list(zip(places.names, *counts, strict=True))))
-    used = analysis.selector.unit_indices_
-    return {
-        "tables": tables or [("", [])],
-        "units": np.bincount(cohort.units[1]),
-        "rows": np.bincount(cohort.classes.codes),
-        "n_groups": cohort.groups and len(cohort.groups.names),
-        "n_batches": cohort.batches and len(cohort.batches.names),
-        "n_compared": analysis.selector.n_strata_,
-        "n_unused": 0 if used is None else np.count_nonzero(used < 0),
-    }

@@ -15,6 +15,7 @@ def summary(results: Results) -> Iterator[str]:
     analysis = results.analysis
     yield from results.notes
     yield wording.cohort(analysis.data.cohort)
+    yield from wording.outliers(results)
     yield from wording.test(analysis)
     yield wording.headline(analysis)
     rows, ions = wording.Rows(analysis), analysis.ions
@@ -27,6 +28,9 @@ def summary(results: Results) -> Iterator[str]:
         yield f"  {name:<{width}}  q {q:<11} {row.effect_text}{isotopes}"
     if len(ions) > _MOST_SHOWN:
         yield f"  and {len(ions) - _MOST_SHOWN:,} more"
+    if results.remedies:
+        yield "What would help:"
+        yield from (f"  {sentence}" for sentence in results.remedies)
     if pairs := wording.comparisons(results.comparisons):
         yield pairs[0]
         yield from (f"  {line}" for line in pairs[1:])

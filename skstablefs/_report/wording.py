@@ -1,17 +1,21 @@
 """The results in words, as the terminal and the page both give them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache
+from math import isnan
 from typing import NamedTuple
 
 import numpy as np
 
 from .._analysis.analysis import Analysis
+from .._analysis.likeness import outlier_names
 from .._analysis.prediction import N_TREES
+from .._analysis.run import Results
 from .._analysis.validation import Validation
 from .._study.cohort import Cohort
 from .._study.covariates import describe_covariates
-from .._utils.messages import counted
+from .._utils.messages import counted, listing
+from ..plot._charts.names import natural_order
 
 
 class Words(NamedTuple):
@@ -57,6 +61,14 @@ WORDS = {
 }
 
 
+_VALUE_NAMES: dict[str | None, str] = {
+    "log2": "log₂ {}",
+    "log10": "log₁₀ {}",
+    "ln": "ln {}",
+    "ct": "−Ct",
+}
+
+
 def headline(analysis: Analysis) -> str:
     n, n_ions = analysis.n_markers, len(analysis.ions)
     found = counted(n, "marker") if n else "No markers"
@@ -91,7 +103,8 @@ def cohort(own: Cohort) -> str:
     """Say who was compared."""
     roles, (of_row, labels) = own.roles, own.units
     if own.measured is None:
-        sizes = zip(own.class_names, np.bincount(labels).tolist(), strict=True)
+        names, counts = own.class_names, np.bincount(labels).tolist()
+        sizes = [(names[code], counts[code]) for code in natural_order(names)]
         if own.groups is None:
             listed = (f"{name} ({counted(n, own.row_noun)})" for name, n in sizes)
             return f"Classes: {', '.join(listed)}."
@@ -105,6 +118,40 @@ def cohort(own: Cohort) -> str:
             f"{y['event'].sum():,} of {samples}."
         )
     return f"Target: {roles.label}, from {y.min():g} to {y.max():g} in {samples}."
+
+
+def outliers(results: Results) -> list[str]:
+    names = outlier_names(results.analysis.data, results.likeness)
+    return [f"Outliers, which were kept: {listing(names)}."] if names else []
+
+
+def subject(analysis: Analysis) -> str:
+    """Name what a test compared, in a few words."""
+    own = analysis.data.cohort
+    if not own.has_classes:
+        return own.roles.label
+    n_classes = len(own.class_names)
+    return contrast(analysis) if n_classes == 2 else f"all {n_classes} classes"
+
+
+def contrast(analysis: Analysis) -> str:
+    """Say what a signed effect sets against what."""
+    own = analysis.data.cohort
+    if not own.has_classes:
+        return f"with {'early events' if own.roles.event else own.roles.label}"
+    if len(own.class_names) == 2:
+        return " against ".join(analysis.sides)
+    return "the class that stands out against the rest"
+
+
+def value_name(analysis: Analysis) -> str:
+    """Name the values, for an axis."""
+    data = analysis.data
+    name = "value" if data.mz is None else "intensity"
+    name = _VALUE_NAMES.get(data.values, "{}").format(name)
+    if data.steps.get("Scale", "none") != "none":
+        name = f"scaled {name}"
+    return name if analysis.unit_means.shape == data.X.shape else f"mean {name}"
 
 
 def comparisons(pairs: list[Analysis]) -> list[str]:
@@ -141,11 +188,15 @@ def stability(analysis: Analysis, validation: Validation) -> list[str]:
 
 @dataclass
 class Row:
-    """A feature's effect. Classes are turned so that the AUC is at least ½."""
+    """A feature's effect.
 
-    column: int
+    An AUC is turned to be at least ½. A fold change has the sign of the files.
+    """
+
     name: str
     direction: str
+    is_tested: bool
+    is_selected: bool
     p: float
     q: float
     is_bound: bool
@@ -153,8 +204,14 @@ class Row:
     effect: float
     # Only classes have the rest.
     interval: tuple[float, float] | None = None
-    fold: float = np.nan  # log₂, turned like the AUC
-    detected: list[float] = field(default_factory=list)  # for each class
+    fold: float = np.nan  # log₂
+    contrast: str = ""  # what the fold change sets against what
+
+    @property
+    def result(self) -> str:
+        if not self.is_tested:
+            return "not tested: constant or rare"
+        return "marker" if self.is_selected else "not selected"
 
     @property
     def p_text(self) -> str:
@@ -169,8 +226,17 @@ class Row:
         return f"{self.effect_name} {self.effect:.2f}, {self.direction}"
 
     @property
-    def fold_text(self) -> str:
-        return "–" if np.isnan(self.fold) else f"{self.fold:+.2f}".replace("-", "−")
+    def interval_text(self) -> str:
+        return " to ".join(map(decimal, self.interval or ()))
+
+    @property
+    def sentence(self) -> str:
+        """All that a picture of the feature needs to stand alone."""
+        q = f"q {'≤' if self.is_bound else '='} {self.q_text}"
+        text = f"{self.result.capitalize()}, {q}. {self.effect_text}."
+        if isnan(self.fold):
+            return text
+        return f"{text} Log₂ fold change {signed(self.fold)}, {self.contrast}."
 
 
 class Rows:
@@ -179,30 +245,44 @@ class Rows:
     def __init__(self, analysis: Analysis) -> None:
         self._analysis = analysis
         self._words = WORDS[analysis.data.cohort.roles.kind]
-        self._effect = cache(analysis.effect)
+        self._effect = cache(lambda name: analysis.effect(name).tolist())
+        self._folds, self._contrasts = [], []
+        if (own := analysis.data.cohort).has_classes:
+            self._folds = analysis.signed("log2_fold_change").tolist()
+            self._contrasts = [contrast(analysis)] * len(self._folds)
+            if len(own.class_names) > 2:
+                named = [f"{name} against the rest" for name in own.class_names]
+                self._contrasts = [named[code] for code in analysis.leading.tolist()]
 
     def __getitem__(self, column: int) -> Row:
-        analysis, table = self._analysis, self._analysis.table
+        analysis, effect = self._analysis, self._effect
         row = Row(
-            int(column),
             analysis.data.name(column),
-            analysis.selector._word_difference(table, column),
-            float(table["p"][column]),
-            float(table["q"][column]),
-            bool(table["p_is_bound"][column]),
+            analysis.selector._word_difference(analysis.table, column),
+            not analysis.selector.is_constant_[column],
+            effect("selected")[column],
+            effect("p")[column],
+            effect("q")[column],
+            effect("p_is_bound")[column],
             self._words.effect,
-            float(self._effect(self._words.column)[column]),
+            effect(self._words.column)[column],
         )
-        if analysis.data.cohort.has_classes:
-            names = ("ci_low", "ci_high", "log2_fold_change")
-            low, high, fold = (float(self._effect(name)[column]) for name in names)
+        if self._folds:
+            low, high = effect("ci_low")[column], effect("ci_high")[column]
             if row.effect < 0.5:
-                row.effect, low, high, fold = 1 - row.effect, 1 - high, 1 - low, -fold
-            row.interval, row.fold = (low, high), fold
-            classes = analysis.data.cohort.class_names
-            row.detected = [table[f"detected_{name}"][column] for name in classes]
+                row.effect, low, high = 1 - row.effect, 1 - high, 1 - low
+            row.interval = low, high
+            row.fold, row.contrast = self._folds[column], self._contrasts[column]
         return row
 
 
 def probability(value: float) -> str:
     return f"{value:.2g}" if value >= 0.001 else f"{value:.1e}"
+
+
+def decimal(value: float) -> str:
+    return "–" if isnan(value) else f"{value:.2f}".replace("-", "−")
+
+
+def signed(value: float) -> str:
+    return "–" if isnan(value) else f"{value:+.2f}".replace("-", "−")

@@ -78,6 +78,16 @@ class Selector(FillsNewParameters, SelectorMixin, BaseEstimator):
         shift = read_shift(table, column, self.classes_)
         return shift.words if abs(shift.excess) > 0 else "no shift"
 
+    def _leading_classes(self, table: Table) -> np.ndarray:
+        """Of three classes or more, return the one that each feature's words name."""
+        aucs = np.array([table[f"auc_{name}"] for name in self.classes_.tolist()])
+        return np.nan_to_num(np.abs(aucs - 0.5), nan=-1).argmax(axis=0)
+
+    def _row_weights(self, n_rows: int) -> np.ndarray:
+        """Return the weight that the test gave each row, with 0 if it was left out."""
+        used = self.unit_indices_
+        return np.ones(n_rows) if used is None else (used >= 0).astype(float)
+
     def _params_to_select_sooner(self) -> dict[str, object]:
         """Return parameters with which a clone selects the same, in less time."""
         return {}

@@ -257,6 +257,13 @@ class ModeratedSelector(Selector):
         side = "higher" if effects[leading] > 0 else "lower"
         return f"{side} in {self.classes_[leading]}"
 
+    def _leading_classes(self, table: Table) -> np.ndarray:
+        sizes = np.nan_to_num(np.abs(self._effects), nan=-1)
+        return np.where(self._is_lacking, np.inf, sizes).argmax(axis=0)
+
+    def _row_weights(self, n_rows: int) -> np.ndarray:
+        return self.sample_weights_
+
     def _describe_test(self) -> Description:
         values, assumed = _VALUES[self._value_kind]
         sentences = [assumed]

@@ -24,13 +24,13 @@ def draw_outlines(
     cell = np.array([right - left, bottom - top]) / regions.shape[::-1]
     lines = []
     for number, colour in enumerate(colours):
-        x, y = (_border(regions == number) * cell + (left, top)).T
+        x, y = (border(regions == number) * cell + (left, top)).T
         look = {"color": colour, "linewidth": linewidth, "solid_capstyle": "round"}
         lines += ax.plot(x, y, scalex=False, scaley=False, **look)
     return lines
 
 
-def _border(is_inside: np.ndarray) -> np.ndarray:
+def border(is_inside: np.ndarray) -> np.ndarray:
     """Return the sides between inside and outside: x and y of both ends, then NaN."""
     sides = []
     for is_upright, mask in ((True, is_inside), (False, is_inside.T)):
@@ -42,17 +42,23 @@ def _border(is_inside: np.ndarray) -> np.ndarray:
     return np.concatenate(sides).reshape(-1, 2)
 
 
+def scale_bar(width: float) -> tuple[float, str]:
+    """Return a round length for an image of this width, in µm and in words."""
+    longest = _BAR_SHARE * width
+    decade = 10 ** np.floor(np.log10(longest))
+    length = decade * max(digit for digit in (1, 2, 5) if digit * decade <= longest)
+    return length, f"{length / 1000:g} mm" if length >= 1000 else f"{length:g} µm"
+
+
 def draw_scale_bar(ax: Any, micrometres: float, fontsize: float = 9) -> Any:
     """Draw a round length in a corner. One unit of the x axis has ``micrometres``."""
     from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
-    longest = _BAR_SHARE * np.ptp(ax.get_xlim()) * micrometres
-    decade = 10 ** np.floor(np.log10(longest))
-    length = decade * max(digit for digit in (1, 2, 5) if digit * decade <= longest)
+    length, text = scale_bar(np.ptp(ax.get_xlim()) * micrometres)
     bar = AnchoredSizeBar(
         ax.transData,
         length / micrometres,
-        f"{length / 1000:g} mm" if length >= 1000 else f"{length:g} µm",
+        text,
         "lower right",
         pad=0.3,
         borderpad=0.3,

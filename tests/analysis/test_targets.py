@@ -1,7 +1,6 @@
 """Covariates, several batches, numeric targets and survival, from table to page."""
 
 import pickle
-from base64 import b64decode
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +8,7 @@ import pandas as pd
 import pytest
 from frames import amounts, analyse, frame_of, markers
 from helpers import margin
+from pages import unpacked
 from running import command, results
 
 from skstablefs import ModeratedSelector, OmnibusSelector, read_table
@@ -36,10 +36,6 @@ def followed_up(n=120, effect=2.0, seed=0):
     risk = effect * np.log2(X[:, 0] / X[:, 1]) / 2
     times, ends = rng.exponential(100 * np.exp(-risk)), rng.uniform(20, 400, n)
     return frame_of(X, y=np.minimum(times, ends).round(1), died=times <= ends)
-
-
-def first_picture(page):
-    return b64decode(page.partition("base64,")[2].partition('"')[0]).decode()
 
 
 def test_a_covariate_removes_the_marker_that_it_caused():
@@ -119,7 +115,7 @@ def test_survival():
     assert report._results.validation.accuracy.value > 0.7
     pickle.loads(pickle.dumps(report)).write()
     page = results()[1]
-    assert "share without the event" in first_picture(page)
+    assert "share without the event" in str(unpacked(page, "cards"))
     assert "forest" not in page
 
 

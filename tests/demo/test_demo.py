@@ -26,9 +26,7 @@ def test_the_demo_finds_its_planted_markers(capsys):
     pinned = ROOT / "tests" / "released" / "0.3.0" / "demo_columns.csv"
     released = pinned.read_text(encoding="utf-8-sig").strip().split(",")
     assert list(rows[0])[: len(released)] == released
-    addresses = re.findall(r'(?:src|href)="(.)', page)
-    assert addresses.count("d") == 10  # as data: six markers, and four overviews
-    assert set(addresses) == {"d", "#"}
+    assert set(re.findall(r'(?:src|href)="(.)', page)) == {"#"}
 
 
 def test_the_demo_keeps_files_that_were_changed(monkeypatch):

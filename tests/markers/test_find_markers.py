@@ -39,7 +39,7 @@ def saved(frame, name="peaks.csv"):
 def test_each_flag_is_a_keyword():
     flags = {action.dest for action in build_parsers()[1]._actions}
     keywords = set(inspect.signature(find_markers).parameters)
-    assert flags - {"help", "output", "demo"} == keywords - {"progress"}
+    assert flags - {"help", "output", "export", "demo"} == keywords - {"progress"}
     assert set(inspect.signature(read_table).parameters) - {"path"} < keywords
 
 

@@ -1,17 +1,15 @@
 """What the command writes: the table, the page and the terminal."""
 
-import json
 import os
 import re
 import subprocess
 import sys
-from base64 import b64decode
 from pathlib import Path
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from pages import listed, unpacked
 from running import QUICK, analysed, command, error_line, results, save
 from scipy.stats import false_discovery_control
 
@@ -36,7 +34,7 @@ def test_p_and_q_are_never_swapped(capsys):
     assert_allclose(q, false_discovery_control(p, method="by"))
     assert q[0] > 30 * p[0]
     assert f"q = {q[0]:.2g}" in capsys.readouterr().out
-    assert re.search(f">{p[0]:.1e}</td>\\s*<td[^>]*>{q[0]:.2g}</td>", page)
+    assert [listed(page)[0][name] for name in "pq"] == [f"{p[0]:.1e}", f"{q[0]:.2g}"]
     assert f"q = {q[0]:.2g}" in page
 
 
@@ -102,12 +100,11 @@ def test_three_classes_and_text_that_stays_text():
         expected = 1, np.median(own), np.log2(np.median(own) / np.median(rest))
         assert_allclose([float(rows[at][key]) for key in keys], expected)
     assert not re.search("<script>x|<b>Gef|<i>", page)
-    assert page.count("</script>") == 2
-    data = json.loads(re.search('id="details">(.*?)</script>', page)[1])
-    assert data["classes"] == sorted(classes)
+    assert page.count("</script>") == 3
     assert "higher in &lt;b&gt;Gefäß" in page
-    picture = b64decode(re.search('base64,([^"]*)', page)[1])
-    assert set(classes) <= set(ElementTree.fromstring(picture).itertext())
+    assert {row["feature"] for row in listed(page)} == set(features)
+    dots = unpacked(page, "cards")[0]["picture"]["charts"][0]["marks"][0]
+    assert dots["labels"] == sorted(classes)
 
 
 @pytest.mark.parametrize("fault", [KeyboardInterrupt, OSError(28, "No space left")])
@@ -144,7 +141,7 @@ def test_equal_pvalues_are_ordered_by_their_effects(capsys):
     assert len({row["p"] for row in rows}) == 1
     printed = capsys.readouterr().out
     assert re.findall(r"(?m)^  (f\d)", printed) == ["f2", "f3", "f1", "f0"]
-    assert re.findall(r"<td><button>(f\d)", page) == ["f2", "f3", "f1", "f0"]
+    assert [row["feature"] for row in listed(page)] == ["f2", "f3", "f1", "f0"]
     assert re.search("f2 .* AUC 1.00, higher in a", printed)
     assert "AUC 1.00, higher in a" in page
 
@@ -185,7 +182,7 @@ def test_bad_flags_for_the_results(flags, cause, capsys):
     assert cause in error_line(capsys)
 
 
-def test_the_page_turns_the_interval_and_the_fold_change_with_the_auc():
+def test_the_page_turns_the_interval_with_the_auc_but_not_the_fold_change():
     y = np.tile(["a", "b"], 30)
     X = np.random.default_rng(0).lognormal(size=(60, 1))
     X[y == "a"] *= 4
@@ -194,4 +191,5 @@ def test_the_page_turns_the_interval_and_the_fold_change_with_the_auc():
     assert table["auc"][0] < 0.3
     assert row.effect == 1 - table["auc"][0]
     assert row.interval == (1 - table["ci_high"][0], 1 - table["ci_low"][0])
-    assert row.fold == -table["log2_fold_change"][0] > 1
+    assert row.fold == table["log2_fold_change"][0] < -1
+    assert row.sentence.endswith(f"{row.fold:.2f}, b against a.".replace("-", "−"))

@@ -49,7 +49,7 @@ def test_a_hump_is_no_marker_and_the_report_gets_its_data(rng):
     assert_allclose(data.profiles[0], MZ)
     assert_allclose(data.profiles[1], [X[~is_b].mean(0), X[is_b].mean(0)], rtol=1e-5)
     assert_allclose(data.ion_count, X.sum(axis=1))
-    assert max(Tissue(data.cohort, data.coords).image(data.X[:, 0]).shape) < 10
+    assert max(Tissue.of_study(data).shape) < 10
 
 
 @pytest.mark.parametrize(

@@ -1,1 +1,1 @@
-"""The pictures of the page."""
+"""The pictures of a report, as descriptions that the page and the files share."""

@@ -1,102 +1,144 @@
-"""A top marker's picture: its units, its peak, its interval and its ion image."""
+"""A marker's picture: its units' values, and for spectra its peak and its ion image."""
 
-from typing import Any
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from matplotlib.colors import ListedColormap
-from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
 
 from ..._analysis.analysis import Analysis
+from ..._analysis.likeness import unit_names, unit_rows
 from ..._utils.matrices import dense_columns
-from .drawing import INK, WIDTH, address, colours, new_figure, plain
-from .outcomes import scatter, survival_curves
-from .peaks import enlarged
-from .tissue import Tissue, image_limits
+from ...plot._charts.colours import INK
+from ...plot._charts.marks import (
+    FLOOR_DEPTH,
+    Axis,
+    Chart,
+    Dots,
+    Each,
+    Picture,
+    evenly,
+    log10,
+)
+from ...plot._charts.names import short_names
+from .. import wording
+from ..feature_names import full_names
+from .classes import Shown
+from .peaks import peak_chart, peak_cost
+from .survival import survival_chart
+from .tissue import Tissue
 
-_MOST_DOTS = 1500  # for each class
-_GOLDEN = (5**0.5 - 1) / 2
-
-
-def card(analysis: Analysis, column: int, tissue: Tissue | None) -> str:
-    cohort = analysis.data.cohort
-    n_classes = len(cohort.class_names)
-    pictures = {"classes": _dots, "continuous": scatter, "survival": survival_curves}
-    draw = pictures[cohort.roles.kind]
-    if tissue is None:
-        thirds = 2 if n_classes > 5 else 1
-        figure = Figure((WIDTH * thirds / 3, 2.7), layout="constrained")
-        draw(figure.subplots(), analysis, column)
-        return address(figure)
-    figure = new_figure(2.7)
-    ratios = (min(1.1 + 0.4 * n_classes, 4), 2.2, 3, 3)
-    dots, peak, ions, classes = figure.subplots(1, 4, width_ratios=ratios)
-    draw(dots, analysis, column)
-    _peak(peak, analysis, column)
-    values = dense_columns(analysis.data.X, [column]).ravel()
-    image = _map(ions, tissue, values, "viridis", image_limits(values))
-    bar = figure.colorbar(image, cax=ions.inset_axes((1.03, 0.1, 0.03, 0.7)))
-    bar.ax.tick_params(labelsize=8)
-    bar.ax.set_frame_on(False)
-    palette = ListedColormap(colours(n_classes))
-    _map(classes, tissue, cohort.classes.codes, palette, (-0.5, n_classes - 0.5))
-    return address(figure)
+_MOST_DOTS = 5000
+_FEWEST_DOTS = 8  # of a class, however many markers share the page
+_LONGEST_CLASS = 18  # letters under the axis; the legend has the whole name
+_CLASS_WIDTH = 45  # pixels
+_SCATTER = 0.56  # the share of its place that a class's dots are spread over
+_GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly, with no random numbers
+_OVERHEAD = 80  # bytes for each feature: its titles, and the ends of its scales
+_MOST_COSTLY = 400_000  # bytes: no feature's pictures need more
 
 
-def _peak(ax: Any, analysis: Analysis, column: int) -> None:
-    mz, spectra, is_profile = enlarged(analysis, column)
-    centre, n_classes = analysis.data.positions[column], len(spectra)
-    ax.axvline(centre, color="#d5dae0", linewidth=1, zorder=0)
-    reach = np.abs(mz - centre).max() or 1
-    for at, (colour, y) in enumerate(zip(colours(n_classes), spectra, strict=True)):
-        if is_profile:
-            ax.plot(mz, y, color=colour, linewidth=1.3)
-        else:  # sticks, side by side
-            x = mz + 0.06 * reach * (at - (n_classes - 1) / 2)
-            ax.vlines(x, 0, y, color=colour, linewidth=2)
-    ax.set(xlabel="m/z", xlim=(centre - 1.2 * reach, centre + 1.2 * reach), yticks=[])
-    ax.spines.left.set_visible(False)
-    ax.locator_params("x", nbins=3)
-    ax.ticklabel_format(axis="x", useOffset=False)
+@dataclass
+class Cards:
+    """Describes the pictures of any features, in as much detail as there is room."""
 
+    analysis: Analysis
 
-def _dots(ax: Any, analysis: Analysis, column: int) -> None:
-    names, labels = analysis.data.cohort.class_names, analysis.data.cohort.units[1]
-    values = dense_columns(analysis.unit_means, [column]).ravel()
-    low, high = np.nanmin(values), np.nanmax(values)
-    undetected = low - 0.12 * ((high - low) or 1)
-    for at, colour in enumerate(colours(len(names))):
-        own = np.sort(values[labels == at])
-        own = own[np.linspace(0, len(own) - 1, min(len(own), _MOST_DOTS)).astype(int)]
-        x = at + 0.56 * ((np.arange(len(own)) * _GOLDEN + 0.5) % 1 - 0.5)
-        look = {"color": colour, "alpha": 0.75, "rasterized": len(own) > 200}
-        size = 4.5 if len(own) <= 100 else 2.5
-        ax.plot(x, own, "o", markersize=size, markeredgewidth=0, **look)
-        if (is_missing := np.isnan(own)).any():
-            y = np.full(is_missing.sum(), undetected)
-            ax.plot(x[is_missing], y, "x", markersize=size, **look)
-        median = analysis.table[f"median_{names[at]}"][column]
-        ax.plot([at - 0.36, at + 0.36], [median] * 2, color=INK, linewidth=1.6)
-    shown = [plain(name, 18) for name in names]
-    is_crowded = sum(map(len, shown)) + 2 * len(shown) > 32
-    slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
-    ax.set_xticks(range(len(names)), shown, **(slant if is_crowded else {}))
-    ax.set(xlim=(-0.6, len(names) - 0.4), ylabel="intensity")
+    @cached_property
+    def tissue(self) -> Tissue | None:
+        return Tissue.of_study(self.analysis.data)
 
+    @cached_property
+    def _classes(self) -> Shown:
+        return Shown.of(self.analysis.data.cohort.classes)
 
-def _map(
-    ax: Any, tissue: Tissue, values: np.ndarray, palette: Any, limits: tuple
-) -> Any:
-    image = ax.imshow(
-        tissue.image(values),
-        cmap=palette,
-        clim=limits,
-        interpolation="nearest",
-        zorder=2,
-    )
-    for name, corner, size in tissue.panels:
-        ax.add_patch(Rectangle(corner - 0.5, *size, color="#eef0f3", linewidth=0))
-        label = plain(name, 48 // int(np.ceil(len(tissue.panels) ** 0.5)))
-        ax.text(*(corner - 0.5), label, fontsize=8, va="bottom", in_layout=False)
-    ax.set_axis_off()
-    return image
+    @cached_property
+    def _rows(self) -> np.ndarray:
+        return unit_rows(self.analysis.data)
+
+    @property
+    def _fixed_cost(self) -> int:
+        return _OVERHEAD + len(self._classes.names) + peak_cost(self.analysis.data)
+
+    @property
+    def full_cost(self) -> int:
+        """About the bytes that one feature's pictures take at their best."""
+        n_cells = 0 if self.tissue is None else self.tissue.n_cells
+        return self._fixed_cost + min(len(self._rows), _MOST_DOTS) + n_cells
+
+    def picture(self, columns: np.ndarray, most_bytes: int = _MOST_COSTLY) -> Picture:
+        """Describe these features at once. Each may take about ``most_bytes``."""
+        analysis, data = self.analysis, self.analysis.data
+        room = max(most_bytes - self._fixed_cost, 1)
+        units = self._units(room if self.tissue is None else room // 2)
+        values = dense_columns(analysis.unit_means, columns).T
+        charts, remarks = [self._of_units(values, units)], []
+        if len(units) < len(self._rows) and data.cohort.roles.kind != "survival":
+            remarks.append(f"{len(units):,} of {len(self._rows):,} samples are drawn.")
+        if data.cohort.files is not None:
+            charts.append(peak_chart(analysis, columns, self._classes))
+        if self.tissue is not None:
+            step = self.tissue.step_for(room - len(units))
+            charts += [self.tissue.ion_images(columns, step), self.tissue.class_map()]
+            if step > 1:
+                remarks.append(f"The ion image is {step} times coarser than the map.")
+        rows, names = wording.Rows(analysis), full_names(data)
+        return Picture(
+            Each([names[column] for column in columns]),
+            Each([" ".join([rows[x].sentence, *remarks]) for x in columns.tolist()]),
+            charts,
+        )
+
+    def _units(self, most: int) -> np.ndarray:
+        """Thin the large classes first. The choice is blind to the values."""
+        places = self._classes.places[self._rows]
+        if len(places) <= (most := min(most, _MOST_DOTS)):
+            return np.arange(len(places))
+        sizes = np.bincount(places)
+        caps = np.arange(1, most + 1)
+        n_fitting = np.sum(np.minimum.outer(caps, sizes).sum(axis=1) <= most)
+        cap = max(int(n_fitting), _FEWEST_DOTS)
+        own = (np.flatnonzero(places == place) for place in range(len(sizes)))
+        return np.concatenate([evenly(members, cap) for members in own])
+
+    def _of_units(self, values: np.ndarray, units: np.ndarray) -> Chart:
+        """``values`` has a row for each feature, and a column for each of all units."""
+        data, classes = self.analysis.data, self._classes
+        cohort, label = data.cohort, data.cohort.roles.label
+        if cohort.roles.kind == "survival":
+            return survival_chart(values, cohort.y[self._rows], label)
+        heights, y = self._heights(values)
+        names = unit_names(data, units)
+        if not cohort.has_classes:
+            x = cohort.y[self._rows[units]]
+            dots = Dots(x, Each(heights[:, units]), classes.colours[:1], names=names)
+            return Chart([dots], Axis(label), y)
+        of_units = classes.places[self._rows]
+        places, n_classes = of_units[units], len(classes.names)
+        turns = np.argsort(np.argsort(places, kind="stable"))
+        x = places + _SCATTER * ((turns * _GOLDEN + 0.5) % 1 - 0.5)
+        medians = [np.median(heights[:, of_units == at], 1) for at in range(n_classes)]
+        own = Each(heights[:, units])
+        marks = [
+            Dots(x, own, classes.colours, places, classes.names, names),
+            Dots(np.arange(n_classes), Each(np.transpose(medians)), [INK], shape="bar"),
+        ]
+        ticks = short_names(classes.names, _LONGEST_CLASS)
+        x_axis = Axis(label, (-0.6, n_classes - 0.4), names=ticks)
+        return Chart(marks, x_axis, y, width=min(150 + _CLASS_WIDTH * n_classes, 900))
+
+    def _heights(self, values: np.ndarray) -> tuple[np.ndarray, Axis]:
+        """Put amounts on a log axis, and what has no place there on its floor."""
+        is_log = self.analysis.are_amounts(values.T)
+        heights = np.where(is_log[:, None], log10(values), values).astype(float)
+        is_placed = np.isfinite(heights)
+        low = np.min(heights, axis=1, where=is_placed, initial=np.inf)
+        high = np.max(heights, axis=1, where=is_placed, initial=-np.inf)
+        low, high = (np.where(is_placed.any(axis=1), end, 0) for end in (low, high))
+        floors = low - FLOOR_DEPTH * np.where(high > low, high - low, 1)
+        axis = Axis(
+            wording.value_name(self.analysis),
+            is_log=Each(is_log),
+            floor=Each(np.where(is_placed.all(axis=1), np.nan, floors)),
+            floor_name="not detected",
+        )
+        return np.where(is_placed, heights, floors[:, None]), axis

@@ -1,61 +1,166 @@
-"""Lay the slides side by side, so that one image shows a value over all of them."""
+"""Lay whole sections side by side, so that one image shows a value over all of them."""
 
+from collections.abc import Iterator
+from functools import cached_property
 from math import ceil
+from typing import Self
 
 import numpy as np
 
-from ..._study.cohort import Cohort
+from ..._study.measurements import Measurements
+from ..._study.sections import Section
+from ..._utils.matrices import dense, group_means
+from ...plot._charts.colours import GREY, INK, PALE, VIRIDIS
+from ...plot._charts.marks import Axis, Chart, Each, Image, Line, Mark, Texts
+from ...plot._charts.names import short_names
+from ...plot._overlays import border, scale_bar
+from .classes import Shown
 
-_MOST_PANELS = 12
+MOST_SECTIONS = 12
+_MOST_CELLS = 100_000  # of all its sections together
 _ASPECT = 1.25  # of the whole
-
-
-def image_limits(values: np.ndarray) -> tuple[float, float]:
-    """Cut at the 1st and 99th percentiles, so that no hot pixel darkens the rest."""
-    low, high = np.quantile(values, [0.01, 0.99])
-    return (low, high) if low < high else (values.min(), values.max())
+_GAP = 0.1  # between sections, as a share of the whole's height; it holds their names
+_LONGEST_NAME = 20  # letters
+_HOT = 0.01  # the share of cells at either end, whose values would pale the rest
+_MOST_BORDER = 60_000  # points; more mean scattered labels, and would hide the image
+_EMPTY_COST = 0.1  # of a cell without a value, which compresses well
 
 
 class Tissue:
-    """A panel for each slice of each file, cropped to its labelled pixels."""
+    """A mosaic of sections, with a cell for each pixel or for each few."""
 
-    def __init__(self, cohort: Cohort, coords: np.ndarray, most: int = 240) -> None:
-        """Larger slides are thinned to ``most`` cells along a panel's side."""
-        assert cohort.files is not None
-        keys = np.column_stack([cohort.files.codes, coords[:, 2]])
-        panels, of_pixel = np.unique(keys, axis=0, return_inverse=True)
-        self.n_hidden = max(len(panels) - _MOST_PANELS, 0)
-        panels = panels[:_MOST_PANELS]
-        members = [np.flatnonzero(of_pixel.ravel() == at) for at in range(len(panels))]
-        places = [coords[rows, :2] - coords[rows, :2].min(axis=0) for rows in members]
-        extent = np.max([each.max(axis=0) for each in places], axis=0)
-        step = int(extent.max()) // most + 1
-        size = extent // step + 1
-        across = np.sqrt(len(panels) * _ASPECT * size[1] / size[0])
-        n_columns = int(np.clip(round(across), 1, len(panels)))
-        n_rows = ceil(len(panels) / n_columns)
-        gap = ceil(0.09 * max(size[1] * n_rows, size[0] * n_columns / _ASPECT))
-        corners = [
-            (size + gap) * divmod(at, n_columns)[::-1] + (0, gap)
-            for at in range(len(panels))
+    def __init__(
+        self, data: Measurements, sections: list[Section], most_cells: int = _MOST_CELLS
+    ) -> None:
+        self._data, self._sections = data, sections
+        self._classes = Shown.of(data.cohort.classes)
+        largest = np.max([each.ion_count.shape for each in sections], axis=0)
+        self._thinning = ceil(np.sqrt(len(sections) * largest.prod() / most_cells))
+        self._size = size = -(-largest // self._thinning)
+        across = np.sqrt(len(sections) * _ASPECT * size[0] / size[1])
+        n_columns = int(np.clip(round(across), 1, len(sections)))
+        grid = np.array([ceil(len(sections) / n_columns), n_columns])
+        self._gap = gap = ceil(_GAP * np.max(size * grid / (1, _ASPECT)))
+        self._corners = [
+            (size + gap) * divmod(at, n_columns) for at in range(len(sections))
         ]
-        width, height = (size + gap) * (n_columns, n_rows) - (gap, 0)
-        self.shape = height, width
-        self._pixels = np.concatenate(members)
-        self._cells = np.vstack(
-            [
-                each // step + corner
-                for each, corner in zip(places, corners, strict=True)
-            ]
-        )
-        names, has_slices = cohort.files.names.tolist(), np.ptp(coords[:, 2]) > 0
-        self.panels = [
-            (f"{names[file]}, z = {z}" if has_slices else names[file], corner, size)
-            for (file, z), corner in zip(panels, corners, strict=True)
-        ]
+        self.shape = tuple(((size + gap) * grid - gap).tolist())
 
-    def image(self, values: np.ndarray) -> np.ndarray:
-        """Return each cell's value, or NaN. One pixel stands for those in its cell."""
-        image = np.full(self.shape, np.nan)
-        image[self._cells[:, 1], self._cells[:, 0]] = values[self._pixels]
+    @classmethod
+    def of_study(cls, data: Measurements) -> Self | None:
+        return cls(data, data.sections[:MOST_SECTIONS]) if data.sections else None
+
+    @cached_property
+    def _pixels(self) -> tuple[np.ndarray, np.ndarray]:
+        """The rows of X that lie in the mosaic, and each one's row and column there."""
+        files, coords = self._data.cohort.files, self._data.coords
+        assert files is not None
+        assert coords is not None
+        rows, cells = [], []
+        for section, corner in zip(self._sections, self._corners, strict=True):
+            is_own = (files.codes == section.file) & (coords[:, 2] == section.z)
+            places = coords[is_own, :2] - section.origin
+            rows.append(np.flatnonzero(is_own))
+            cells.append(places[:, ::-1] // (section.step * self._thinning) + corner)
+        return np.concatenate(rows), np.vstack(cells)
+
+    @cached_property
+    def n_cells(self) -> int:
+        """About the bytes that an ion image takes."""
+        n_filled = np.count_nonzero(~np.isnan(self._class_image))
+        return int(n_filled + _EMPTY_COST * np.prod(self.shape))
+
+    def step_for(self, most_bytes: int) -> int:
+        """Return the side of the cells with which an ion image has that size."""
+        return min(ceil(np.sqrt(self.n_cells / max(most_bytes, 1))), min(self.shape))
+
+    @cached_property
+    def _class_image(self) -> np.ndarray:
+        (rows, cells), image = self._pixels, np.full(self.shape, np.nan)
+        image[*cells.T] = self._classes.places[rows]
         return image
+
+    def mosaic(self, images: list[np.ndarray]) -> np.ndarray:
+        """Join an image of each section."""
+        whole = np.full(self.shape, np.nan)
+        for image, (top, left) in zip(images, self._corners, strict=True):
+            own = image[:: self._thinning, :: self._thinning]
+            whole[top : top + own.shape[0], left : left + own.shape[1]] = own
+        return whole
+
+    def ion_images(self, columns: np.ndarray, step: int) -> Chart:
+        """A cell shows the mean of its pixels."""
+        rows, cells = self._pixels
+        shape = [ceil(side / step) for side in self.shape]
+        flat = np.ravel_multi_index(tuple(cells.T // step), shape)
+        filled, codes = np.unique(flat, return_inverse=True)
+        images = np.full((len(columns), np.prod(shape)), np.nan, np.float32)
+        limits = np.tile([0.0, 1.0], (len(columns), 1))
+        if len(rows):
+            means = dense(group_means(self._data.X[:, columns][rows], codes)).T
+            limits = np.quantile(means, [_HOT, 1 - _HOT], axis=1).T
+            is_rare = limits[:, 0] == limits[:, 1]
+            limits[is_rare] = np.quantile(means[is_rare], [0, 1], axis=1).T
+            images[:, filled] = means.clip(limits[:, :1], limits[:, 1:])
+        values = Each(images.reshape(-1, *shape))
+        image = Image(values, VIRIDIS, Each(limits), "intensity", step=step)
+        marks: list[Mark] = [self._measured(), image, *self.outlines()]
+        return self.chart(marks, "Ion image", width=300)
+
+    def class_map(self) -> Chart:
+        colours = self._classes.colours
+        image = Image(self._class_image, [*colours, GREY], np.array([0, len(colours)]))
+        return self.chart([self._measured(), image, self._classes.key], "Classes")
+
+    def _measured(self) -> Image:
+        """All of each section, labelled or not."""
+        counts = self.mosaic([section.ion_count for section in self._sections])
+        return Image(counts * 0, [PALE] * 2, np.arange(2))
+
+    def outlines(self) -> list[Mark]:
+        colours = self._classes.colours
+        lines = [border(self._class_image == at) - 0.5 for at in range(len(colours))]
+        if sum(map(len, lines)) > _MOST_BORDER:
+            return []
+        pairs = zip(lines, colours, strict=True)
+        return [Line(line[:, 0], line[:, 1], own, width=1) for line, own in pairs]
+
+    def chart(self, marks: list[Mark], title: str = "", width: int = 220) -> Chart:
+        """Add the sections' names and scale bars, and keep the pixels' shape."""
+        height, across = self.shape
+        tops, lefts = np.transpose(self._corners) - 0.5
+        names = Texts(lefts, tops, short_names(self._names(), _LONGEST_NAME))
+        size = self._sections[0].pixel_size or (1, 1)
+        return Chart(
+            [*marks, names, *self._scale_bars()],
+            Axis(limits=(-0.5, across - 0.5), is_hidden=True),
+            Axis(limits=(height + 1.3 * self._gap, -self._gap - 0.5), is_hidden=True),
+            title,
+            height=260,
+            width=width,
+            aspect=size[1] / size[0],
+        )
+
+    def _names(self) -> list[str]:
+        assert self._data.cohort.files is not None
+        files = self._data.cohort.files.names.tolist()
+        if len(self._data.sections) <= len(files):
+            return [files[each.file] for each in self._sections]
+        return [f"{files[each.file]}, z = {each.z}" for each in self._sections]
+
+    def _scale_bars(self) -> Iterator[Mark]:
+        """Draw one bar below all sections, or one in each if their scales differ."""
+        widths = [
+            each.pixel_size and each.pixel_size[0] * each.step * self._thinning
+            for each in self._sections
+        ]
+        places = [(self.shape[0] + self._gap, 0, self.shape[1])]
+        if len(set(widths)) > 1:
+            height, across = self._size
+            places = [(top + height - 1, left, across) for top, left in self._corners]
+        for (y, x, room), micrometres in zip(places, widths, strict=False):
+            if micrometres:
+                length, text = scale_bar(room * micrometres)
+                ends = x - 0.5 + np.array([0, length / micrometres])
+                yield Line(ends, np.full(2, y), INK, width=3)
+                yield Texts(ends[:1], np.full(1, y), [text])

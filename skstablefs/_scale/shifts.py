@@ -4,8 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._utils.labels import number_units
+from .._utils.labels import holds_several, number_units
 from .._utils.matrices import Matrix, dense, sum_rows
+
+# With fewer pairs, the spread of their differences is too often small by luck.
+_FEWEST_PAIRS = 3
 
 
 class Cells(NamedTuple):
@@ -29,19 +32,40 @@ class Cells(NamedTuple):
         return classes[1:] if len(classes) == 2 else classes
 
 
+def layouts_of(
+    labels: np.ndarray, strata: np.ndarray | None, groups: np.ndarray | None
+) -> list[Cells]:
+    """Return the ways to compare the classes: within strata, and within pairs.
+
+    A pair is a group that holds several classes. The tests compare it with itself, and
+    so see shifts that the differences between the groups would hide.
+    """
+    strata = np.zeros_like(labels) if strata is None else strata
+    layouts = [Cells.of(labels, strata)]
+    if groups is not None and len(groups):
+        pairs = number_units(groups, strata)[0]
+        if np.count_nonzero(holds_several(pairs, labels)) >= _FEWEST_PAIRS:
+            layouts.append(Cells.of(labels, pairs))
+    return [cells for cells in layouts if cells.compared]
+
+
 def scaled_logs(X: Matrix, scales: np.ndarray) -> np.ndarray:
     """Return the logs of the scaled values, and NaN where they are not positive."""
     values = dense(X) / np.where(scales > 0, scales, 1)[:, None]
     return np.log(np.where(values > 0, values, np.nan))
 
 
-def class_shifts(logs: np.ndarray, cells: Cells) -> np.ndarray:
-    """Set each compared class against the rest, as (classes, 3, columns).
+def class_shifts(logs: np.ndarray, layouts: list[Cells]) -> np.ndarray:
+    """Set each layout's compared classes against the rest, as (classes, 3, columns).
 
     The three are the shift, its standard error, and that error's degrees of freedom.
     A shift is the weighted mean of the strata's differences. It is NaN for a column
     that no stratum has on both sides.
     """
+    return np.vstack([_shifts_within(logs, cells) for cells in layouts])
+
+
+def _shifts_within(logs: np.ndarray, cells: Cells) -> np.ndarray:
     counts, sums = _sums(~np.isnan(logs), cells.of_unit), _sums(logs, cells.of_unit)
     within = np.nansum((logs - _ratio(sums, counts)[cells.of_unit]) ** 2, axis=0)
     freedom_within = np.maximum(counts - 1, 0).sum(axis=0)

@@ -12,7 +12,7 @@ from .._utils.matrices import Matrix
 from .._utils.messages import in_python, setting
 from .._utils.rules import warn
 from .quotients import reference_spectrum, row_scales
-from .shifts import Cells, class_shifts, scaled_logs
+from .shifts import class_shifts, layouts_of, scaled_logs
 
 # Each round scales by the last one's steady features, which sharpens the next shifts.
 _ROUNDS = 3
@@ -20,8 +20,10 @@ _ROUNDS = 3
 _ERRORS_APART = 3
 # and this far in its natural log. In a large study, every feature differs a little.
 _LOG_APART = 0.1
-# A feature in a smaller share of the units has too rough a shift to be judged by.
+# A feature in a smaller share of the units has a rough shift, which can hide a marker.
 _LEAST_SHARE_SEEN = 0.5
+# Yet rarer ones serve too, until a typical unit has this many values for its median.
+_ENOUGH_SEEN = 30
 # Below this share of steady features, they may be the markers and the rest the scale.
 _DOUBTFUL_SHARE = 2 / 3
 # Below this one, no shift is common, and the median over all is the safer guess.
@@ -35,7 +37,10 @@ _CELLS_PER_BLOCK = 2**20
 
 
 class Steadiness(NamedTuple):
+    """A column that is too rare to be judged is neither steady nor apart."""
+
     is_steady: np.ndarray  # for each column; true for all if too few were steady
+    is_apart: np.ndarray
     share: float  # of the judged columns that did not stand apart
 
     @property
@@ -59,56 +64,62 @@ class Steadiness(NamedTuple):
         )
 
 
-def steady_features(
-    X: Matrix, labels: np.ndarray | None, strata: np.ndarray | None = None
-) -> np.ndarray:
-    """Return a mask of the steady columns. With no labels, that is all of them."""
-    if labels is None:
-        return np.ones(X.shape[1], bool)
-    return judge_features(X, labels, strata).is_steady
-
-
 def judge_features(
     X: Matrix,
     labels: np.ndarray,
     strata: np.ndarray | None = None,
     reference: np.ndarray | None = None,
+    groups: np.ndarray | None = None,
 ) -> Steadiness:
-    """Tell which columns stand apart for no class, within strata.
+    """Tell which columns stand apart for no class, within strata and within groups.
 
     ``X`` is dense or CSR, with a row for each unit. Only its positive values count.
     With a ``reference``, the result does not depend on how the rows were scaled before.
     """
-    is_steady = np.ones(X.shape[1], bool)
-    n_seen = np.asarray((X > 0).sum(axis=0)).ravel()
-    judged = np.flatnonzero(n_seen >= _LEAST_SHARE_SEEN * X.shape[0])
-    cells = Cells.of(labels, np.zeros_like(labels) if strata is None else strata)
-    if not len(judged) or not cells.compared:
-        return Steadiness(is_steady, 1.0)
+    everything = np.ones(X.shape[1], bool)
+    shares_seen = np.asarray((X > 0).sum(axis=0)).ravel() / max(X.shape[0], 1)
+    judged = _most_seen(shares_seen)
+    layouts = layouts_of(labels, strata, groups)
+    if not len(judged) or not layouts:
+        return Steadiness(everything, ~everything, 1.0)
     reference = reference_spectrum(X) if reference is None else reference
     width = max(_CELLS_PER_BLOCK // X.shape[0], 1)
     blocks = np.split(judged, range(width, len(judged), width))
+    is_steady, is_apart = np.zeros((2, X.shape[1]), bool)
+    is_steady[judged] = True
     for _ in range(_ROUNDS):
         scales = row_scales(X, reference, is_steady)
-        parts = [class_shifts(scaled_logs(X[:, b], scales), cells) for b in blocks]
-        is_apart = np.any(
-            [_stands_apart(*each[:2]) for each in np.dstack(parts)], axis=0
-        )
-        if np.array_equal(is_steady[judged], ~is_apart):
+        parts = [class_shifts(scaled_logs(X[:, b], scales), layouts) for b in blocks]
+        found = np.dstack(parts)
+        is_far = np.any([_is_far(*each[:2]) for each in found], axis=0)
+        # Such a column tells nothing of the scale. If it is rare, that may be chance.
+        is_lacking = np.isnan(found[: len(layouts[0].compared), 0]).any(axis=0)
+        is_common = shares_seen[judged] >= _LEAST_SHARE_SEEN
+        is_apart[judged] = is_far | (is_lacking & is_common)
+        if np.array_equal(is_steady[judged], is_kept := ~is_far & ~is_lacking):
             break
-        is_steady[judged] = ~is_apart
-    if (share := float(is_steady[judged].mean())) < _USELESS_SHARE:
-        is_steady[:] = True
-    return Steadiness(is_steady, share)
+        is_steady[judged] = is_kept
+    n_counted = np.count_nonzero(is_steady | is_apart)
+    share = float(is_steady.sum() / n_counted) if n_counted else 1.0
+    if share < _USELESS_SHARE or not n_counted:
+        return Steadiness(everything, ~everything, share)
+    return Steadiness(is_steady, is_apart, share)
 
 
-def _stands_apart(shifts: np.ndarray, errors: np.ndarray) -> np.ndarray:
-    """Judge one class's shifts. A column that one side lacks wholly stands apart."""
+def _most_seen(shares_seen: np.ndarray) -> np.ndarray:
+    """Return the common columns, and the next ones until a typical unit has enough."""
+    ordered = np.sort(shares_seen)[::-1]
+    last = min(np.searchsorted(ordered.cumsum(), _ENOUGH_SEEN), len(ordered) - 1)
+    least = min(ordered[last], _LEAST_SHARE_SEEN)
+    return np.flatnonzero((shares_seen >= least) & (shares_seen > 0))
+
+
+def _is_far(shifts: np.ndarray, errors: np.ndarray) -> np.ndarray:
+    """Tell which of one class's shifts lie far from the commonest."""
     if not (has_error := np.isfinite(errors)).any():
-        return np.zeros(len(shifts), bool)
+        return has_error
     distances = np.abs(shifts - _commonest(shifts[has_error], errors[has_error]))
-    is_far = (distances > _ERRORS_APART * errors) & (distances > _LOG_APART)
-    return is_far | np.isnan(shifts)
+    return (distances > _ERRORS_APART * errors) & (distances > _LOG_APART)
 
 
 def _commonest(shifts: np.ndarray, errors: np.ndarray) -> float:

@@ -27,7 +27,7 @@ def find_depths(counts: csc_array, terms: Terms) -> np.ndarray:
         return counts.sum(axis=1)
     steadiness = judge_features(counts.tocsr(), terms.labels, terms.strata)
     steadiness.warn_of_doubt()
-    return counts @ steadiness.is_steady.astype(float)
+    return counts @ (~steadiness.is_apart).astype(float)
 
 
 def thin(counts: csc_array, depths: np.ndarray, seed: tuple[int, ...]) -> csc_array:

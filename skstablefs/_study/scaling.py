@@ -17,6 +17,7 @@ from .measurements import Measurements
 _FEWEST_FOR_MEDIAN = 3  # peaks; of two, either may be the marker
 _FEWEST_FOR_STEADY = 7  # peaks; a third of these is three, and so has a median
 _MOST_CHECKED_FEATURES = 1000  # a scale shows in all features, so these few tell
+_LEAST_EXCESS_OF_GAPS = 0.02  # of all values; a smaller one touches few features
 _QUOTIENT = "median quotient to the median spectrum"
 
 
@@ -27,6 +28,7 @@ def scale(data: Measurements, asked: str | None) -> None:
     data.steps["Scale"] = "none"
     if method != "none":
         with Logs.of(data.X, data.values).undone(data.X):
+            _warn_of_unequal_gaps(data)
             (_by_quotients if method == "quotient" else _by_ion_counts)(data)
 
 
@@ -82,12 +84,8 @@ def warn_of_unequal_scales(data: Measurements) -> None:
     cohort = data.cohort
     if data.coords is not None or data.steps["Scale"] != "none":
         return
-    X = _by_rows(data.X[:, :: -(-data.X.shape[1] // _MOST_CHECKED_FEATURES)])
-    X = Logs.of(data.X, data.values).undo(X.copy())
-    # Amounts are not negative, and other values have no quotients.
-    if not cohort.has_classes or (X < 0).sum() or X.shape[1] < _FEWEST_FOR_MEDIAN:
-        return
-    if found := UnitMeans.of(X, _design(cohort), None).outlying_class():
+    X = Logs.of(data.X, data.values).undo(_some_features(data.X).copy())
+    if found := _outlying_class(X, cohort):
         label, factor = found
         warn(
             f"The classes differ in scale: a typical feature is {factor:.2g} times as "
@@ -95,6 +93,37 @@ def warn_of_unequal_scales(data: Measurements) -> None:
             "comes from the depth, the dilution or the amount loaded, most markers are "
             f"false. Pass {setting('normalize', 'quotient')} to remove it."
         )
+
+
+def _warn_of_unequal_gaps(data: Measurements) -> None:
+    """Warn if the dimmer class has lost more values, which no scale brings back."""
+    cohort, X = data.cohort, _some_features(data.X)
+    codes, seen = cohort.classes.codes, np.asarray((X > 0).mean(axis=1)).ravel()
+    if np.ptp(np.bincount(codes, seen) / np.bincount(codes)) < _LEAST_EXCESS_OF_GAPS:
+        return
+    if not (found := _outlying_class(X, cohort)):
+        return
+    label, factor = found
+    own, others = seen[codes == label].mean(), seen[codes != label].mean()
+    if np.sign(factor - 1) * (own - others) >= _LEAST_EXCESS_OF_GAPS:
+        warn(
+            f"A typical feature was {factor:.2g} times as high in "
+            f"{cohort.class_names[label]!r} as in the other samples, and {own:.0%} of "
+            f"the values were detected there, against {others:.0%}. The scale can't "
+            "bring back what was too faint to detect. Distrust any marker that is "
+            "often not detected, and is higher in the brighter class."
+        )
+
+
+def _some_features(X: Matrix) -> Matrix:
+    return _by_rows(X[:, :: -(-X.shape[1] // _MOST_CHECKED_FEATURES)])
+
+
+def _outlying_class(X: Matrix, cohort: Cohort) -> tuple[int, float] | None:
+    # Amounts are not negative, and other values have no quotients.
+    if not cohort.has_classes or (X < 0).sum() or X.shape[1] < _FEWEST_FOR_MEDIAN:
+        return None
+    return UnitMeans.of(X, _design(cohort), None).outlying_class()
 
 
 class Rescaler:

@@ -54,7 +54,8 @@ class QuotientNormalizer(
         errors, and by over a tenth. This sees the classes, so ``y`` is required, and
         it must be refitted in each fold. It fails where most channels move one way,
         as in a pull-down. It warns if it keeps under two thirds of the channels that
-        it judged, and takes the plain median if it keeps under a third.
+        it judged, and takes the plain median if it keeps under a third. Channels that
+        most groups lack are left out too, unless too few would remain.
 
     Attributes
     ----------

@@ -92,3 +92,17 @@ def test_the_quotient_leaves_the_markers_out(has_batches):
     is_true = np.isin(table["feature"], [f"f{j}" for j in np.flatnonzero(is_marker)])
     assert table["selected"][is_true].all()
     assert table["selected"][~is_true].sum() <= 1
+
+
+@pytest.mark.parametrize("normalize", ["quotient", "tic"])
+def test_a_dim_class_that_lost_its_faint_values_gets_a_warning(normalize):
+    rng, y = rng_of(0), np.arange(40) % 2
+    equal = rng.lognormal(rng.normal(5, 1, 60), 0.4, (40, 60))
+    unequal = equal * 2.0 ** y[:, None]
+
+    def told(X):
+        return "".join(found(X, y, normalize=normalize)[1])
+
+    assert "too faint to detect" in told(np.where(unequal > 100, unequal, 0))
+    assert not told(np.where(equal > 100, unequal, 0))
+    assert not told(np.where(np.outer(y, np.arange(60) < 10), 0, equal))

@@ -87,6 +87,9 @@ def marker_table(
             A mean skips NaN, and the strata are pooled.
         ``detected_<class>``
             The share of the class's rows that are neither NaN nor zero.
+        ``seed_risk``
+            The selector's ``seed_risk_``, if it has one: the chance that another seed
+            decides the feature the other way.
 
         With more than two classes, each is set against the rest, in ``auc_<class>``,
         ``ci_low_<class>``, ``ci_high_<class>`` and ``log2_fold_change_<class>``.

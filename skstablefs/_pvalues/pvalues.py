@@ -1,6 +1,6 @@
 """Give each feature its p-value: from a law, from fixed draws, or from a tail."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -24,13 +24,14 @@ class PValues:
     values: np.ndarray
     is_bound: np.ndarray  # it lies beyond the last level, and may be smaller
     ran_out: np.ndarray  # it beat all of a fixed number of permutations
+    is_exact: np.ndarray  # the statistic's law was known
     n_permutations: int = 0
-    used_law: bool = False  # for some feature, the statistic's law was known
     used_chains: bool = False  # some tail went beyond the plain permutations
+    tails: list[Tail] = field(default_factory=list)
 
     @classmethod
     def filled(cls, count: int, value: float) -> Self:
-        return cls(np.full(count, value), *np.zeros((2, count), bool))
+        return cls(np.full(count, value), *np.zeros((3, count), bool))
 
 
 def compute_pvalues(
@@ -44,21 +45,21 @@ def compute_pvalues(
 
     Bounds go ``headroom`` times further down, for a caller that will multiply them.
     """
-    exact = np.maximum(null.statistic.exact_pvalues(observed, heights), _SMALLEST)
-    result = PValues(exact, *np.zeros((2, len(exact)), bool))
-    result.used_law = not np.isnan(exact).all()
-    if not len(pending := np.flatnonzero(np.isnan(exact))):
+    result = PValues.filled(len(observed), np.nan)
+    result.values = look_up(null, [], observed, heights)
+    result.is_exact = ~np.isnan(result.values)
+    if not len(pending := np.flatnonzero(~result.is_exact)):
         return result
 
     workers, draws = settings.workers, settings.n_permutations
     if isinstance(draws, str):
         distinct = np.unique(heights[pending])
         tables = null.plain_tables(distinct, workers)
-        tails = [
+        result.tails = [
             Tail(null, int(h), table) for h, table in zip(distinct, tables, strict=True)
         ]
         members = [pending[heights[pending] == height] for height in distinct]
-        _settle(result, tails, members, observed, settings, headroom)
+        _settle(result, members, observed, settings, headroom)
     else:
         counts = count_in_draws(
             null, observed[pending], heights[pending], draws, workers
@@ -68,15 +69,26 @@ def compute_pvalues(
     return result
 
 
+def look_up(
+    null: Null, tails: list[Tail], observed: np.ndarray, heights: np.ndarray
+) -> np.ndarray:
+    """Return the p-values that a law or these tails give with no more draws, or NaN."""
+    pvalues = np.maximum(null.statistic.exact_pvalues(observed, heights), _SMALLEST)
+    for tail in tails:
+        if (own := heights == tail.height).any():
+            pvalues[own] = tail.pvalues(observed[own])[0]
+    return pvalues
+
+
 def _settle(
     result: PValues,
-    tails: list[Tail],
     members: list[np.ndarray],
     observed: np.ndarray,
     settings: Settings,
     headroom: float,
 ) -> None:
     """Add a level to each tail whose features need one, until none does."""
+    tails = result.tails
     changed = list(range(len(tails)))
     with progress("permutations in the tail", None, settings.verbose) as advance:
         while changed:

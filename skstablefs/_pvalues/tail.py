@@ -16,7 +16,7 @@ from .chains import N_CHAINS, N_LEADERS, Chains, Starts
 from .null import Null, count_exceedances
 
 # A feature with more exceedances than this keeps its exact p-value.
-_PLAIN_LEADERS = 50
+PLAIN_LEADERS = 50
 # A level's chance is only as sure as the number of chains, or draws, that reached it.
 _ENOUGH_WITNESSES = 16
 # The chains give up on finding those after this many moves.
@@ -71,7 +71,7 @@ class Tail:
         self.null, self.height = null, height
         self.n_evaluations = 0
         everything = _Level(-np.inf, -np.inf, 1.0, len(plain))
-        first = everything.of_leaders(plain[None], _PLAIN_LEADERS)
+        first = everything.of_leaders(plain[None], PLAIN_LEADERS)
         # Each level but the last has a sorted sample of its statistics.
         self._levels, self._samples = [everything, first], [plain]
         self._draws = np.flatnonzero(first.holds(plain))[:N_CHAINS]

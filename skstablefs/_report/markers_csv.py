@@ -13,7 +13,7 @@ from .._study.measurements import Measurements
 
 Columns = dict[str, np.ndarray]
 
-_LATER = ("fold_low", "fold_high", "q_bh")
+_LATER = ("fold_low", "fold_high", "seed_risk", "q_bh")
 # Only some runs have these, and a program must not take a table's own for them.
 _OPTIONAL = {"selection_frequency", *_LATER}
 _NEGATIVE = re.compile(r"-\d+(\.\d+)?([eE][+-]?\d+)?", re.ASCII)

@@ -96,6 +96,9 @@ def test(analysis: Analysis) -> list[str]:
         sentences.append(
             f"Benjamini–Hochberg's rule, which assumes more, would select {count:,}."
         )
+    if np.isfinite(n_changed := np.sum(analysis.table.get("seed_risk", np.nan))):
+        changed = counted(round(n_changed), analysis.data.feature_noun)
+        sentences.append(f"Another seed is expected to decide {changed} the other way.")
     return [*sentences, *filter(None, [analysis.advice])]
 
 

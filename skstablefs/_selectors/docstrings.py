@@ -112,7 +112,12 @@ _PARTS = {
     "attributes": """\
     {shared_attributes}
     n_permutations_ : int
-        The number of permutations scored, those in the tail included.""",
+        The number of permutations scored, those in the tail included.
+    seed_risk_ : ndarray of shape (n_features,)
+        The estimated chance that another ``random_state`` puts the feature's q-value on
+        the other side of ``alpha``. Its sum is the number of decisions expected to
+        change. It is NaN where it cannot be estimated, as with an int
+        ``n_permutations``, with ``min_auc``, or with a large ``min_pvalue``.""",
     "subsample_attributes": """\
     subsample_indices_ : ndarray of shape (ℓ, m), or None
         The rows, or units, in each subsample. ``None`` where none are drawn.

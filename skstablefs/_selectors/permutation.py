@@ -16,7 +16,7 @@ from .._pvalues.settings import Settings
 from .._utils.containers import MatrixLike
 from .._utils.rules import is_word
 from .base import Selector
-from .description import Description
+from .description import Description, Table
 from .docstrings import with_shared_doc
 
 
@@ -53,6 +53,11 @@ class PermutationSelector(Selector):
         self.verbose = verbose
         self.min_pvalue = min_pvalue
         self.missing = missing
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if "pvalues_" in state and "seed_risk_" not in state:  # from an older release
+            self.seed_risk_ = np.full(len(self.pvalues_), np.nan)
 
     @with_shared_doc
     def fit(
@@ -99,6 +104,10 @@ class PermutationSelector(Selector):
     def _store(self, found: Screening, sample: Sample) -> None:
         self.n_permutations_ = found.n_permutations
         self._used_law, self._used_chains = found.used_law, found.used_chains
+        self.seed_risk_ = found.seed_risk
+
+    def _table_columns(self, sample: Sample) -> Table:
+        return {"seed_risk": self.seed_risk_.copy()}
 
     def _params_to_select_sooner(self) -> dict[str, object]:
         return {"min_pvalue": 1} if self.n_permutations == "auto" else {}

@@ -302,9 +302,11 @@ class SubsampledAUCSelector(SubsampledSelector):
         )
 
     def _table_columns(self, sample: Sample) -> Table:
-        if len(self.classes_) > 2:
-            return {}
-        return {"higher_in": higher_in(self.auc_ - 0.5, sample.design.target.names)}
+        columns = super()._table_columns(sample)
+        if len(self.classes_) == 2:
+            names = sample.design.target.names
+            columns["higher_in"] = higher_in(self.auc_ - 0.5, names)
+        return columns
 
     def _word_difference(self, table: Table, column: int) -> str:
         # The words stand beside the table's AUC, which is not that of the subsamples.

@@ -103,6 +103,14 @@ def test_either_rule_works_for_each_test(statistic):
     assert int(told[1]) == len(markers(bh))
 
 
+def test_the_seed_risk_follows_the_released_columns_and_is_summed():
+    report = analyse(study(30, 12))[0]
+    assert list(report.table)[-2:] == ["seed_risk", "q_bh"]
+    told = re.search(r"Another seed is expected to decide (\d+)", str(report))
+    assert int(told[1]) == round(report.selector.seed_risk_.sum())
+    assert "seed" not in str(analyse(study(30, 12), statistic="moderated")[0])
+
+
 @pytest.mark.parametrize(
     ("keywords", "cause"),
     [

@@ -41,14 +41,14 @@ def assert_same_table(a, b):
 def test_the_older_columns_come_first():
     X, y = make_data()
     older = ["auc", "median_0", "median_1", "log2_fold_change"]
-    newer = ["ci_low", "ci_high", "detected_0", "detected_1"]
+    newer = ["ci_low", "ci_high", "detected_0", "detected_1", "seed_risk"]
     assert list(tabulate(X, y)) == [*TESTS, "higher_in", *older, *newer]
     table = tabulate(X, y, selector=SubsampledXiSelector)
     assert list(table) == [*TESTS, *older, "higher_in", *newer]
     assert_array_equal(table["higher_in"], np.where(table["auc"] > 0.5, "1", "0"))
     names = ["auc", "median", "log2_fold_change", "ci_low", "ci_high", "detected"]
     by_class = [f"{name}_{label}" for name in names for label in range(3)]
-    assert list(tabulate(*make_data(classes=3))) == TESTS + by_class
+    assert list(tabulate(*make_data(classes=3))) == [*TESTS, *by_class, "seed_risk"]
 
 
 def test_the_tests_are_copies_of_the_selectors(selector):
@@ -173,7 +173,7 @@ def test_a_numeric_target_gets_spearmans_rho(selector, store):
     y = np.rint(X[:, 0] - X[:, 6])  # whole numbers, with ties
     fitted = fit(selector, X, y, target_type="continuous", n_permutations=0)
     table = marker_table(fitted, store(X), y)
-    assert list(table) == [*TESTS, "rho"]
+    assert list(table) == [*TESTS, "rho", "seed_risk"]
     expected = [stats.spearmanr(x, y).statistic for x in X.T[:-1]]
     assert_allclose(table["rho"], [*expected, np.nan], atol=1e-14)
 

@@ -93,7 +93,7 @@ def test_block_sizes_and_task_times(case, monkeypatch):
     monkeypatch.setattr(blocks, "_MAX_CELLS", 72 * 139)
     monkeypatch.setattr(blocks, "_FULL_VECTORS", 1)  # the last block has one column
     monkeypatch.setattr(sorting, "_CELLS_PER_CHUNK", 200)
-    monkeypatch.setattr(sums, "_KEYS_PER_CHUNK", 20_000)
+    monkeypatch.setattr(sums, "_PACKETS_PER_CHUNK", 20_000)
     monkeypatch.setattr(scores, "_CELLS_PER_CHUNK", 5000)
     monkeypatch.setattr(sweep, "_CELLS_PER_CHUNK", 5000)
     monkeypatch.setattr(tail, "_TASK_SECONDS", 0)

@@ -39,7 +39,8 @@ def combine_pvalues(
         combined.values[own] = np.minimum(combined.values[own], count * result.values)
         combined.is_bound[own] |= result.is_bound
         combined.ran_out[own] |= result.ran_out
+        combined.is_exact[own] |= result.is_exact
         combined.n_permutations += result.n_permutations
-        combined.used_law |= result.used_law
+        combined.tails += result.tails
         combined.used_chains |= result.used_chains
     return combined

@@ -55,6 +55,7 @@ def screen_beyond(
         pvalues=np.maximum(found.pvalues, of_limit),
         is_bound=found.is_bound & is_kept,
         ran_out=found.ran_out & is_kept,
+        seed_risk=np.full(len(is_kept), np.nan),
         min_auc=min_auc,
     )
 

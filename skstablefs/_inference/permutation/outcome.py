@@ -25,6 +25,7 @@ class Screening(Findings):
     is_bound: np.ndarray
     details: np.ndarray  # as the statistic measured them
     ran_out: np.ndarray
+    seed_risk: np.ndarray
     n_permutations: int
     used_law: bool
     used_chains: bool

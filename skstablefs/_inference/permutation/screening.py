@@ -1,5 +1,7 @@
 """One permutation test: units, subsamples, scores and p-values."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..._design.depth import warn_of_depth
@@ -11,7 +13,7 @@ from ..._design.units import Units
 from ..._engine.kernels import Roster
 from ..._engine.mrg32k3a import Stream
 from ..._pvalues.null import Null
-from ..._pvalues.pvalues import PValues
+from ..._pvalues.pvalues import PValues, look_up
 from ..._pvalues.settings import Settings
 from ..._statistics.schemes import choose_scheme
 from ..._statistics.subsample_mean import Floorless
@@ -22,6 +24,7 @@ from .comparisons import Comparison, combine_pvalues
 from .observe import observe
 from .outcome import Screening
 from .rank_tests import RankTest
+from .seed_risk import estimate_seed_risk
 
 # Each use of randomness has a stream of its own, so that none shifts another.
 _SUBSAMPLES, _TIES, _PERMUTATIONS, _REPLICATES, _STRATA, _OVERLAP = range(6)
@@ -60,6 +63,20 @@ def screen(
                 _compare(test, sample, part, settings, seed)[0] for part in matched
             ]
         pvalues = combine_pvalues(comparisons, is_tested, settings)
+
+    def retest(columns: np.ndarray) -> np.ndarray:
+        """Score these columns under another seed, against this seed's null law."""
+        other, quiet = seed[::-1], replace(settings, verbose=0)
+        cut = match_sizes(uncut, design, Stream(other, _REPLICATES))
+        some = replace(sample, X=sample.X[:, columns])
+        again = _compare(test, some, cut, quiet, other)[0].found
+        return look_up(overall.null, pvalues.tails, again.observed, again.heights)
+
+    seed_risk = np.full(len(is_tested), np.nan)
+    if settings.n_permutations == "auto" and len(comparisons) == 1:
+        seed_risk = estimate_seed_risk(
+            pvalues, is_tested, settings.fdr, retest, sample.X.shape[0]
+        )
     if indices is not None and not units.is_grouped:
         indices = np.flatnonzero(units.of_row >= 0)[indices]
     return Screening(
@@ -69,8 +86,9 @@ def screen(
         pvalues=pvalues.values,
         is_bound=pvalues.is_bound,
         ran_out=pvalues.ran_out,
+        seed_risk=seed_risk,
         n_permutations=pvalues.n_permutations,
-        used_law=pvalues.used_law,
+        used_law=bool(pvalues.is_exact.any()),
         used_chains=pvalues.used_chains,
         subsample_indices=indices,
         subsample_size=m,

@@ -15,7 +15,7 @@ from .logs import Logs
 from .measurements import Measurements
 
 _FEWEST_FOR_MEDIAN = 3  # peaks; of two, either may be the marker
-_FEWEST_FOR_STEADY = 7  # peaks; a third of these is three, and so has a median
+_FEWEST_FOR_STEADY = 7  # peaks; among fewer, one marker moves the median much
 _MOST_CHECKED_FEATURES = 1000  # a scale shows in all features, so these few tell
 _LEAST_EXCESS_OF_GAPS = 0.02  # of all values; a smaller one touches few features
 _QUOTIENT = "median quotient to the median spectrum"
@@ -41,26 +41,21 @@ def _by_quotients(data: Measurements) -> None:
             "were not scaled. A class that is brighter overall will show markers."
         )
         return
-    if has_few := has_peaks and X.shape[1] < _FEWEST_FOR_STEADY:
+    if has_peaks and X.shape[1] < _FEWEST_FOR_STEADY:
         warn(
             f"The scale is the median of only {peaks}, so a marker can make the others "
             f"seem to change. Compare with {setting('normalize', 'none')}."
         )
-    y, groups, strata = cohort.y, *map(cohort.metadata.get, ("groups", "strata"))
-    if cohort.has_classes:
-        fitted = QuotientNormalizer(exclude_markers=True).fit(X, y, groups, strata)
-        data.reference = fitted.reference_
+    # Any other target is cut into a few ranges, which serve as its classes here.
+    y = cohort.classes.names[cohort.classes.codes]
+    groups, strata = map(cohort.metadata.get, ("groups", "strata"))
+    fitted = QuotientNormalizer(exclude_markers=True).fit(X, y, groups, strata)
+    data.reference, data.steps["Scale"] = fitted.reference_, _QUOTIENT
+    if not fitted.is_steady_.all():
         kept = counted(int(fitted.is_steady_.sum()), data.feature_noun)
-        over = f"{kept} that shifted alike between the classes"
-    elif has_peaks and not has_few:
-        # A group whose target varies would hide its markers in one mean.
-        units = None if groups is None else cohort.units[0]
-        fitted = QuotientNormalizer(steady_share=1 / 3).fit(X, None, units, strata)
-        over = "steadiest third of the peaks"
-    else:
-        fitted, over = QuotientNormalizer().fit(X), ""
-    is_plain = fitted.is_steady_.all()
-    data.steps["Scale"] = _QUOTIENT if is_plain else f"{_QUOTIENT}, over the {over}"
+        data.steps["Scale"] += (
+            f", over the {kept} that shifted alike between the {_compared(cohort)}"
+        )
     divide_by_scales(X, row_scales(X, fitted.reference_, fitted.is_steady_))
 
 
@@ -88,10 +83,11 @@ def warn_of_unequal_scales(data: Measurements) -> None:
     if found := _outlying_class(X, cohort):
         label, factor = found
         warn(
-            f"The classes differ in scale: a typical feature is {factor:.2g} times as "
-            f"high in {cohort.class_names[label]!r} as in the other samples. If that "
-            "comes from the depth, the dilution or the amount loaded, most markers are "
-            f"false. Pass {setting('normalize', 'quotient')} to remove it."
+            f"The {_compared(cohort)} differ in scale: a typical feature is "
+            f"{factor:.2g} times as high in {cohort.class_names[label]!r} as in the "
+            "other samples. If that comes from the depth, the dilution or the amount "
+            "loaded, most markers are false. Pass "
+            f"{setting('normalize', 'quotient')} to remove it."
         )
 
 
@@ -115,13 +111,17 @@ def _warn_of_unequal_gaps(data: Measurements) -> None:
         )
 
 
+def _compared(cohort: Cohort) -> str:
+    return "classes" if cohort.has_classes else "ranges of the target"
+
+
 def _some_features(X: Matrix) -> Matrix:
     return _by_rows(X[:, :: -(-X.shape[1] // _MOST_CHECKED_FEATURES)])
 
 
 def _outlying_class(X: Matrix, cohort: Cohort) -> tuple[int, float] | None:
     # Amounts are not negative, and other values have no quotients.
-    if not cohort.has_classes or (X < 0).sum() or X.shape[1] < _FEWEST_FOR_MEDIAN:
+    if (X < 0).sum() or X.shape[1] < _FEWEST_FOR_MEDIAN:
         return None
     return UnitMeans.of(X, _design(cohort), None).outlying_class()
 

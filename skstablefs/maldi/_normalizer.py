@@ -45,8 +45,9 @@ class QuotientNormalizer(
     ----------
     steady_share : float, default=1.0
         Take the median over only this share of the channels: those whose scaled
-        values vary least between the groups' means. It uses no label. Pass 1 / 3 for
-        peaks and a numeric target, as so many may rise that they move even the median.
+        values vary least between the groups' means. It uses no label, but markers that
+        are precise stay in. With labels, ``exclude_markers`` does better: for a numeric
+        target, pass its thirds as the classes.
         A spectrum that has none of these channels is scaled by all.
     exclude_markers : bool, default=False
         Find the shift between the classes that most channels agree on, and leave out

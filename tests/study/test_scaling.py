@@ -5,15 +5,11 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_array_equal
 
 from benchmarks.calibration.scale import counts, peaks
 from skstablefs import find_markers
 from skstablefs._scale.units import UnitMeans
-from skstablefs._study.cohort import Cohort
-from skstablefs._study.measurements import Measurements
-from skstablefs._study.roles import Roles
-from skstablefs._study.scaling import Rescaler, scale
+from tests.frames import analyse, frame_of
 
 rng_of = np.random.default_rng
 
@@ -54,18 +50,24 @@ def test_equal_scales_seldom_get_the_warning():
     assert rate <= 0.01 + 3 * np.sqrt(0.01 * 0.99 / runs)
 
 
-def test_a_target_without_classes_gets_a_scale_that_sees_none(monkeypatch):
-    monkeypatch.setattr(Cohort, "has_classes", False)
-    X, y, *_ = peaks(0.25, 2.0, rng_of(0))
-    scaled = []
-    for bins in (y, rng_of(1).permutation(y)):
-        cohort = Cohort.of({"y": bins}, Roles("y"), None)
-        data = Measurements(X.copy(), cohort, None, isotope_group=np.arange(60))
-        scale(data, "quotient")
-        assert data.steps["Scale"].endswith("the steadiest third of the peaks")
-        assert Rescaler(data).scales(y == 0) is None
-        scaled.append(data.X)
-    assert_array_equal(*scaled)
+def test_the_markers_of_a_numeric_target_stay_out_of_the_scale():
+    rng = rng_of(0)
+    age, is_marker = rng.normal(size=90), np.arange(60) < 18
+    # The markers are the most precise features, so they vary no more than the others.
+    X = rng.lognormal(5, np.where(is_marker, 0.1, 0.3), (90, 60))
+    X *= 1.3 ** np.outer(age, is_marker)
+    frame = frame_of(X, y=age)
+    report, _ = analyse(frame, target_type="continuous", normalize="quotient")
+    slopes = np.polyfit(age, np.log(report.X), 1)[0]
+    assert slopes[~is_marker].mean() == pytest.approx(0, abs=0.02)
+
+
+def test_a_scale_that_follows_a_numeric_target_gets_the_warning():
+    age = rng_of(0).normal(size=60)
+    X = rng_of(1).lognormal(5, 0.2, (60, 10))
+    for fold, is_told in [(1.0, False), (1.5, True)]:
+        frame = frame_of(X * fold ** age[:, None], y=age)
+        assert ("in scale" in analyse(frame, target_type="continuous")[1]) == is_told
 
 
 def test_the_class_that_stands_out_is_named():

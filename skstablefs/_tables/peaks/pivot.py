@@ -37,11 +37,12 @@ class Pivot:
     def read(self, samples: Samples, query: Query) -> Features:
         self._check_constant(query.named, samples.places)
         features, names = self._features()
+        keys = self._found([*self._long.feature, *self._long.also])
         columns = {
             title: cells
             for at, title in self._titled()
             for cells, varies in [self._by_owner(at, features)]
-            if any(cells) and not varies.any() and title not in self.facts
+            if not varies.any() and (at in keys or title not in self.facts)
         }
         chosen = chosen_features(names, columns, self.samples, query)
         kept, names = chosen.positions, chosen.names

@@ -1,4 +1,4 @@
-"""Time and memory of reading a large peak table, beside pandas.read_csv.
+"""Time and memory of reading large tables, a workbook and single cells, beside pandas.
 
 Each reading has a process of its own. Times are CPU times, and the memory is the peak
 above that of the imports, over the size of the matrix. The tables are simulated.
@@ -7,17 +7,23 @@ above that of the imports, over the size of the matrix. The tables are simulated
 import resource
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import process_time
 
 import numpy as np
 import pandas as pd
+from anndata import AnnData
+from scipy.sparse import csr_matrix
 
+from skstablefs import find_markers, read_table
 from skstablefs._tables.peaks import Query, find_samples, read_features
 from skstablefs._tables.source import Source
 
 N_SAMPLES, N_FEATURES = 500, 50_000
+WORKBOOK = (100, 5000)
+N_CELLS, N_GENES, N_DONORS, GENES_PER_CELL = 50_000, 20_000, 40, 625
 
 
 def write(folder: Path, n_features: int, in_columns: bool, decimals: int) -> None:
@@ -59,7 +65,51 @@ def measure(reader: str, folder: Path) -> list[float]:
     return list(map(float, subprocess.check_output(command).split()))
 
 
+def workbook() -> None:
+    X = np.random.default_rng(0).lognormal(6, 1.5, WORKBOOK).round(2)
+    frame = pd.DataFrame(X).add_prefix("gene")
+    frame.insert(0, "class", np.resize(["a", "b"], len(X)))
+    with TemporaryDirectory() as name:
+        frame.to_excel(path := Path(name, "table.xlsx"), index=False)
+        start = process_time()
+        read_table(path, label="class")
+        ours = process_time() - start
+        pd.read_excel(path, engine="openpyxl")
+        theirs = process_time() - start - ours
+    print(f"A workbook: {ours:.1f} s, and {ours / theirs:.2f}× pandas.read_excel.")
+
+
+def write_cells(folder: Path) -> None:
+    rng, step = np.random.default_rng(0), N_GENES // GENES_PER_CELL
+    genes = rng.integers(0, step, (N_CELLS, GENES_PER_CELL), np.int32)
+    genes += step * np.arange(GENES_PER_CELL, dtype=np.int32)
+    counts = rng.integers(1, 4, genes.size, np.int8).astype(np.float32)
+    X = csr_matrix((counts, genes.ravel(), GENES_PER_CELL * np.arange(N_CELLS + 1)))
+    donors = np.arange(N_CELLS) % N_DONORS
+    obs = pd.DataFrame({"donor": donors, "class": donors % 2}).rename(index=str)
+    AnnData(X, obs).write_h5ad(folder / "cells.h5ad")
+
+
+def analyse_cells(normalize: str, folder: Path) -> None:
+    before, start = peak_bytes(), process_time()
+    roles = {"label": "class", "group": "donor"}
+    with warnings.catch_warnings(action="ignore"):  # nothing is selected
+        X = find_markers(folder / "cells.h5ad", **roles, normalize=normalize, jobs=1).X
+    size = X.data.nbytes + X.indices.nbytes
+    print(process_time() - start, (peak_bytes() - before) / size)
+
+
+def cells() -> None:
+    with TemporaryDirectory() as name:
+        write_cells(Path(name))
+        for normalize in ("none", "quotient"):
+            seconds, peak = measure(normalize, Path(name))
+            print(f"Cells, scaled by {normalize}: {seconds:.0f} s, peak {peak:.1f}×.")
+
+
 def main() -> None:
+    workbook()
+    cells()
     print("| samples in | decimals | seconds | over pandas | peak | over a tenth |")
     print("|---|---|---|---|---|---|")
     for in_columns, decimals in [(True, 2), (False, 2), (True, 14), (False, 14)]:
@@ -77,4 +127,8 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    read(sys.argv[1], Path(sys.argv[2])) if sys.argv[1:] else main()
+    if not sys.argv[1:]:
+        main()
+    else:
+        step = read if sys.argv[1] in ("ours", "pandas") else analyse_cells
+        step(sys.argv[1], Path(sys.argv[2]))

@@ -135,7 +135,7 @@ class Rescaler:
 
     def __init__(self, data: Measurements) -> None:
         self._X, self._reference, self._units = data.X, data.reference, None
-        self._logs = Logs(None)
+        self._tested, self._logs = data.X, Logs(None)
         if data.reference is not None:
             self._X, self._logs = _by_rows(data.X), Logs.of(data.X, data.values)
             if self._logs.doublings:
@@ -152,7 +152,8 @@ class Rescaler:
 
     def take(self, is_taken: np.ndarray, scales: np.ndarray | None) -> Matrix:
         """Return a copy of some rows, divided by their ``scales``."""
-        X = self._X[np.flatnonzero(is_taken)]
+        # A sparse matrix stays by columns, or the selector would copy it once more.
+        X = self._logs.undo(self._tested[np.flatnonzero(is_taken)])
         if scales is not None:
             divide_rows(X, scales[is_taken])
         return self._logs.take(X)

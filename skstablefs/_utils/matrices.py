@@ -40,6 +40,11 @@ def divide_rows(X: Matrix, divisors: np.ndarray, start: int = 0) -> None:
     if isinstance(X, np.ndarray):
         X[start : start + len(divisors)] /= divisors.reshape(len(divisors), -1)
         return
+    if X.format == "csc":  # all its rows, by one number each
+        for column in gen_batches(X.shape[1], _rows_per_chunk(X.T)):
+            stored = slice(X.indptr[column.start], X.indptr[column.stop])
+            X.data[stored] /= divisors[X.indices[stored]]
+        return
     for own in gen_batches(len(divisors), _rows_per_chunk(X)):
         ends = X.indptr[start + own.start : start + own.stop + 1]
         stored = slice(ends[0], ends[-1])

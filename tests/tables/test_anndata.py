@@ -82,7 +82,10 @@ def test_sparse_cells_stay_sparse():
     X = csr_matrix((counts, genes.ravel(), n_stored * np.arange(n_cells + 1)))
     donors = np.arange(n_cells) % 40
     obs = pd.DataFrame({"donor": donors, "class": donors % 2}).rename(index=str)
-    data, roles = AnnData(X, obs), {"label": "class", "group": "donor", "jobs": 1, "folds": 2}
+    data, roles = (
+        AnnData(X, obs),
+        {"label": "class", "group": "donor", "jobs": 1, "folds": 2},
+    )
     find_markers(data[:400, :50].copy(), **roles)  # compiles and imports
     tracemalloc.start()
     report = find_markers(data, **roles)

@@ -74,7 +74,8 @@ def choose_names(
     usable = [
         at
         for at, count in enumerate(counts)
-        if (count >= min(2, n) or 0 < _share(cells[at], _is_filled) < _MOST) and _OTHERS_WORDS.isdisjoint(words(titles[at]))
+        if (count >= min(2, n) or 0 < _share(cells[at], _is_filled) < _MOST)
+        and _OTHERS_WORDS.isdisjoint(words(titles[at]))
     ]
     full = [at for at in usable if _share(cells[at], _is_filled) >= _MOST]
     distinct = [at for at in full if counts[at] >= _MOST * n]

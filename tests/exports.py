@@ -377,7 +377,7 @@ def positions_before_numbers(s):
 def stacked_blocks(s):
     header, *rows = plain(s)[0]
     others = [[*row[:2], *(2 * x for x in row[2:])] for row in rows]
-    return [header, *rows, header, *others], None, []
+    return [header, *rows, ["Height", *header[1:]], *others], None, []
 
 
 @layout

@@ -11,6 +11,7 @@ from .numbers import is_text
 from .raw import RawTable, asked_for, several_fit
 
 IsHeader = Callable[[set[str]], object]  # is given a row's folded names
+_FEWEST_REPEATED = 4  # columns; a row of fewer may be the header's like by chance
 
 
 class NoFit(ValueError):
@@ -130,7 +131,7 @@ class Layout:
         repeat, is_title = None, False
         for line, cells in rows:
             first = next(filter(None, cells))
-            if cells == header:
+            if _repeats(cells, header):
                 repeat = line
                 continue
             if repeat and seen and (is_title or first in seen):
@@ -216,6 +217,14 @@ def _names(cells: list[str], separator: str | None) -> list[str]:
     if separator == " " and names[0] == "#":
         return list(filter(None, names[1:]))
     return [names[0].removeprefix("#").strip() or names[0], *names[1:]]
+
+
+def _repeats(cells: list[str], header: list[str]) -> bool:
+    """The first cell may differ, as it may say what the block holds."""
+    if len(header) < _FEWEST_REPEATED or len(cells) != len(header):
+        return cells == header
+    pairs = zip(islice(cells, 1, None), islice(header, 1, None), strict=True)
+    return all(fold(own) == fold(name) for own, name in pairs) and any(cells[1:])
 
 
 def _is_remark(cells: list[str], separator: str | None) -> bool:

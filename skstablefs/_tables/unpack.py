@@ -48,9 +48,9 @@ def first_bytes(opener: Opener, count: int) -> bytes:
         return file.read(count)
 
 
-def pieces(opener: Opener) -> Iterator[bytes]:
+def pieces(opener: Opener, n_bytes: int = _BYTES_PER_PIECE) -> Iterator[bytes]:
     with opener() as file:
-        yield from iter(partial(file.read, _BYTES_PER_PIECE), b"")
+        yield from iter(partial(file.read, n_bytes), b"")
 
 
 @contextmanager

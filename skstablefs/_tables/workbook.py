@@ -31,6 +31,8 @@ _ESCAPED = re.compile(r"_x(00[0-9A-Fa-f]{2})_")  # "_x000D_" is a carriage retur
 _MAIN = "officeDocument"
 _TRUE = ("1", "true")
 _DIGITS = "0123456789"
+_BYTES_PER_PIECE = 2**14  # more elements at once keep the garbage collector busy
+_SHORTEST_ROUNDED = 16  # letters; Excel writes 0.1 as 0.10000000000000001
 _WIDEST = 2**14  # columns of a worksheet
 _BYTES_PER_CELL = 32  # of XML, about; empty cells between values count against a limit
 
@@ -68,7 +70,7 @@ class _Book:
         parser: Any = XMLPullParser()
         n_bytes = 0
         endings = tuple(f"}}{tag}" for tag in tags)
-        for piece in pieces(partial(self._archive.open, path)):
+        for piece in pieces(partial(self._archive.open, path), _BYTES_PER_PIECE):
             parser.feed(piece := _EMPTY_ROWS.sub(_as_two_rows, piece))
             check_line(n_bytes := n_bytes + len(piece))
             for _, element in parser.read_events():
@@ -208,7 +210,10 @@ class Worksheet:
         if style in self._book.date_styles:
             with suppress(OverflowError, ValueError):
                 return cell_text(self._book.as_date(float(text)))
-        return text if text.lstrip("-").isdecimal() else Number(float(text))
+        if text.lstrip("-").isdecimal():
+            return text
+        is_plain = len(text) < _SHORTEST_ROUNDED and text[-1] != "0" and "E" not in text
+        return Number(text if is_plain else float(text))
 
 
 def worksheets(data: bytes) -> list[Worksheet]:

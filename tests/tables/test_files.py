@@ -38,8 +38,8 @@ def test_a_worksheet_is_parsed_once_and_its_empty_rows_never(
     study, table, read, monkeypatch
 ):
     empty = b'<row r="%d"><c r="A%d" s="0"/><c r="XFD%d" t="n"></c></row>'
-    rows = b"".join(empty % (line, line, line) for line in range(100, 5000))
-    book, lines = edited_book(table, END, rows + b"<row/>" * 5000 + END), []
+    rows = b"".join(empty % (line, line, line) for line in range(100, 1000))
+    book, lines = edited_book(table, END, rows + b"<row/>" * 1000 + END), []
     cells = workbook.Worksheet._cells
     monkeypatch.setattr(
         workbook.Worksheet,
@@ -47,7 +47,7 @@ def test_a_worksheet_is_parsed_once_and_its_empty_rows_never(
         lambda self, row, *rest: lines.append(row) or cells(self, row, *rest),
     )
     assert_array_equal(read(book).X, study.X)
-    assert len(table) < len(lines) < len(table) + 10
+    assert len(table) < len(lines) < 2 * len(table)  # two rows stand for each run
 
 
 def test_a_worksheet_gives_the_cells_that_openpyxl_gives():

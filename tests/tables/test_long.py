@@ -80,6 +80,14 @@ def test_bad_rows_are_named(table, read, row, cause):
         read([*table, row], **LONG)
 
 
+def test_a_misspelt_sample_is_told_of(table, read):
+    assert not read(table, **LONG).warnings
+    table[1][2] += "x"
+    assert (
+        f"fewer rows than the others: '{table[1][2]}'" in read(table, **LONG).warnings
+    )
+
+
 def test_the_three_columns_are_checked(table, read):
     with pytest.raises(ValueError, match=r"no column is named 'vial'. .* 'tube'"):
         read(table, long=["vial", "analyte", "ng/mL"])

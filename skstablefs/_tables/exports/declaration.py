@@ -20,6 +20,7 @@ class Wide:
     families: list[list[int]]
     # A cell for each column. The first names the samples, if it is titled "sample".
     facts: dict[str, list[str]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
     summaries: list[int] = field(default_factory=list)  # columns such as a class's mean
 
 

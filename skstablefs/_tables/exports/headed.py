@@ -98,7 +98,7 @@ def msdial(rows: Rows) -> Wide:
         if not {fold(row[at]) for row in facts.values()} <= {"na", "average", "stdev"}
     ]
     summaries = sorted(set(_named(header, first + 1)) - set(samples))
-    return Wide(header, body, [samples], facts, summaries)
+    return Wide(header, body, [samples], facts, summaries=summaries)
 
 
 def _first(row: Row) -> int:

@@ -7,9 +7,8 @@ from itertools import dropwhile, takewhile
 from ..cells import Row, Rows, as_value, fold, tidy
 from .declaration import Wide, add_pairs, padded, rows_after
 
-# mzTab's tables of proteins, peptides, small molecules and their ions: each one's
-# header starts with the key, and its rows with the value.
-_MZTAB_TABLES = {"prh": "prt", "peh": "pep", "smh": "sml", "sfh": "smf"}
+# What starts the header of each of mzTab's tables.
+_MZTAB_TABLES = {"prh", "peh", "psh", "smh", "sfh", "seh"}
 _ASSAY = re.compile(r"assay\[\d+\]")
 _ABUNDANCE = re.compile(r"(?:[a-z]+_)?abundance_(assay\[\d+\])")
 
@@ -62,12 +61,18 @@ def mztab(rows: Rows) -> Wide:
         "study_variable": [", ".join(variables.get(assay, ())) for assay in assays],
         "ms_run": [stated.get(f"{run}-location", "") for run in runs],
     }
-    body = rows_after(rows, line, lambda row: fold(row[0]) == _MZTAB_TABLES[kind])
+    later = rows_after(rows, line, lambda row: fold(row[0]) != "com")
+
+    def body() -> Iterator[Row]:
+        own = takewhile(lambda row: fold(row[1][0]) not in _MZTAB_TABLES, later())
+        return ((number, ["", *row[1:]]) for number, row in own)
+
     return Wide(
         (line, ["", *cells[1:]]),
-        lambda: ((number, ["", *row[1:]]) for number, row in body()),
+        body,
         [[at for at, assay in enumerate(assays) if assay]],
         facts,
+        [f"Only its first table of assays was read: {kind.upper()}, in line {line}."],
     )
 
 
@@ -78,11 +83,11 @@ def mwtab(rows: Rows) -> Wide:
         raise ValueError("it has no table of values. Use the study's file of results.")
     line, header = data[0][0], list(map(tidy, data[0][1]))
     listed = {
-        tidy(cells[2]): padded(cells, 5)
+        fold(cells[2]): padded(cells, 5)
         for _, cells in rows()
         if fold(cells[0]) == "subject_sample_factors" and len(cells) > 3
     }
-    own = [listed.get(name, [""] * 5) for name in header]
+    own = [listed.get(fold(name), [""] * 5) for name in header]
     facts = {"Subject": ["" if tidy(cells[1]) == "-" else cells[1] for cells in own]}
     if has_factors := len(data) > 1 and fold(data[1][1][0]) == "factors":
         add_pairs(facts, padded(data[1][1], len(header)))

@@ -74,6 +74,7 @@ def samples_of_wide(
         layout, True, np.array(columns, int), {}, set(), np.array(names)[columns]
     )
     samples.measured = set(chain(*wide.families, wide.summaries))
+    samples.notes += wide.notes
     if len(wide.families) > 1 and not query.patterns:
         others = listing(header[family[0]] for family in wide.families[1:])
         samples.notes.append(

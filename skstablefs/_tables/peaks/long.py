@@ -32,7 +32,7 @@ def check_not_long(layout: Layout, query: Query) -> None:
     numeric = {n: c for n, c in columns.items() if any(c) and not is_text(c[:100])}
     facts = set(map(fold, query.named))
     repeating = [n for n, c in columns.items() if 2 < len(set(c)) <= len(rows) / 3]
-    repeating.sort(key=lambda name: not _has_word(name, _FEATURE_WORDS))
+    repeating.sort(key=lambda n: (not _has_word(n, _FEATURE_WORDS), n in numeric))
     # A fact of the samples, such as their class, has fewer values than they have names.
     finest = sorted(repeating, key=lambda n: (n in numeric, -len(set(columns[n]))))
     for feature, sample in product(repeating, finest):
@@ -48,6 +48,7 @@ def check_not_long(layout: Layout, query: Query) -> None:
             if not any(_follows(cells, columns[key]) for key in (feature, sample))
         ]
         named = [n for n in values if _has_word(n, _VALUE_WORDS)]
+        named.sort(key=lambda name: "log" in fold(name))
         is_lone = len(values) == 1 and len(set(columns[feature])) >= _MANY_FEATURES
         n_signs = sum([is_named, bool(named), 0 < len(values) <= 2])
         if n_signs >= 2 or (is_lone and sample not in numeric):

@@ -18,6 +18,8 @@ from .ranges import check_cycles, is_above_range, place_above_range
 from .samples import Features, Query, Samples
 from .stored import chosen_features, stored_features
 
+_LEAST_SHARE = 0.2  # of the usual number of rows; even a poor run finds more features
+
 
 class Pivot:
     """Its samples and features are numbered in the order of their first rows."""
@@ -51,6 +53,7 @@ class Pivot:
         is_read = (rows >= 0) & (places >= 0)
         X = np.full((len(samples.places), len(kept)), np.nan)
         self._fill(X, self._rows[is_read], rows[is_read], places[is_read], names, query)
+        _warn_of_stubs(samples.names, np.bincount(self._of_row)[samples.places])
         header = self._table.header
         note(f"Its values are the column {header[self._value]!r}.")
         return stored_features(X, chosen, samples)
@@ -190,6 +193,15 @@ class Pivot:
         some[owners[codes > 0]] = codes[codes > 0]
         varies = np.bincount(owners, (codes > 0) & (codes != some[owners])) > 0
         return [texts[code] for code in some], varies
+
+
+def _warn_of_stubs(names: np.ndarray, n_rows: np.ndarray) -> None:
+    """A name that is misspelt in one row makes a sample in which nothing is found."""
+    if stubs := names[n_rows < _LEAST_SHARE * np.median(n_rows)].tolist():
+        warn(
+            f"These samples have far fewer rows than the others: {listing(stubs)}. "
+            f"Check their spelling, or pass them to {term('exclude')}."
+        )
 
 
 def _positions(kept: np.ndarray, n_all: int) -> np.ndarray:

@@ -44,10 +44,11 @@ def test_a_worksheet_is_parsed_once_and_its_empty_rows_never(
     monkeypatch.setattr(
         workbook.Worksheet,
         "_cells",
-        lambda self, row, *rest: lines.append(row) or cells(self, row, *rest),
+        lambda self, row, *rest: lines.append(len(row)) or cells(self, row, *rest),
     )
     assert_array_equal(read(book).X, study.X)
-    assert len(table) < len(lines) < 2 * len(table)  # two rows stand for each run
+    assert lines.count(len(table[0])) == len(table)
+    assert len(lines) < 100  # of over 1,900
 
 
 def test_a_worksheet_gives_the_cells_that_openpyxl_gives():

@@ -1,27 +1,43 @@
-"""What the folds add to the demo's time, and a report's size with 3,000 markers."""
+"""How large the page of a large study is, and how soon it is written and filtered.
 
-import csv
-import subprocess
-import sys
+The filter is timed if Playwright and Chromium are installed.
+"""
+
+import shutil
+import warnings
+from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from time import perf_counter
+from time import process_time
 
 import numpy as np
 
+from skstablefs import find_markers
 from skstablefs._demo.imzml_writer import write_imzml
 
-N_ROUNDS, N_MARKERS = 3, 3000
+N_MARKERS = 3000
+TABLES = [(100, 5000), (100, 20_000), (5000, 1500)]  # samples and features
+# The longest that a list takes to follow one of some keys, with its layout.
+FILTER = """Math.max(...[...document.querySelectorAll("input[type=search]")].flatMap(
+  (input) => ["1", "12", "123", ""].map((value) => {
+    const start = performance.now();
+    Object.assign(input, { value }).dispatchEvent(new Event("input"));
+    document.body.offsetHeight;
+    return performance.now() - start;
+  })))"""
 
 
-def run(folder: Path, *arguments: object) -> float:
-    command = [sys.executable, "-m", "skstablefs", "markers", *map(str, arguments)]
-    start = perf_counter()
-    subprocess.run(command, cwd=folder, check=True, capture_output=True)
-    return perf_counter() - start
+def write_table(folder: Path, n: int, p: int) -> dict[str, object]:
+    """Simulate a table in which every feature is a marker."""
+    y = np.arange(n) % 2
+    X = np.random.default_rng(0).lognormal(10 + y[:, None], 0.5, (n, p))
+    header = ",".join(["class", *(f"gene{j}x" for j in range(p))])
+    path = folder / "table.csv"
+    np.savetxt(path, np.column_stack([y, X]), "%.6g", ",", header=header, comments="")
+    return {"data": path, "subsamples": "all"}
 
 
-def write_study(folder: Path) -> list[str]:
+def write_study(folder: Path) -> dict[str, object]:
     """Simulate 100 patients of 25 pixels, in which every peak is a marker."""
     rng, mz = np.random.default_rng(0), 500 + np.cumsum(np.arange(N_MARKERS) % 3 + 0.3)
     places = np.argwhere(np.ones((50, 50))) + 1
@@ -33,32 +49,41 @@ def write_study(folder: Path) -> list[str]:
         f"{x},{y},{p},{p % 2}\n" for (x, y), p in zip(places, patients, strict=True)
     )
     (folder / "pixels.csv").write_text("x,y,patient,class\n" + "".join(rows))
-    return [
-        "A.imzML",
-        "--labels",
-        "pixels.csv",
-        "--label",
-        "class",
-        "--group",
-        "patient",
-    ]
+    files = {"data": folder / "A.imzML", "labels": folder / "pixels.csv"}
+    return files | {"group": "patient", "subsamples": "all"}
+
+
+def time_filter(page: Path) -> str:
+    if not (find_spec("playwright") and (chromium := shutil.which("chromium"))):
+        return "not timed"
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        tab = playwright.chromium.launch(executable_path=chromium).new_page()
+        tab.goto(page.as_uri())
+        tab.wait_for_selector("body.live")
+        return f"{tab.evaluate(FILTER):.0f} ms"
+
+
+def measure(name: str, folder: Path, study: dict[str, object]) -> None:
+    with warnings.catch_warnings(action="ignore"):
+        report = find_markers(**study, label="class", normalize="none", folds=0, jobs=1)
+    start = process_time()
+    page = report.write(folder / "output")[-1]
+    print(
+        f"{name}, {report.table['selected'].sum():,} markers: "
+        f"{page.stat().st_size / 1e6:.1f} MB, {process_time() - start:.1f} s of CPU "
+        f"to write, filter {time_filter(page)}",
+        flush=True,
+    )
 
 
 def main() -> None:
     with TemporaryDirectory() as name:
         folder = Path(name)
-        run(folder, "--demo")  # compiles the kernels
-        times = [
-            [run(folder, "--demo", "--folds", folds) for folds in (5, 0)]
-            for _ in range(N_ROUNDS)
-        ]
-        full, bare = np.median(times, axis=0)
-        print(f"The demo: {full:.1f} s, which is {full / bare:.2f}× that of --folds 0")
-        run(folder, *write_study(folder), "--normalize", "none")
-        with (folder / "output/markers.csv").open(encoding="utf-8-sig") as file:
-            n_markers = sum(row["selected"] == "True" for row in csv.DictReader(file))
-        size = (folder / "output/report.html").stat().st_size
-        print(f"A report with ion images of {n_markers:,} markers: {size / 1e6:.1f} MB")
+        for n, p in TABLES:
+            measure(f"{n:,} samples", folder, write_table(folder, n, p))
+        measure("2,500 pixels", folder, write_study(folder))
 
 
 if __name__ == "__main__":

@@ -104,14 +104,13 @@ class Analysis:
 
     @property
     def lacking(self) -> dict[int, np.ndarray]:
-        """For each class's code, the tested columns that it lacks wholly, if any."""
-        cohort, ranked = self.data.cohort, self.ranked
-        found = {
-            code: ranked[self.table[f"detected_{name}"][ranked] == 0]
-            for code, name in enumerate(
-                cohort.class_names if cohort.has_classes else ()
-            )
-        }
+        """By a class's code, what has no fold change as that class lacks it wholly."""
+        cohort, table, found = self.data.cohort, self.table, {}
+        for code, name in enumerate(cohort.class_names if cohort.has_classes else ()):
+            own = f"_{name}" if len(cohort.class_names) > 2 else ""
+            has_no_fold = np.isnan(table[f"log2_fold_change{own}"])
+            is_lacking = has_no_fold & (table[f"detected_{name}"] == 0)
+            found[code] = self.ranked[is_lacking[self.ranked]]
         return {code: columns for code, columns in found.items() if len(columns)}
 
     @property

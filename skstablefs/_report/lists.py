@@ -76,9 +76,12 @@ def _numbers(
     if data.cohort.has_classes:
         title = f"log₂ fold change, {wording.contrast(analysis)}"
         yield title, (wording.signed(row.fold) for row in rows)
+        if "fold_low" in analysis.table:
+            ends = (analysis.signed(end).tolist() for end in ("fold_low", "fold_high"))
+            yield "fold interval", map(wording.interval, *ends)
     yield rows[0].effect_name, (wording.decimal(row.effect) for row in rows)
     if data.cohort.has_classes:
-        yield "its interval", (row.interval_text for row in rows)
+        yield "AUC interval", (wording.interval(*row.interval or ()) for row in rows)
     yield "p", ("≤ " * row.is_bound + row.p_text for row in rows)
     yield "q", ("≤ " * row.is_bound + row.q_text for row in rows)
     if (shares := detected_shares(analysis)) is not None:

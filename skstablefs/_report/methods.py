@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterator
 
+import numpy as np
+
 from .._analysis.analysis import Analysis
 from .._analysis.run import Results
 from .._study.measurements import Measurements
@@ -35,9 +37,13 @@ def _preparation(data: Measurements) -> Iterator[str]:
         f"{name.lower()}: {how}" for name, how in steps.items() if how != "none"
     ]:
         yield f"The data were prepared without their labels ({'; '.join(done)})."
+    if data.values not in (None, "linear"):
+        unit = "Ct" if data.values == "ct" else data.values
+        yield f"The values were given as {unit}."
     if scale != "none":
         source = " (Dieterle et al., 2006)" if "quotient" in scale else ""
-        yield f"Each spectrum was divided by its {scale}{source}."
+        row = "sample" if data.coords is None else "spectrum"
+        yield f"Each {row} was divided by its {scale}{source}."
 
 
 def _left_out(results: Results) -> Iterator[str]:
@@ -102,6 +108,7 @@ def _folds(results: Results) -> Iterator[str]:
 def settings(results: Results) -> dict[str, object]:
     analysis, request = results.analysis, results.request
     roles, test = analysis.data.cohort.roles, analysis.selector._describe()
+    is_gappy = np.isnan(analysis.data.X.sum())
     found = {
         **{title: ", ".join(names) for title, names in results.inputs.items()},
         "Label": roles.label,
@@ -116,7 +123,8 @@ def settings(results: Results) -> dict[str, object]:
         "Encoding": request.hints.encoding,
         "Decimal mark": request.hints.decimal,
         **analysis.data.steps,
-        "Missing values": "lowest" if request.table.missing == "lowest" else "refused",
+        "Missing values": "not detected" if is_gappy else "none",
+        "Values": analysis.data.values,
         "Test": test.name,
         **test.settings,
         "Folds": str(results.validation.n_folds),

@@ -229,14 +229,10 @@ class Row:
         return f"{self.effect_name} {self.effect:.2f}, {self.direction}"
 
     @property
-    def interval_text(self) -> str:
-        return " to ".join(map(decimal, self.interval or ()))
-
-    @property
     def sentence(self) -> str:
         """All that a picture of the feature needs to stand alone."""
         q = f"q {'≤' if self.is_bound else '='} {self.q_text}"
-        text = f"{self.result.capitalize()}, {q}. {self.effect_text}."
+        text = f"{self.result.capitalize()}, {q}; {self.effect_text}."
         if isnan(self.fold):
             return text
         return f"{text} Log₂ fold change {signed(self.fold)}, {self.contrast}."
@@ -285,6 +281,10 @@ def probability(value: float) -> str:
 
 def decimal(value: float) -> str:
     return "–" if isnan(value) else f"{value:.2f}".replace("-", "−")
+
+
+def interval(*ends: float) -> str:
+    return "–" if any(map(isnan, ends)) else " to ".join(map(decimal, ends))
 
 
 def signed(value: float) -> str:

@@ -29,7 +29,7 @@ from .tissue import Tissue
 
 _MOST_DOTS = 5000
 _FEWEST_DOTS = 8  # of a class, however many markers share the page
-_LONGEST_CLASS = 18  # letters under the axis; the legend has the whole name
+_LONGEST_CLASS = 24  # letters under the axis; the legend has the whole name
 _CLASS_WIDTH = 45  # pixels
 _SCATTER = 0.56  # the share of its place that a class's dots are spread over
 _GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly, with no random numbers
@@ -106,39 +106,49 @@ class Cards:
         cohort, label = data.cohort, data.cohort.roles.label
         if cohort.roles.kind == "survival":
             return survival_chart(values, cohort.y[self._rows], label)
-        heights, y = self._heights(values)
+        y = self._axis(values)
+        heights = _heights(values[:, units], y)
         names = unit_names(data, units)
         if not cohort.has_classes:
             x = cohort.y[self._rows[units]]
-            dots = Dots(x, Each(heights[:, units]), classes.colours[:1], names=names)
+            dots = Dots(x, heights, classes.colours[:1], names=names)
             return Chart([dots], Axis(label), y)
         of_units = classes.places[self._rows]
         places, n_classes = of_units[units], len(classes.names)
         turns = np.argsort(np.argsort(places, kind="stable"))
         x = places + _SCATTER * ((turns * _GOLDEN + 0.5) % 1 - 0.5)
-        medians = [np.median(heights[:, of_units == at], 1) for at in range(n_classes)]
-        own = Each(heights[:, units])
+        ranked = np.where(np.isnan(values), -np.inf, values)
+        medians = [np.median(ranked[:, of_units == at], 1) for at in range(n_classes)]
         marks = [
-            Dots(x, own, classes.colours, places, classes.names, names),
-            Dots(np.arange(n_classes), Each(np.transpose(medians)), [INK], shape="bar"),
+            Dots(x, heights, classes.colours, places, classes.names, names),
+            Dots(
+                np.arange(n_classes),
+                _heights(np.transpose(medians), y),
+                [INK],
+                shape="bar",
+            ),
         ]
         ticks = short_names(classes.names, _LONGEST_CLASS)
         x_axis = Axis(label, (-0.6, n_classes - 0.4), names=ticks)
         return Chart(marks, x_axis, y, width=min(150 + _CLASS_WIDTH * n_classes, 900))
 
-    def _heights(self, values: np.ndarray) -> tuple[np.ndarray, Axis]:
-        """Put amounts on a log axis, and what has no place there on its floor."""
+    def _axis(self, values: np.ndarray) -> Axis:
+        """Put amounts on a log axis, with a floor for what has no place there."""
         is_log = self.analysis.are_amounts(values.T)
         heights = np.where(is_log[:, None], log10(values), values).astype(float)
-        is_placed = np.isfinite(heights)
-        low = np.min(heights, axis=1, where=is_placed, initial=np.inf)
-        high = np.max(heights, axis=1, where=is_placed, initial=-np.inf)
-        low, high = (np.where(is_placed.any(axis=1), end, 0) for end in (low, high))
+        heights[np.isinf(heights)] = np.nan
+        low, high = (np.nan_to_num(x.reduce(heights, 1)) for x in (np.fmin, np.fmax))
         floors = low - FLOOR_DEPTH * np.where(high > low, high - low, 1)
-        axis = Axis(
+        return Axis(
             wording.value_name(self.analysis),
             is_log=Each(is_log),
-            floor=Each(np.where(is_placed.all(axis=1), np.nan, floors)),
+            floor=Each(np.where(np.isnan(heights).any(axis=1), floors, np.nan)),
             floor_name="not detected",
         )
-        return np.where(is_placed, heights, floors[:, None]), axis
+
+
+def _heights(values: np.ndarray, axis: Axis) -> Each:
+    assert isinstance(axis.is_log, Each)
+    assert isinstance(axis.floor, Each)
+    heights = np.where(axis.is_log.values[:, None], log10(values), values)
+    return Each(np.fmax(heights, axis.floor.values[:, None]))

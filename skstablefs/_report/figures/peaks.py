@@ -45,6 +45,9 @@ def peak_chart(analysis: Analysis, columns: np.ndarray, classes: Shown) -> Chart
     ends = [np.nan_to_num(heights).min(axis=(0, 2)), np.nan_to_num(heights).max((0, 2))]
     centre = Each(np.column_stack([centres, centres]))
     marks: list[Mark] = [Line(centre, Each(np.transpose(ends)), GREY, width=0.7)]
+    if are_sticks:
+        span = Each(centres[:, None] + [-_REACH, _REACH])
+        marks.append(Line(span, np.zeros(2), GREY, width=0.7))
     for at, (colour, y) in enumerate(zip(classes.colours, heights, strict=True)):
         own = x + are_sticks * _STICK_GAP * (at - (len(heights) - 1) / 2)
         own, y = (segments(own, own), segments(0, y)) if are_sticks else (own, y)

@@ -22,7 +22,8 @@ _ASPECT = 1.25  # of the whole
 _GAP = 0.1  # between sections, as a share of the whole's height; it holds their names
 _LONGEST_NAME = 20  # letters
 _HOT = 0.01  # the share of cells at either end, whose values would pale the rest
-_MOST_BORDER = 60_000  # points; more mean scattered labels, and would hide the image
+_MOST_SIDES = 20_000  # of cells in the outlines; more would hide the image
+_MOST_SIDES_OF_A_CELL = 1.5  # on average; scattered pixels would show only outlines
 _EMPTY_COST = 0.1  # of a cell without a value, which compresses well
 
 
@@ -104,7 +105,8 @@ class Tissue:
             images[:, filled] = means.clip(limits[:, :1], limits[:, 1:])
         values = Each(images.reshape(-1, *shape))
         image = Image(values, VIRIDIS, Each(limits), "intensity", step=step)
-        marks: list[Mark] = [self._measured(), image, *self.outlines()]
+        marks: list[Mark] = [self._measured(), image]
+        marks += self.outlines(_MOST_SIDES_OF_A_CELL * len(np.unique(cells, axis=0)))
         return self.chart(marks, "Ion image", width=300)
 
     def class_map(self) -> Chart:
@@ -117,10 +119,12 @@ class Tissue:
         counts = self.mosaic([section.ion_count for section in self._sections])
         return Image(counts * 0, [PALE] * 2, np.arange(2))
 
-    def outlines(self) -> list[Mark]:
+    def outlines(self, most_sides: float = np.inf) -> list[Mark]:
         colours = self._classes.colours
         lines = [border(self._class_image == at) - 0.5 for at in range(len(colours))]
-        if sum(map(len, lines)) > _MOST_BORDER:
+        if sum(np.isnan(line[:, 0]).sum() for line in lines) > min(
+            most_sides, _MOST_SIDES
+        ):
             return []
         pairs = zip(lines, colours, strict=True)
         return [Line(line[:, 0], line[:, 1], own, width=1) for line, own in pairs]

@@ -103,8 +103,8 @@ const MARKS = {
   Texts(parent, mark, frame) {
     mark.texts.forEach((text, at) => {
       const [x, y, width] = [frame.x(mark.x[at]), frame.y(mark.y[at]) - 4, widthOf(text)];
-      const left = [x + 1, x - 1 - width].find((start) =>
-        start >= frame.left && start + width <= frame.left + frame.width + 8 &&
+      const left = [x + 1, x - 1 - width, frame.left].find((start) =>
+        start >= frame.left && start + width >= x - 2 && start + width <= frame.left + frame.width + 8 &&
         frame.taken.every(([a, b, row]) => Math.abs(row - y) >= FONT || start > b + 3 || start + width < a - 3));
       if (left === undefined) return;
       frame.taken.push([left, left + width, y]);

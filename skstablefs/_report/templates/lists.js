@@ -19,6 +19,7 @@ class List {
       if (this.box.scrollTop + 2 * this.box.clientHeight > this.box.scrollHeight) this.extend();
     });
     this.body.addEventListener("click", (event) => open?.(+event.target.closest("tr").dataset.row));
+    this.body.addEventListener("keydown", (event) => this.step(event));
     addEventListener("beforeprint", () => this.extend(Infinity));
     addEventListener("afterprint", () => this.show(this.rows));
   }
@@ -78,10 +79,21 @@ class List {
       line.dataset.row = row;
       this.columns.forEach((column, at) => {
         const cell = element(line, "td", "", column.is_number ? "n" : "");
-        element(cell, this.open && !at ? "button" : "span", cellOf(column, row));
+        const text = element(cell, this.open && !at ? "button" : "span", cellOf(column, row));
+        if (this.open && !at) text.tabIndex = line.previousSibling ? -1 : 0;
       });
     }
     this.mark(this.current);
+  }
+
+  // The arrow keys go from row to row, so that Tab passes the whole list at once.
+  step(event) {
+    const line = event.target.closest("tr");
+    const next = { ArrowDown: line.nextSibling, ArrowUp: line.previousSibling }[event.key];
+    if (!next) return;
+    event.preventDefault();
+    this.body.querySelector("[tabindex='0']").tabIndex = -1;
+    Object.assign(next.querySelector("button"), { tabIndex: 0 }).focus();
   }
 
   mark(row) {

@@ -174,7 +174,7 @@ def _image(ax: "Axes", mark: Image, depth: int) -> None:
         zorder=depth,
     )
     if mark.label:
-        bar = ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0.2, 0.025, 0.6)))
+        bar = ax.figure.colorbar(image, ax=ax, shrink=0.5, fraction=0.04, pad=0.02)
         bar.set_label(mark.label, fontsize=_FONT, **_TEXT)
         bar.ax.tick_params(labelsize=_FONT)
 
@@ -235,7 +235,7 @@ def _as_text(number: float) -> str:
 def _texts(ax: "Axes", mark: Texts, points: np.ndarray, taken: list[Any]) -> None:
     ax.apply_aspect()
     for point, text in zip(points, mark.texts, strict=True):
-        for side, shift in (("left", 2), ("right", -2)):
+        for side, shift in (("left", 2), ("right", -2), ("center", 0)):
             drawn = ax.annotate(
                 text,
                 point,

@@ -6,6 +6,7 @@ The filter is timed if Playwright and Chromium are installed.
 import shutil
 import warnings
 from importlib.util import find_spec
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import process_time
@@ -17,14 +18,11 @@ from skstablefs._demo.imzml_writer import write_imzml
 
 N_MARKERS = 3000
 TABLES = [(100, 5000), (100, 20_000), (5000, 1500)]  # samples and features
-# The longest that a list takes to follow one of some keys, with its layout.
-FILTER = """Math.max(...[...document.querySelectorAll("input[type=search]")].flatMap(
-  (input) => ["1", "12", "123", ""].map((value) => {
-    const start = performance.now();
-    Object.assign(input, { value }).dispatchEvent(new Event("input"));
-    document.body.offsetHeight;
-    return performance.now() - start;
-  })))"""
+KEYS = ["1", "12", "123", ""]  # as they are typed into a search box
+FILTER = """(input, value) => {
+  Object.assign(input, { value }).dispatchEvent(new Event("input"));
+  return document.body.offsetHeight;
+}"""
 
 
 def write_table(folder: Path, n: int, p: int) -> dict[str, object]:
@@ -62,7 +60,18 @@ def time_filter(page: Path) -> str:
         tab = playwright.chromium.launch(executable_path=chromium).new_page()
         tab.goto(page.as_uri())
         tab.wait_for_selector("body.live")
-        return f"{tab.evaluate(FILTER):.0f} ms"
+        tools = tab.context.new_cdp_session(tab)
+        tools.send("Performance.enable")
+
+        def seconds() -> float:
+            metrics = tools.send("Performance.getMetrics")["metrics"]
+            return next(x["value"] for x in metrics if x["name"] == "ThreadTime")
+
+        times = [seconds()]
+        for box, text in product(tab.get_by_role("searchbox").all(), KEYS):
+            box.evaluate(FILTER, text)
+            times.append(seconds())
+        return f"at most {1000 * np.diff(times).max():.0f} ms of CPU"
 
 
 def measure(name: str, folder: Path, study: dict[str, object]) -> None:

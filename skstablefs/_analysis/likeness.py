@@ -7,7 +7,7 @@ from sklearn.metrics.pairwise import euclidean_distances
 from sklearn.utils.extmath import randomized_svd
 
 from .._study.measurements import Measurements
-from .._utils.matrices import dense_columns
+from .._utils.matrices import dense
 from .._utils.messages import listing
 from .._utils.rules import warn
 from ..plot._charts.marks import evenly
@@ -70,7 +70,7 @@ def comparable(
 
 
 def _logs(analysis: Analysis, units: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    values = dense_columns(analysis.unit_means, columns)[units].astype(float)
+    values = dense(analysis.unit_means[:, columns][units]).astype(float)
     values[np.isinf(values)] = np.nan
     own = analysis.are_amounts(values)
     values[:, own] = np.log2(np.where(values[:, own] > 0, values[:, own], np.nan))

@@ -92,7 +92,12 @@ def _pairs(results: Results) -> Iterator[str]:
             f"Each class was also compared with {cohort.class_names[cohort.reference]}"
         )
     why = f", as {first.why}" if first.why else ""
-    yield f"{which} by {first.selector._describe().name}{why}."
+    test = first.selector._describe()
+    yield f"{which} by {test.name}{why}."
+    if test.name != results.analysis.selector._describe().name:
+        example = " and ".join(first.sides)
+        yield f"{example}, for example, were tested with {test.statistic}."
+        yield from test.sentences
     yield "Each comparison had its own false discovery rate."
 
 
@@ -123,7 +128,7 @@ def settings(results: Results) -> dict[str, object]:
         "Encoding": request.hints.encoding,
         "Decimal mark": request.hints.decimal,
         **analysis.data.steps,
-        "Missing values": "not detected" if is_gappy else "none",
+        "Missing values": "taken as not detected" if is_gappy else "",
         "Values": analysis.data.values,
         "Test": test.name,
         **test.settings,

@@ -69,6 +69,7 @@ def _test(analysis: Analysis, names: list[str]) -> dict[str, object]:
     cohort = analysis.data.cohort
     return {
         "subject": wording.subject(analysis),
+        "name": analysis.selector._describe().name,
         "n_markers": analysis.n_markers,
         "classes": Shown.of(cohort.classes).names,
         "sides": analysis.sides if len(cohort.class_names) == 2 else None,

@@ -76,6 +76,8 @@ def test_only_amounts_get_a_log_axis():
     report, _ = analyse(frame_of(np.log2(amounts(30, 2)), y=Y), values="ct")
     axis = card(report).charts[0].y
     assert (axis.is_log, axis.title) == (False, "−Ct")
+    dots, medians = card(report).charts[0].marks
+    assert medians.y[0] == pytest.approx(np.median(dots.y[Y == "a"]))
 
 
 def test_the_methods_come_from_the_fit():
@@ -139,7 +141,7 @@ def test_an_ion_image_shows_the_whole_section_without_its_hot_spot():
     assert ions.values[5, 2] == pytest.approx(ions.limits[1])
     assert ions.limits[1] < 2
     *outlines, bar = (mark for mark in chart.marks if isinstance(mark, Line))
-    assert [round(np.nanmax(line.x)) for line in outlines] == [9, 19]
+    assert [np.nanmax(line.x) for line in outlines] == [9.5, 19.5]
     assert [x.texts for x in chart.marks if isinstance(x, Texts)] == [["A"], ["200 µm"]]
     assert (np.ptp(bar.x), chart.aspect) == (4, 2)
 
@@ -155,7 +157,8 @@ def test_every_marker_has_a_picture_however_little_room_there_is(monkeypatch):
     assert "of 400 samples are drawn" in others["picture"]["subtitle"]["values"][0]
     assert "are drawn" not in best["picture"]["subtitle"]["values"][0]
     assert len(listed(page)) == 200
-    assert sum(map(len, re.findall(r'-data">(.*?)</script>', page))) < 60_000
+    # The real limit leaves this share of 10 MB for what all pictures have in common.
+    assert 0.85 * sum(map(len, re.findall(r'-data">(.*?)</script>', page))) < 60_000
 
 
 NOISE = amounts(30, 40)

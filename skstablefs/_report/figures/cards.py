@@ -70,8 +70,7 @@ class Cards:
         analysis, data = self.analysis, self.analysis.data
         room = max(most_bytes - self._fixed_cost, 1)
         units = self._units(room if self.tissue is None else room // 2)
-        values = dense_columns(analysis.unit_means, columns).T
-        charts, remarks = [self._of_units(values, units)], []
+        charts, remarks = [self._of_units(columns, units)], []
         if len(units) < len(self._rows) and data.cohort.roles.kind != "survival":
             remarks.append(f"{len(units):,} of {len(self._rows):,} samples are drawn.")
         if data.cohort.files is not None:
@@ -100,33 +99,31 @@ class Cards:
         own = (np.flatnonzero(places == place) for place in range(len(sizes)))
         return np.concatenate([evenly(members, cap) for members in own])
 
-    def _of_units(self, values: np.ndarray, units: np.ndarray) -> Chart:
-        """``values`` has a row for each feature, and a column for each of all units."""
-        data, classes = self.analysis.data, self._classes
+    def _of_units(self, columns: np.ndarray, units: np.ndarray) -> Chart:
+        data, classes, means = (
+            self.analysis.data,
+            self._classes,
+            self.analysis.unit_means,
+        )
         cohort, label = data.cohort, data.cohort.roles.label
         if cohort.roles.kind == "survival":
+            values = dense_columns(means, columns).T
             return survival_chart(values, cohort.y[self._rows], label)
-        y = self._axis(values)
-        heights = _heights(values[:, units], y)
-        names = unit_names(data, units)
+        values, names = dense_columns(means[units], columns).T, unit_names(data, units)
         if not cohort.has_classes:
-            x = cohort.y[self._rows[units]]
-            dots = Dots(x, heights, classes.colours[:1], names=names)
+            x, y = cohort.y[self._rows[units]], self._axis(values)
+            dots = Dots(x, _heights(values, y), classes.colours[:1], names=names)
             return Chart([dots], Axis(label), y)
-        of_units = classes.places[self._rows]
-        places, n_classes = of_units[units], len(classes.names)
+        places, n_classes = classes.places[self._rows[units]], len(classes.names)
         turns = np.argsort(np.argsort(places, kind="stable"))
         x = places + _SCATTER * ((turns * _GOLDEN + 0.5) % 1 - 0.5)
-        ranked = np.where(np.isnan(values), -np.inf, values)
-        medians = [np.median(ranked[:, of_units == at], 1) for at in range(n_classes)]
+        medians = [self.analysis.table[f"median_{name}"] for name in classes.names]
+        # The table gives the medians of Ct, where the values are its negative.
+        bars = np.transpose(medians)[columns] * (-1 if data.values == "ct" else 1)
+        y = self._axis(np.hstack([values, bars]))
         marks = [
-            Dots(x, heights, classes.colours, places, classes.names, names),
-            Dots(
-                np.arange(n_classes),
-                _heights(np.transpose(medians), y),
-                [INK],
-                shape="bar",
-            ),
+            Dots(x, _heights(values, y), classes.colours, places, classes.names, names),
+            Dots(np.arange(n_classes), _heights(bars, y), [INK], shape="bar"),
         ]
         ticks = short_names(classes.names, _LONGEST_CLASS)
         x_axis = Axis(label, (-0.6, n_classes - 0.4), names=ticks)

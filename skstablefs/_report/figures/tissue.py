@@ -6,6 +6,7 @@ from math import ceil
 from typing import Self
 
 import numpy as np
+from sklearn.utils import gen_batches
 
 from ..._study.measurements import Measurements
 from ..._study.sections import Section
@@ -24,6 +25,7 @@ _LONGEST_NAME = 20  # letters
 _HOT = 0.01  # the share of cells at either end, whose values would pale the rest
 _MOST_SIDES = 20_000  # of cells in the outlines; more would hide the image
 _MOST_SIDES_OF_A_CELL = 1.5  # on average; scattered pixels would show only outlines
+_COLUMNS_AT_ONCE = 64  # so that no copy of all pixels' values is made
 _EMPTY_COST = 0.1  # of a cell without a value, which compresses well
 
 
@@ -98,7 +100,9 @@ class Tissue:
         images = np.full((len(columns), np.prod(shape)), np.nan, np.float32)
         limits = np.tile([0.0, 1.0], (len(columns), 1))
         if len(rows):
-            means = dense(group_means(self._data.X[:, columns][rows], codes)).T
+            blocks = gen_batches(len(columns), _COLUMNS_AT_ONCE)
+            parts = (self._data.X[:, columns[block]][rows] for block in blocks)
+            means = np.hstack([dense(group_means(x, codes)) for x in parts]).T
             limits = np.quantile(means, [_HOT, 1 - _HOT], axis=1).T
             is_rare = limits[:, 0] == limits[:, 1]
             limits[is_rare] = np.quantile(means[is_rare], [0, 1], axis=1).T

@@ -81,8 +81,9 @@ const MARKS = {
   // One path for each colour keeps tens of thousands of dots quick.
   Dots(parent, mark, frame) {
     const codes = mark.codes ?? new Uint8Array(mark.x.length);
-    const counts = mark.colours.map(() => 0);
-    for (const code of codes) counts[code]++;
+    // A few markers stay large among many other features.
+    const nMarked = mark.are_features ? codes.filter(Boolean).length : codes.length;
+    const counts = mark.colours.map((_, code) => (code ? nMarked : codes.length));
     const half = 0.36 * (frame.x(1) - frame.x(0));
     const shapes = counts.map((count) => (count <= MOST_LARGE_DOTS ? 3.2 : 2)).map((r) => ({
       dot: `m${-r} 0a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`,

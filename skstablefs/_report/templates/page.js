@@ -85,8 +85,9 @@ function startFeatures(study, cards) {
 function startSamples(columns) {
   const list = new List(byId("sample-list"));
   const all = [...columns[0].codes.keys()];
-  const isFlagged = (row) => cellOf(columns.at(-1), row) === "outlier";
-  all.sort((a, b) => isFlagged(b) - isFlagged(a));
+  // The outliers come first, from the most remote.
+  const urgency = (row) => (cellOf(columns.at(-1), row) === "outlier" ? +cellOf(columns.at(-2), row) : 0);
+  all.sort((a, b) => urgency(b) - urgency(a));
   const filter = () => {
     list.show(all.filter(list.matcher()));
     list.tell(all.length, "sample");

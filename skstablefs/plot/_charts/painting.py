@@ -141,8 +141,10 @@ def _dots(ax: "Axes", mark: Dots, x: np.ndarray, y: np.ndarray, *, depth: int) -
         ax.hlines(y, x - 0.36, x + 0.36, mark.colours[0], linewidth=1.5, zorder=depth)
         return
     codes = np.zeros(len(x), int) if mark.codes is None else mark.codes
-    for code, count in zip(*np.unique(codes, return_counts=True), strict=True):
-        is_dot = mark.shape == "dot"
+    is_dot = mark.shape == "dot"
+    for code in np.unique(codes):
+        # A few markers stay large among many other features.
+        count = np.count_nonzero(codes) if code and mark.are_features else len(x)
         ax.plot(
             x[codes == code],
             y[codes == code],

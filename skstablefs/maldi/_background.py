@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from sklearn.cluster import KMeans
 
 from .._utils.matrices import Matrix, dense, row_chunks
 from .._utils.messages import counted, note, setting
@@ -29,6 +28,10 @@ def find_dim_kind(
     The kinds are two k-means clusters of the square roots of the features' shares.
     ``count_ions`` gives the ion counts of some ascending rows.
     """
+    from sklearn.cluster import (
+        KMeans,
+    )  # read_study seldom needs it, and it loads slowly
+
     if X.shape[0] < 4 * _FEWEST_OF_A_KIND:
         return None
     rows = np.random.default_rng(0).permutation(X.shape[0])[:_MOST_PIXELS]
@@ -70,6 +73,21 @@ def find_background(X: Matrix, ion_count: np.ndarray) -> np.ndarray:
             "so they may be a second tissue, and no background. Look at where they lie."
         )
     return is_dim
+
+
+def tissue_peaks(X: Matrix, is_background: np.ndarray, min_share: float) -> np.ndarray:
+    """Return the columns to keep: all but those that only the background made common.
+
+    They would mark the few pixels of background that passed for tissue.
+    """
+    counts = np.zeros((2, X.shape[1]))
+    for rows in row_chunks(X):
+        sides = np.array([~is_background[rows], is_background[rows]], float)
+        counts += sides @ (X[rows] > 0).astype(float)
+    on, off = counts / np.maximum(np.bincount(is_background, minlength=2), 1)[:, None]
+    if n_dropped := int(np.sum(is_dropped := (on < min_share) & (off > on))):
+        note(f"Left out, as the tissue hardly has them: {counted(n_dropped, 'peak')}.")
+    return np.flatnonzero(~is_dropped)
 
 
 def _roots(X: Matrix, columns: np.ndarray) -> np.ndarray:

@@ -68,7 +68,18 @@ def test_one_tissue_even_background_and_two_tissues_get_no_warning(n_off):
 def test_the_page_draws_the_kinds():
     simulate([10, 20])
     assert command(*FLAGS, *QUICK) == 0
-    assert "by their kind" in results()[1]
+    assert 'data-picture="pixel-kinds"' in results()[1]
+
+
+def test_the_backgrounds_own_peaks_go_with_it():
+    is_off = np.arange(50) < 15
+    X = np.where(is_off[:, None], MATRIX, TISSUE) * np.r_[np.ones(19), 0]
+    X[is_off, -1] = 100
+    animals(X * np.random.default_rng(0).lognormal(0, 0.3, (4, 50, 20)))
+    study = read_study("m*.imzML", features="peaks", pixels="tissue")
+    assert study.mz == pytest.approx(MZ[:-1])
+    listed = read_study("m*.imzML", peaks=MZ, pixels="tissue")
+    assert listed.X.shape == (140, 20)
 
 
 def test_doubts_about_what_is_left_out():
@@ -90,6 +101,7 @@ def test_noise_in_many_peaks_is_of_one_kind(n_pixels):
     assert find_dim_kind(X, X.sum(axis=1).__getitem__) is None
 
 
+@pytest.mark.slow
 def test_a_real_section(data_folder):
     section = dict(np.load(data_folder / "bladder.npz"))
     X, rng = section["X"], np.random.default_rng(0)

@@ -71,12 +71,13 @@ def test_a_section_is_thinned_where_it_would_cost_much_reading(spectra, monkeypa
     assert_allclose(data.sections[0].ion_count, expected, 1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("spectra")
 def test_the_page_has_the_regions_and_its_table_serves_as_a_list_of_peaks():
     flags = ["*.imzML", "--labels", "*.geojson", *DESIGN, *QUICK]
     assert command(*flags, "--mz-range", 0, 700) == 0
     rows, page = results()
-    assert "outlines of its classes" in page
+    assert 'data-picture="regions"' in page
     data = analysed(*flags, "--peaks", "output/markers.csv")[0].data
     assert data.mz.tolist() == [float(row["mz"]) for row in rows]
     assert len(rows) == 7

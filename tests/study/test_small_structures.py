@@ -53,14 +53,15 @@ def test_it_is_found_where_the_clustering_samples_few_spectra(monkeypatch):
     assert_allclose(markers(analysed(*PAIRED)[0]), [515])
 
 
-def test_it_is_found_in_profiles():
-    axis, X = np.arange(495, 530, 0.05), amounts(0.15 * IS_FOCUS)
+@pytest.mark.parametrize(("n_animals", "n_peaks"), [(12, 9), (2, 8)])
+def test_in_profiles_it_is_picked_if_several_animals_have_it(n_animals, n_peaks):
+    axis, X = np.arange(495, 530, 0.05), amounts(0.2 * IS_FOCUS * (n_animals >= ANIMAL))
     X = np.random.default_rng(1).normal(X @ bells(axis, MZ, 0.1) + 30, 5)
     pixels = ((*at, axis, row) for at, row in zip(PLACES, X, strict=True))
     write_imzml(Path("A.imzML"), pixels, is_centroid=False)
     analysis = analysed(*PAIRED)[0]
-    assert_allclose(analysis.data.mz, np.sort(MZ), atol=0.03)
-    assert_allclose(markers(analysis), [515], atol=0.03)
+    assert_allclose(analysis.data.mz, np.sort(MZ[:n_peaks]), atol=0.03)
+    assert_allclose(markers(analysis), MZ[8:n_peaks], atol=0.03)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from .channels import Integrator, Spans
-from .nearest import distance_to_nearest
+from .nearest import nearest
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,12 @@ class Windows:
         return self.spans.lengths[0]
 
     def joined(self, other: "Windows") -> "Windows":
-        """Add the peaks of ``other`` that lie over their width from all of these."""
-        is_new = distance_to_nearest(other.mz, self.mz) > other.widths
+        """Add the peaks of ``other`` that lie over a width from all of these."""
+        if not len(self.mz):
+            return other
+        beside = nearest(other.mz, self.mz)
+        widths = np.maximum(other.widths, self.widths[beside])
+        is_new = np.abs(other.mz - self.mz[beside]) > widths
         mz, new = np.append(self.mz, other.mz[is_new]), other.spans[:, is_new]
         spans = Spans(
             np.hstack([self.spans.starts, new.starts]),

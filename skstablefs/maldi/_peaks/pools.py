@@ -35,7 +35,8 @@ def small_units(groups: np.ndarray, units: np.ndarray | None) -> list[np.ndarray
         return []
     is_small = np.bincount(units)[units] < _SMALL_SHARE * np.bincount(groups)[groups]
     (rows,) = np.nonzero(is_small)
-    members = [rows[own] for own in rows_of_each(units[rows])]
+    # One spectrum alone can't tell a peak from noise.
+    members = [rows[own] for own in rows_of_each(units[rows]) if len(own) > 1]
     if len(members) < FEWEST_UNITS:
         return []
     chosen = at_most(_MOST_POOLS, np.arange(len(members)))

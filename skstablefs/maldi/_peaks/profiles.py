@@ -12,14 +12,16 @@ from .coverage import extent, warn_of_cut
 from .drift import Landmarks, measure_drifts
 from .finder import DECIMALS, Advance, Finder, Meter, PeakList, Search
 from .picking import pick_peaks
-from .pools import at_most, small_units, split_into_pools
+from .pools import FEWEST_UNITS, at_most, small_units, split_into_pools
 from .scan import Scan
 
 # The most spectra that are read for each purpose.
 _FOR_SPACING, _FOR_LANDMARKS, _FOR_PICKING, _FOR_DISPLAY = 16, 256, 20_000, 1000
 _FOR_SMALL_UNITS = 1000
+_FEWEST_IN_SMALL_UNITS = 12  # spectra; in fewer, stray ions passed for peaks
 _POOLS_FOR_LANDMARKS = 8
 _POOLS_FOR_SMALL_UNITS = 32  # their top eighth is then four pools
+_LEAST_OF_HIGHEST = 0.2  # a pool with less of the highest pool's area lacks that peak
 
 
 class ProfileFinder(Finder):
@@ -50,21 +52,28 @@ class ProfileFinder(Finder):
         self.edges = self._edges(self.scans)
         self._warn_of_cut()
         members = split_into_pools(search.groups, len(self.edges))
-        windows = self._pick(members, _FOR_PICKING, advance)
-        if few := small_units(search.groups, search.units):
-            n_pools = min(len(few), _POOLS_FOR_SMALL_UNITS)
-            members = [np.concatenate(few[at::n_pools]) for at in range(n_pools)]
-            windows = windows.joined(self._pick(members, _FOR_SMALL_UNITS))
+        pools = self._means(members, self.edges, _FOR_PICKING // len(members), advance)
+        windows = pick_peaks(self.edges, pools, np.array(list(map(len, members))))
+        few = small_units(search.groups, search.units)
+        if sum(map(len, few)) >= _FEWEST_IN_SMALL_UNITS:
+            windows = windows.joined(self._pick_in_small_units(few))
         self._windows = windows
         method = "picked on the mean spectra; areas above the baseline"
         mz = windows.mz.round(DECIMALS)
         return PeakList(mz, windows.spans[0], windows.widths / 4, method)
 
-    def _pick(
-        self, members: list[np.ndarray], n_spectra: int, advance: Advance = int
-    ) -> Windows:
-        pools = self._means(members, self.edges, n_spectra // len(members), advance)
-        return pick_peaks(self.edges, pools, np.array([len(rows) for rows in members]))
+    def _pick_in_small_units(self, units: list[np.ndarray]) -> Windows:
+        """Keep the peaks that several have, as noise has spikes in so few spectra."""
+        n = min(len(units), _POOLS_FOR_SMALL_UNITS)
+        members = [np.concatenate(units[at::n]) for at in range(n)]
+        pools = self._means(members, self.edges, _FOR_SMALL_UNITS // n)
+        found = pick_peaks(self.edges, pools, np.array(list(map(len, members))))
+        if not len(found.mz):
+            return found
+        meter = AreaMeter(found, Spans(self.edges[:-1], self.edges[1:]))
+        areas = np.sort([meter(pool) for pool in pools], axis=0)
+        recurs = areas[-FEWEST_UNITS] > _LEAST_OF_HIGHEST * areas[-1]
+        return Windows(found.mz[recurs], found.spans[:, recurs])
 
     def meter(self, scan: Scan, mz: np.ndarray) -> Meter:
         return AreaMeter(self._windows, self._spacings[scan.name].channels(mz))

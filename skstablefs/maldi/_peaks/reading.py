@@ -8,7 +8,7 @@ from ..._engine.progress import progress
 from ..._utils.matrices import Matrix, rows_of_each
 from ..._utils.messages import counted, listing, note, setting, term
 from ..._utils.rules import warn
-from .._background import find_background
+from .._background import find_background, tissue_peaks
 from .._choices import Choices
 from .._files.kind import one_list
 from .._grid import Range
@@ -79,6 +79,9 @@ def read_peaks(
     X = _rows(X, is_kept)
     if choices.pixels == "tissue":
         is_background[is_kept] = find_background(X, ion_count[is_kept])
+        if listed is None:
+            own = tissue_peaks(X, is_background[is_kept], search.min_share)
+            X, columns = X[:, own], columns[own]
         X, is_kept = _rows(X, ~is_background[is_kept]), is_kept & ~is_background
         _check_tissue(scans, is_kept)
 

@@ -60,14 +60,18 @@ def samples_of_wide(
     header = layout.header
     cells = {title: padded(own, len(header)) for title, own in wide.facts.items()}
     names = list(map(tidy, cells.get("sample", header)))
+    # A header that was cut short is refused later, by the rows that are wider.
+    families = [[at for at in own if at < len(header)] for own in wide.families]
     picked = [
         [at for at in family if query.picks(header[at]) or query.picks(names[at])]
-        for family in wide.families
+        for family in families
     ]
+    if not any(families):
+        raise ValueError("its header names no sample. Check that it was saved in full.")
     if not (columns := next(filter(None, picked), [])):
         raise ValueError(
             f"{term('columns')} {listing(query.patterns)} picks no sample. They are "
-            f"named {listing(header[at] for at in chain(*wide.families))}."
+            f"named {listing(header[at] for at in chain(*families))}."
         )
     columns = [at for at in columns if not fits(header[at], query.excluded)]
     samples = Samples(
@@ -75,8 +79,8 @@ def samples_of_wide(
     )
     samples.measured = set(chain(*wide.families, wide.summaries))
     samples.notes += wide.notes
-    if len(wide.families) > 1 and not query.patterns:
-        others = listing(header[family[0]] for family in wide.families[1:])
+    if len(families) > 1 and columns and not query.patterns:
+        others = listing(header[family[0]] for family in families[1:] if family)
         samples.notes.append(
             f"The columns like {header[columns[0]]!r} were read. For those like "
             f"{others}, pass a pattern to {term('columns')}."

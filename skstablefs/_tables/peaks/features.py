@@ -1,12 +1,11 @@
-"""Choose a readout's features, refuse their bad cells, and tell what was read."""
+"""Choose a readout's features, and refuse their bad cells."""
 
-from collections import Counter
 from itertools import chain
 
 import numpy as np
 
 from ..._utils.files import naming
-from ..._utils.messages import counted, listing, note, setting, shorten, term
+from ..._utils.messages import listing, setting, term
 from ..._utils.rules import warn
 from ..numbers import TEXT, UNDETECTED, as_number
 from ..table import unknown_column
@@ -16,9 +15,16 @@ from .ids import has_id_name, is_bare
 from .ranges import check_cycles, is_above_range, place_above_range
 from .readout import Readout
 from .samples import Features, Query, Samples, fits
+from .telling import (
+    BLANK,
+    by_reason,
+    exclude_if,
+    tell,
+    warn_of_doubts,
+    warn_of_nameless,
+)
 from .titles import MZ_NAME, masses, titled
 
-_BLANK = "blank"  # a column with neither name nor cells, which needs no telling
 _TEXT = "text"
 _ID = "an ID or a position"
 
@@ -49,15 +55,15 @@ def _read(samples: Samples, query: Query) -> Features:
     names, given = (
         [own[at] for at in kept] for own in (readout.names, readout.given_names)
     )
-    _tell(readout, names, left_out := _by_reason(readout, reasons))
-    _warn_of_doubts(readout, names, query)
-    _warn_of_nameless(readout, int(kept[0]))
+    tell(readout, names, left_out := by_reason(readout, reasons))
+    warn_of_doubts(readout, names, query)
+    warn_of_nameless(readout, int(kept[0]))
     if odd := doubts.like_metadata(
         names, X, is_whole[kept], query.label, samples.in_columns
     ):
         warn(
             f"These are tested, but may be facts about the samples: "
-            f"{listing(odd, 20)}. {_exclude_if('one is no measurement')}"
+            f"{listing(odd, 20)}. {exclude_if('one is no measurement')}"
         )
     described = [(t, [cells[at] for at in kept]) for t, cells in readout.descriptions]
     return Features(
@@ -82,10 +88,6 @@ def _read_above_range(readout: Readout, kept: np.ndarray) -> None:
             above[at] = cells
     mark = readout.samples.layout.raw.mark.stated
     place_above_range(readout.X, above, readout.names, mark)
-
-
-def _exclude_if(condition: str) -> str:
-    return f"If {condition}, pass it to {term('exclude')}."
 
 
 def _nothing_left(readout: Readout) -> ValueError:
@@ -134,7 +136,7 @@ def _reasons_to_leave_out(
         ):
             reasons[at] = "asked"
         elif not name:
-            reasons[at] = "having no name" if n_numbers[at] + n_words[at] else _BLANK
+            reasons[at] = "having no name" if n_numbers[at] + n_words[at] else BLANK
         elif not n_numbers[at] and not n_words[at]:
             # A row keeps its place in the results, as does a peak below its limit.
             if not (query.allows_gaps and (in_columns or is_undetected[at])):
@@ -191,86 +193,8 @@ def _check_cells(
         remedy = (
             f"Correct the cell. If it means not detected, empty it and pass {lowest}. "
             "If it means too high to measure, write '>ULOQ'. "
-            + _exclude_if(f"{readout.names[feature]!r} is no feature")
+            + exclude_if(f"{readout.names[feature]!r} is no feature")
         )
     raise ValueError(
         f"{readout.describe(feature, sample)}, among the numbers. {remedy}"
     )
-
-
-def _tell(readout: Readout, names: list[str], left_out: dict[str, list[str]]) -> None:
-    samples, layout = readout.samples, readout.samples.layout
-    along = "columns" if samples.in_columns else "rows"
-    first, last = (shorten(name) for name in (names[0], names[-1]))
-    source = f", named by {readout.named_by!r}" if readout.named_by else ""
-    note(
-        f"Read {layout.raw.name}, with the samples in {along}: "
-        f"{counted(len(samples.places), 'sample')} and "
-        f"{counted(len(names), 'feature')}{source}, from {first!r} to {last!r}."
-    )
-    if layout.start:
-        line = layout.raw.top[layout.start][0]
-        note(f"Its header is line {line}, and the lines above hold no features.")
-    if samples.in_columns:
-        others = np.delete(layout.header, samples.places).tolist()
-        if others := [name for name in others if name not in ("", readout.named_by)]:
-            note(f"The other columns were not tested: {listing(others)}.")
-    for reason, own in left_out.items():
-        note(f"Left out as {reason}: {listing(own, 20)}.")
-
-
-def _by_reason(readout: Readout, reasons: dict[int, str]) -> dict[str, list[str]]:
-    left_out: dict[str, list[str]] = {}
-    for at, reason in sorted(reasons.items()):
-        name = readout.names[at] or f"column {readout.places[at] + 1}"
-        left_out.setdefault(reason, []).append(name)
-    left_out.pop(_BLANK, None)
-    return left_out
-
-
-def _warn_of_doubts(readout: Readout, names: list[str], query: Query) -> None:
-    layout = readout.samples.layout
-    if twice := [name for name, count in Counter(names).items() if count > 1]:
-        warn(f"Several features are named {listing(twice)}. Each is tested by itself.")
-    if bare := [n for n in names if is_bare(n) and has_id_name(n)]:
-        warn(
-            f"These are tested, though named like IDs or positions: {listing(bare)}. "
-            + _exclude_if("one is no feature")
-        )
-    if not readout.samples.in_columns and (endings := doubts.shared_endings(names)):
-        warn(
-            f"Each feature seems to have several columns, and all are tested: "
-            f"{listing(f'* {ending}' for ending in endings)}. To test one kind, pass "
-            f"it to {term('columns')}, in quotes."
-        )
-    others = [name for name in names if not MZ_NAME.fullmatch(name)]
-    if 0 < len(others) < len(names) / 2 and not readout.samples.in_columns:
-        warn(
-            f"These columns are tested, though they name no m/z: {listing(others)}. "
-            + _exclude_if("one is no feature")
-        )
-    if layout.next_block:
-        warn(
-            f"The header repeats in line {layout.next_block}, where another block "
-            "starts. Only the first block was read. To read another, save it by itself."
-        )
-    if query.allows_gaps and layout.short_lines:
-        warn(
-            f"Line {min(layout.short_lines)} ends before the last column, and the rest "
-            f"is read as not detected. Check that {layout.raw.path.name} was saved in "
-            "full."
-        )
-
-
-def _warn_of_nameless(readout: Readout, first_kept: int) -> None:
-    """Before the features, a column with no name holds row names. Among them, not."""
-    nameless = [
-        f"column {readout.places[at] + 1}"
-        for at in range(first_kept, len(readout.names))
-        if not readout.names[at] and np.isfinite(readout.X[:, at]).any()
-    ]
-    if nameless:
-        warn(
-            f"These hold numbers, but have no name and are not tested: "
-            f"{listing(nameless)}. If they are features, name them in the header."
-        )

@@ -23,7 +23,7 @@ def regions(data: Measurements) -> Picture | None:
         # The 99th percentile, so that no hot pixel darkens the rest.
         top = np.quantile(np.append(counts[counts > 0], 0), 0.99) or 1
         image = Image(counts.clip(0, top), ["#000000", "#ffffff"], np.array([0, top]))
-        charts.append(tissue.chart([image, *tissue.outlines(), classes.key]))
+        charts.append(tissue.chart([image, *tissue.outlines(2), classes.key]))
     what = (
         "The tested pixels of each class are outlined. White is a section's most ions."
     )

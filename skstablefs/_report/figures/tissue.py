@@ -110,7 +110,7 @@ class Tissue:
         values = Each(images.reshape(-1, *shape))
         image = Image(values, VIRIDIS, Each(limits), "intensity", step=step)
         marks: list[Mark] = [self._measured(), image]
-        marks += self.outlines(_MOST_SIDES_OF_A_CELL * len(np.unique(cells, axis=0)))
+        marks += self.outlines(1, _MOST_SIDES_OF_A_CELL * len(np.unique(cells, axis=0)))
         return self.chart(marks, "Ion image", width=300)
 
     def class_map(self) -> Chart:
@@ -123,7 +123,7 @@ class Tissue:
         counts = self.mosaic([section.ion_count for section in self._sections])
         return Image(counts * 0, [PALE] * 2, np.arange(2))
 
-    def outlines(self, most_sides: float = np.inf) -> list[Mark]:
+    def outlines(self, width: float, most_sides: float = np.inf) -> list[Mark]:
         colours = self._classes.colours
         lines = [border(self._class_image == at) - 0.5 for at in range(len(colours))]
         if sum(np.isnan(line[:, 0]).sum() for line in lines) > min(
@@ -131,7 +131,7 @@ class Tissue:
         ):
             return []
         pairs = zip(lines, colours, strict=True)
-        return [Line(line[:, 0], line[:, 1], own, width=1) for line, own in pairs]
+        return [Line(line[:, 0], line[:, 1], own, width=width) for line, own in pairs]
 
     def chart(self, marks: list[Mark], title: str = "", width: int = 220) -> Chart:
         """Add the sections' names and scale bars, and keep the pixels' shape."""

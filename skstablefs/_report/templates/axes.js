@@ -116,7 +116,7 @@ function bottomAxis(axis, limits, width) {
   const step = width / Math.abs(limits[1] - limits[0]);
   const isNamed = axis.names.length > 0;
   // Names that could not be read are left to the pointer.
-  const ticks = isNamed && step < 9 ? [] : ticksOf(axis, limits, Math.max(width / 70, 2.5));
+  const ticks = isNamed && step < 9 ? [] : ticksOf(axis, limits, Math.max(width / 70, 3.6));
   const words = ticks.flatMap(([, text]) => text.split(" "));
   const isTurned = isNamed && widest(words) > step - 4;
   const linesOf = (text) => (isNamed && !isTurned ? wrap(text, step - 4) : [text]);

@@ -33,7 +33,9 @@ class List {
     this.head.replaceChildren();
     for (const column of columns) {
       const cell = element(this.head, "th", "", column.is_number ? "n" : "");
-      element(cell, "button", column.title).addEventListener("click", () => this.sortBy(column, cell));
+      const button = element(cell, "button", column.title);
+      button.style.minWidth = `${Math.min(column.title.length / 3, 24)}ch`; // about three lines
+      button.addEventListener("click", () => this.sortBy(column, cell));
     }
   }
 
@@ -105,6 +107,6 @@ class List {
   // This line is printed too, so that a filtered print says what it is.
   tell(total, noun, reason = this.query && `filtered by “${this.query}”`) {
     const shown = this.rows.length < total || reason ? `${counted(this.rows.length)} of ` : "All ";
-    this.status.textContent = `${shown}${counted(total)} ${noun}s${reason ? `: ${reason}` : ""}`;
+    this.status.textContent = `${shown}${counted(total)} ${noun}${total === 1 ? "" : "s"}${reason ? `: ${reason}` : ""}`;
   }
 }

@@ -77,8 +77,9 @@ def _numbers(
         title = f"log₂ fold change, {wording.contrast(analysis)}"
         yield title, (wording.signed(row.fold) for row in rows)
         if "fold_low" in analysis.table:
-            ends = (analysis.signed(end).tolist() for end in ("fold_low", "fold_high"))
-            yield "fold interval", map(wording.interval, *ends)
+            # As one column, nearly every interval would be a text of its own.
+            for title, end in (("at least", "fold_low"), ("at most", "fold_high")):
+                yield title, map(wording.signed, analysis.signed(end).tolist())
     yield rows[0].effect_name, (wording.decimal(row.effect) for row in rows)
     if data.cohort.has_classes:
         yield "AUC interval", (wording.interval(*row.interval or ()) for row in rows)

@@ -74,6 +74,7 @@ def _test(analysis: Analysis, names: list[str]) -> dict[str, object]:
         "classes": Shown.of(cohort.classes).names,
         "sides": analysis.sides if len(cohort.class_names) == 2 else None,
         "shows_detection": lists.detected_shares(analysis) is not None,
+        "has_fold_interval": "fold_low" in analysis.table,
         "footnote": analysis.selector._describe().footnote,
         "lacking": {
             cohort.class_names[code]: [names[column] for column in columns]

@@ -333,5 +333,9 @@ def concordance(x, is_event, times, strata):
 def risk_set_chances(is_event, times, strata, effects):
     """A row for each event, with each unit's chance to be the one that it picks."""
     at_risk = (times >= times[is_event, None]) & (strata == strata[is_event, None])
-    risks = at_risk * np.exp(effects)
+    # By Efron's rule, the j-th of d tied events sees each of them with 1 - j / d.
+    is_tied = at_risk & is_event & (times == times[is_event, None])
+    n_later = np.triu(is_tied[:, is_event], 1).sum(axis=1, keepdims=True)
+    weights = at_risk - is_tied * n_later / is_tied.sum(axis=1, keepdims=True)
+    risks = weights * np.exp(effects)
     return risks / risks.sum(axis=1, keepdims=True)

@@ -139,6 +139,8 @@ def designs(options: argparse.Namespace) -> None:
         f"{kind}, {shape}": partial(simulate, p=P, shape=shape)
         for (kind, simulate), shape in product(kinds.items(), ("curved", "zeros"))
     }
+    for kind in ("numbered batches", "age by sex", "age by site"):
+        cells[kind] = partial(studies.beyond_curves, n=200, p=P, kind=kind)
     print_sizes(cells, [adjusted], options)
 
 

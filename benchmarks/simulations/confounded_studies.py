@@ -125,6 +125,19 @@ def three_classes(rng: Generator, n: int, p: int, shape: str) -> Study:
     return Study(X, y, {"covariates": patients.as_recorded()})
 
 
+def beyond_curves(rng: Generator, n: int, p: int, kind: str) -> Study:
+    """Class and features follow numbered batches, or age in two opposite ways."""
+    age, sex = rng.normal(size=n), rng.integers(0, 2, n)
+    batches, turned = rng.integers(0, 8, n), age * (2 * sex - 1)
+    cause, design = {
+        "numbered batches": (rng.normal(size=8)[batches], {"covariates": batches}),
+        "age by sex": (turned, {"covariates": np.column_stack([age, sex])}),
+        "age by site": (turned, {"covariates": age, "strata": sex}),
+    }[kind]
+    X = cause[:, None] + rng.normal(size=(n, p))
+    return Study(X, (cause > rng.logistic(size=n)) * 1, design)
+
+
 def sites(rng: Generator, n: int, p: int, shape: str, size: int = 10) -> Study:
     """Small sites, each with its own share of cases, and its own shifts and scales."""
     patients, strata = draw_patients(rng, n), np.arange(n) // size

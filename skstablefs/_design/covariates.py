@@ -1,8 +1,9 @@
 """Covariates, such as age and sex: read from any table, and averaged over units."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from numbers import Real
 from typing import Any, NamedTuple, Self
@@ -18,7 +19,11 @@ from .targets import Target
 
 # More numerals than this in a column of text are more likely to be measurements.
 _MANY_NUMERALS = 10
-_NUMERAL = re.compile(r"[-+]?[\d.,]+")
+_NUMERAL = re.compile(r"[-+<>]?[.,]?\d.*")  # also "54 years", and "15/03/2024"
+_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:[\d:.]+)?")
+_NAMES_A_CODE = re.compile(
+    r"(?<![a-z])(batch|plate|site|cent(re|er)|lab|slide)(?![a-z])"
+)
 
 
 class Covariate(NamedTuple):
@@ -119,22 +124,45 @@ def _read_column(name: str, column: Any, n: int) -> Covariate:
             "drop those rows."
         )
     if not is_declared and (numbers := _as_numbers(name, values)) is not None:
+        _warn_of_codes(name, numbers)
         return Covariate(name, numbers, is_categorical=False)
     categories, codes = encode_labels(values, "covariates", n)
     if len(categories) > max(n / 2, 2):
         raise ValueError(
             f"The covariate {name!r} has {len(categories):,} categories"
             f" in {n:,} rows, which leaves nothing to compare. If it holds numbers, "
-            "convert them from text. If it names the samples, leave it out."
+            "convert them from text, with no unit. Dates must be like 2024-03-15. If "
+            "it names the samples, leave it out."
         )
     are_numerals = all(_NUMERAL.fullmatch(str(x)) for x in categories.tolist())
     if are_numerals and not is_declared and len(categories) > _MANY_NUMERALS:
         warn(
             f"The covariate {name!r} holds numbers as text, which are taken as "
             f"{len(categories):,} categories with no order. If they are measurements, "
-            "such as ages, convert them to numbers."
+            "such as ages, convert them to numbers with no unit, or to dates such as "
+            "2024-03-15."
         )
     return Covariate(name, codes, is_categorical=True)
+
+
+def written_dates(cells: list[Any]) -> list[datetime]:
+    """Read text such as 2024-03-15, or return nothing. A few dates name batches."""
+    are_dates = all(isinstance(x, str) and _DATE.fullmatch(x) for x in cells)
+    if are_dates and len(set(cells)) > _MANY_NUMERALS:
+        with suppress(ValueError):  # such as a thirteenth month
+            return list(map(datetime.fromisoformat, cells))
+    return []
+
+
+def _warn_of_codes(name: str, numbers: np.ndarray) -> None:
+    count = len(np.unique(numbers))
+    are_codes = 2 < count <= len(numbers) / 2 and not np.any(numbers % 1)
+    if are_codes and _NAMES_A_CODE.search(name.casefold()):
+        warn(
+            f"The covariate {name!r} is read as an amount, so that 2 lies between 1 "
+            f"and 3. If its {count} values are only names, their effects may pass for "
+            f"markers. Pass it as {term('strata')}, or write its values as words."
+        )
 
 
 def _as_numbers(name: str, values: np.ndarray) -> np.ndarray | None:
@@ -144,6 +172,7 @@ def _as_numbers(name: str, values: np.ndarray) -> np.ndarray | None:
     if values.dtype.kind in "biuf":
         return values.astype(float)
     cells = values.tolist()
+    cells = written_dates(cells) or cells
     if all(isinstance(x, date | timedelta) for x in cells):
         return np.array([(x - cells[0]).total_seconds() for x in cells])
     is_number = np.array([isinstance(x, Real | Decimal | np.bool_) for x in cells])

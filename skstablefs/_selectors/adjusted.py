@@ -36,7 +36,7 @@ class AdjustedRankSelector(Selector):
     The null hypothesis is that a feature says nothing more of the target, once the
     strata and the covariates are known. Rows must be independent, or else ``groups``
     must be passed to ``fit``. Tied values share their score, and tied times follow
-    Breslow's rule.
+    Efron's rule.
 
     Parameters
     ----------
@@ -64,8 +64,9 @@ class AdjustedRankSelector(Selector):
     -----
     ``scores_`` is the size of the standardised sum, \\|z\\|. The p-values are
     saddlepoint approximations, and are not exact as those of a permutation test are.
-    They assume that the covariates' effects add up, each along a smooth curve, for the
-    target or for the feature's scores. Under 40 units, the test has little power.
+    They assume that the covariates act along smooth curves or in products of two, on
+    the target or on the feature's scores. Under 40 units, or with about ten of a class
+    or fewer, the test has little power.
 
     References
     ----------
@@ -184,27 +185,40 @@ class AdjustedRankSelector(Selector):
         return {"higher_in": higher_in(self._z[0], names)} if len(names) == 2 else {}
 
     def _word_difference(self, table: Table, column: int) -> str:
-        if "higher_in" in table:
-            return super()._word_difference(table, column)
-        if not self._z[:, column].any():
+        z = self._z[np.abs(self._z[:, column]).argmax(), column]
+        if not z:
             return "no shift"
-        leading = np.abs(self._z[:, column]).argmax()
+        if "higher_in" in table:
+            words = super()._word_difference(table, column)
+            effect = table["concordance" if self.classes_ is None else "auc"][column]
+        else:
+            name = self.classes_[self._leading_classes(table, column)]
+            words = f"{'higher' if z > 0 else 'lower'} in {name}"
+            effect = table[f"auc_{name}"][column]
+        # The words stand beside that effect, which is not adjusted.
+        if self._covariates and z * (effect - 0.5) < 0:
+            return f"{words} once adjusted, and the reverse before"
+        return words
+
+    def _leading_classes(
+        self, table: Table, columns: int | slice = slice(None)
+    ) -> np.ndarray:
         # Where only two classes could be tested, the one row is that of the later.
-        name = self.classes_[self._tested_classes[leading - len(self._z)]]
-        return f"{'higher' if self._z[leading, column] > 0 else 'lower'} in {name}"
+        rows = np.abs(self._z[:, columns]).argmax(axis=0) - len(self._z)
+        return self._tested_classes[rows]
 
     def _describe_test(self) -> Description:
         model = "logistic regression"
         if self.classes_ is None:
-            model = (
-                "proportional hazards model (Cox, 1972), with Breslow's rule for ties"
-            )
+            model = "proportional hazards model (Cox, 1972), with Efron's rule for ties"
         sentences, settings = [], {}
         if self._covariates:
             settings["Adjusted for"] = names = ", ".join(self._covariates)
             sentences.append(
                 f"The model and the scores were adjusted for {names}. Numbers entered "
-                "as natural cubic splines, or as lines where the samples were few."
+                "as natural cubic splines, or as lines where the samples were few. "
+                "Products of two covariates, and a level for each value of a number, "
+                "were added by forward selection where the target followed them."
             )
         if self._has_uneven_units:
             sentences.append("The test was adjusted for the units' numbers of rows.")

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from .._design.covariates import written_dates
 from .._tables.cells import fold, is_given
 from .._utils.messages import counted, listing
 from .._utils.rules import warn
@@ -49,6 +50,10 @@ def describe_covariates(covariates: np.ndarray) -> str:
         values = np.unique(covariates[name])
         if values.dtype == float:
             parts.append(f"{name} (numbers from {values[0]:g} to {values[-1]:g})")
+        elif dates := written_dates(values.tolist()):
+            parts.append(
+                f"{name} (dates from {min(dates).date()} to {max(dates).date()})"
+            )
         else:
             parts.append(f"{name} ({counted(len(values), 'category', 'categories')})")
     return f"Adjusted for {', '.join(parts)}."

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._design.targets.survival import SURVIVAL
+from .._design.targets.survival import SURVIVAL, warn_if_turned
 from .._tables.cells import fold
 from .._utils.labels import Coded, encode_labels
 from .._utils.messages import listing, setting, term
@@ -52,8 +52,9 @@ def _survival(facts: Facts, roles: Roles, decimal: str | None) -> Reading:
             f"{term('event')} takes only 1 or true where the event happened, and 0 or "
             "false where the time is censored. Recode it."
         )
+    warn_if_turned(roles.event)
     y = np.empty(len(cells), SURVIVAL)
-    y["event"] = [_EVENTS[cell.casefold()] for cell in cells]
+    y["event"] = [_EVENTS[fold(cell)] for cell in cells]
     rule = f"With {term('event')}, the label is the time to the event or to censoring."
     y["time"] = _label_as_numbers(facts, roles, decimal, rule)
     if not y["event"].any():

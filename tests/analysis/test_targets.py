@@ -65,6 +65,28 @@ def test_covariates_are_read_with_a_decimal_comma_and_never_half_as_text():
         analyse(table, covariate="age")
 
 
+def test_many_dates_are_a_time_and_a_few_are_batches():
+    table = older_cases()
+    table["born"] = pd.to_datetime(-365 * table["age"], unit="D")
+    table["day"] = pd.to_datetime(np.arange(120) // 40, unit="D")
+    report, _ = analyse(table, covariate=["born", "day"], exclude="age")
+    assert markers(report) == [0]
+    assert "born (dates from 18" in str(report)
+    assert "day (3 categories)" in str(report)
+
+
+def test_a_rare_class_with_covariates_keeps_its_marker():
+    X, is_case = amounts(45, 1000), np.arange(45) < 4
+    X[is_case, 0] *= 8
+    age = np.random.default_rng(1).normal(50, 10, 45)
+    assert markers(analyse(frame_of(X, y=is_case, age=age), covariate="age")[0]) == [0]
+
+
+def test_an_event_that_is_named_for_its_opposite_warns():
+    table = followed_up().rename(columns={"died": "Censored"})
+    assert "swap its two values" in analyse(table, event="Censored")[1]
+
+
 def test_several_batches_mean_their_combinations():
     """Each of two factors is uneven between the classes, and moves one feature."""
     rng, X, y = np.random.default_rng(0), amounts(200, 4), np.arange(200) % 2

@@ -34,6 +34,7 @@ def spoiled(values, bad):
         pd.DataFrame({"age": AGE, "site": pd.Categorical([ord(x) for x in SITE])}),
         pd.DataFrame({"born": AGE.astype("M8[D]"), "site": SITE}),
         pd.DataFrame({"born": pd.to_datetime(AGE, unit="D", utc=True), "site": SITE}),
+        pd.DataFrame({"born": AGE.astype("M8[D]").astype(str), "site": SITE}),
         pl.DataFrame(COLUMNS),
         pl.DataFrame(COLUMNS).cast({"site": pl.Categorical, "age": pl.Decimal(9, 2)}),
         np.rec.fromarrays([AGE, SITE]),
@@ -97,6 +98,17 @@ def test_covariates_that_nearly_decide_the_class_warn_and_select_nothing():
 def test_numbers_that_became_text_warn():
     with pytest.warns(UserWarning, match="'column 0' holds numbers as text"):
         pvalues(np.column_stack([AGE // 4, SITE]))
+
+
+@pytest.mark.parametrize("form", ["{} years", "{}/03/2024"])
+def test_numbers_with_units_and_dates_in_doubt_warn(form):
+    with pytest.warns(UserWarning, match="holds numbers as text"):
+        pvalues([form.format(x) for x in AGE // 4])
+
+
+def test_numbered_batches_warn():
+    with pytest.warns(UserWarning, match="'Batch_no' is read as an amount"):
+        pvalues(pd.DataFrame({"Batch_no": AGE // 10}))
 
 
 def test_a_unit_takes_the_mean_of_the_rows_that_it_keeps():

@@ -43,6 +43,10 @@ NOISE = {
     "survival": partial(studies.confounded_survival, n=100, shape="curved"),
     "censoring": partial(studies.survival, n=100, censoring=1.5),
     "partly paired": partial(studies.partly_paired, counts=(10, 5, 20), zeros=0.5),
+    **{
+        kind: partial(studies.beyond_curves, n=200, kind=kind)
+        for kind in ("numbered batches", "age by sex", "age by site")
+    },
 }
 
 
@@ -65,6 +69,17 @@ def test_curves_hold_the_level_where_lines_do_not():
     ours, lines = rates(simulate, [adjusted, least_squares], 0.05, 20)
     assert_mean_at_most(ours, 0.05)
     assert_above(lines, 0.05)
+
+
+def test_tied_times_neither_lose_the_level_nor_waste_it():
+    def simulate(rng):
+        """Half of those at risk die each year."""
+        y = np.rec.fromarrays([rng.random(100) < 0.9, rng.geometric(0.5, 100)])
+        return studies.Study(rng.normal(size=(100, 1000)), y, {})
+
+    (ours,) = rates(simulate, [adjusted], 0.05, 10)
+    assert_mean_at_most(ours, 0.05)
+    assert_above(ours, 0.025)
 
 
 def test_many_covariates_hold_the_level_of_survival():
@@ -111,7 +126,8 @@ def test_sizes_that_follow_a_covariate_pass_for_no_marker():
     ids=["linear", "curved", "survival", "groups alone", "strata alone"],
 )
 def test_power_beside_a_peer(simulate, peer, share):
-    ours, theirs = rates(partial(simulate, p=100), [adjusted, peer], 0.001, 20)
+    runs = 50 if peer is least_squares else 20  # its lead is the hardest to bound
+    ours, theirs = rates(partial(simulate, p=100), [adjusted, peer], 0.001, runs)
     assert_above(ours - share * theirs, 0)
 
 

@@ -36,6 +36,7 @@ def test_risk_sets_match_their_dense_form():
     rng = np.random.default_rng(0)
     times = -np.concatenate([np.sort(rng.integers(0, 5, n)) for n in (6, 6, 9)])
     is_event, effects = np.arange(21) % 3 > 0, rng.normal(size=21)
+    is_event = is_event[np.lexsort((is_event, -times, STRATA))]
     law = RiskSets.build(is_event, times, STRATA).given(effects)
     chances = naive.risk_set_chances(is_event, times, STRATA, effects)
     rows = law.strata.centred(rng.normal(size=(2, 21)), law.weights)

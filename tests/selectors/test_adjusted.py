@@ -15,6 +15,8 @@ from benchmarks.simulations.hard_studies import TISSUES, visits
 from skstablefs import AdjustedRankSelector, OmnibusSelector, marker_table
 from skstablefs._utils.references import cited_in
 
+REVERSED = "once adjusted, and the reverse before"
+
 
 def fit(X, y, n_jobs=None, missing="raise", **design):
     selector = AdjustedRankSelector(random_state=0, n_jobs=n_jobs, missing=missing)
@@ -89,6 +91,7 @@ def test_the_direction_is_adjusted_and_the_effects_are_not():
     table = marker_table(fitted, X, y, covariates=age)
     assert fitted.get_support(indices=True).tolist() == [0]
     assert table["higher_in"][0] == "a"
+    assert fitted._word_difference(table, 0) == f"higher in a {REVERSED}"
     plain = marker_table(fit(X, y), X, y)
     assert (plain["higher_in"][0], list(plain)) == ("b", list(table))
     assert table["auc"][0] == plain["auc"][0] > 0.6
@@ -99,8 +102,20 @@ def test_of_three_classes_the_words_follow_the_adjusted_test():
     y[:150:2] = "c"
     fitted = fit(X, y, covariates=age)
     table = marker_table(fitted, X, y, covariates=age)
-    assert fitted._word_difference(table, 0) == "lower in b"
+    assert fitted._word_difference(table, 0) == f"lower in b {REVERSED}"
     assert table["auc_b"][0] > 0.6
+
+
+def test_of_three_classes_the_effect_is_that_of_the_class_in_the_words():
+    """Class c is old, and column 0 follows age. At one age, it is higher in a."""
+    draw, y = rng(), np.repeat(["a", "b", "c"], 100)
+    X, age = draw.normal(size=(300, 5)), draw.normal(1.5 * (y == "c"))
+    X[:, 0] += 4 * age + 2 * (y == "a")
+    fitted = fit(X, y, covariates=age)
+    table = marker_table(fitted, X, y, covariates=age)
+    assert table["auc_c"][0] - 0.5 > abs(table["auc_a"][0] - 0.5)
+    assert "in a" in fitted._word_difference(table, 0)
+    assert fitted._leading_classes(table)[0] == 0
 
 
 def test_the_table_warns_of_covariates_that_the_fit_did_not_have():
@@ -122,6 +137,33 @@ def test_too_few_samples_are_not_called_noise():
     X, y = rng().normal(size=(8, 100)), np.arange(8) % 2
     with pytest.warns(UserWarning, match=r"too few rows.*0\.029.*ModeratedSelector"):
         assert AdjustedRankSelector().fit(X, y)._is_small
+
+
+def test_a_rare_class_or_event_is_not_called_noise():
+    X, is_rare = rng().normal(size=(45, 1000)), np.arange(45) < 4
+    X[is_rare, 0] += 100
+    with pytest.warns(UserWarning, match="too few rows.*ModeratedSelector"):
+        assert AdjustedRankSelector().fit(X, is_rare, covariates=X[:, 1])._is_small
+    y = np.rec.fromarrays([np.arange(45) < 2, np.arange(45.0)])
+    with pytest.warns(UserWarning, match=r"too few events.*independent samples\."):
+        AdjustedRankSelector().fit(X, y)
+    assert not fit(X, np.arange(45) % 2, covariates=X[:, 1])._is_small
+
+
+def test_the_order_of_tied_times_does_not_matter():
+    X, y = deaths()
+    order = rng().permutation(len(y))
+    y["days"] //= 10
+    y["died"][::5] = False
+    assert_allclose(fit(X[order], y[order]).pvalues_, fit(X, y).pvalues_, rtol=1e-6)
+
+
+@pytest.mark.parametrize("name", ["censored", "CNSR", "is_alive"])
+def test_an_event_that_is_named_for_its_opposite_warns(name):
+    X, y = deaths()
+    y.dtype.names = name, "days"
+    with pytest.warns(UserWarning, match=f"true in '{name}' is taken to mean"):
+        AdjustedRankSelector().fit(X, y)
 
 
 def test_a_numeric_target_is_sent_elsewhere():

@@ -1,14 +1,18 @@
 """A survival target: whether each row had the event, and when it was last seen."""
 
+import re
 from typing import Self
 
 import numpy as np
 
 from ..._utils.labels import Coded, holds_several
 from ..._utils.messages import term
+from ..._utils.rules import warn
 from .numeric import Numeric, orders_alike
 
 SURVIVAL = np.dtype([("event", bool), ("time", float)])
+# Clinical trials' tables have CNSR, which is 1 where there was no event.
+_MEANS_NO_EVENT = re.compile(r"(?<![a-z])(cens(or\w*)?|cnsr|alive|survived)(?![a-z])")
 
 
 class Survival(Numeric):
@@ -90,16 +94,29 @@ class Survival(Numeric):
         return self.is_event.astype(np.intp)
 
 
+def warn_if_turned(name: str) -> None:
+    """Warn if the name of the event suggests that it marks those who had none."""
+    if _MEANS_NO_EVENT.search(name.casefold()):
+        warn(
+            f"1 or true in {name!r} is taken to mean that the event happened. If it "
+            "means that the time is censored, as the name suggests, the results are "
+            "wrong: swap its two values. If the coding is right, rename it."
+        )
+
+
 def _event_and_time(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    fields = [y[name] for name in y.dtype.names or ()]
-    if len(fields) != 2 or any(
-        x.dtype.kind not in "biufm" or x.ndim > 1 for x in fields
+    names = y.dtype.names or ()
+    if len(names) != 2 or any(
+        y[x].dtype.kind not in "biufm" or y[x].ndim > 1 for x in names
     ):
         raise ValueError(
             "A survival target must have two fields, a boolean event and a numeric "
             f"time, but y has {y.dtype}. Build it as np.rec.fromarrays([died, days])."
         )
-    events, times = sorted(fields, key=lambda x: (x.dtype != bool, not _is_binary(x)))
+    event, time = sorted(
+        names, key=lambda x: (y[x].dtype != bool, not _is_binary(y[x]))
+    )
+    events, times = y[event], y[time]
     if not _is_binary(events) or times.dtype == bool:
         raise ValueError(
             "One field of a survival target must be the event, with true and false or "
@@ -113,6 +130,7 @@ def _event_and_time(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             f"Survival times must be finite and not negative, but {len(bad):,} are "
             f"not, the first in row {bad[0]}. Correct or drop those rows."
         )
+    warn_if_turned(event)
     return events, times
 
 

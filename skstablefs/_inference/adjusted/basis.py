@@ -7,7 +7,7 @@ from ..._design.covariates import UnitCovariates
 
 # With more columns for one covariate, or for all of them, the fit follows the noise.
 _MOST_SPLINE_COLUMNS = 6
-_UNITS_PER_COLUMN = 8
+UNITS_PER_COLUMN = 8
 # The outer knots lie at these quantiles. Beyond them, a natural spline is a line.
 _OUTER_KNOTS = (0.05, 0.95)
 # A direction with less than this share of a column's spread is a rounding error.
@@ -20,8 +20,13 @@ def build_basis(covariates: UnitCovariates, strata: np.ndarray) -> np.ndarray:
     Categories and strata leave the splines their columns: in a study of 40 sites, a
     curved effect of age would otherwise pass for a marker.
     """
-    n = len(strata)
     columns = np.column_stack([*_splines(covariates.numbers), covariates.shares])
+    return orthogonal_rows(columns.T, strata)
+
+
+def orthogonal_rows(rows: np.ndarray, strata: np.ndarray) -> np.ndarray:
+    """Return rows of variance 1, which span how the given ones vary within strata."""
+    n, columns = len(strata), rows.T
     if not columns.size:
         return np.empty((0, n))
     members = csr_array((np.ones(n), (strata, np.arange(n))))
@@ -30,13 +35,18 @@ def build_basis(covariates: UnitCovariates, strata: np.ndarray) -> np.ndarray:
     return np.sqrt(n) * directions.T[spreads > _NEGLIGIBLE_SPREAD * np.sqrt(n)]
 
 
+def standardised(values: np.ndarray) -> np.ndarray:
+    values = values / (np.abs(values).max() or 1)  # or their squares could overflow
+    return (values - values.mean()) / (values.std() or 1)
+
+
 def _splines(numbers: np.ndarray) -> list[np.ndarray]:
     """Give each covariate 2 columns, or more for many units: 3 at 100, 5 at 400."""
     n = len(numbers)
     wanted = int(np.clip(round(n ** (1 / 3)) - 2, 2, _MOST_SPLINE_COLUMNS))
     for count in range(wanted, 0, -1):
         splines = [_natural_spline(values, count) for values in numbers.T]
-        if sum(spline.shape[1] for spline in splines) <= n / _UNITS_PER_COLUMN:
+        if sum(spline.shape[1] for spline in splines) <= n / UNITS_PER_COLUMN:
             break
     return splines
 
@@ -47,8 +57,7 @@ def _natural_spline(values: np.ndarray, count: int) -> np.ndarray:
     This is equation 5.4 of Hastie, Tibshirani and Friedman's "The Elements of
     Statistical Learning", second edition.
     """
-    values = values / (np.abs(values).max() or 1)  # or their squares could overflow
-    x = (values - values.mean()) / (values.std() or 1)
+    x = standardised(values)
     levels = np.linspace(*_OUTER_KNOTS, count + 1)
     knots = np.unique(np.quantile(x, levels, method="nearest"))
     cubes = np.maximum(x[:, None] - knots, 0) ** 3

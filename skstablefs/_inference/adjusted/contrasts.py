@@ -11,14 +11,21 @@ from .score_test import Evidence, ScoreTest
 
 
 def class_tests(
-    labels: np.ndarray, strata: np.ndarray, covariates: UnitCovariates
+    labels: np.ndarray,
+    strata: np.ndarray,
+    covariates: UnitCovariates,
+    *,
+    may_grow: bool = False,
 ) -> list[ScoreTest]:
     """Set the later of two classes against the earlier, or else each against the rest.
 
     The labels are numbered from 0, and each shares a stratum with another.
     """
     compared = [1] if labels.max() == 1 else range(labels.max() + 1)
-    return [class_test(labels == label, strata, covariates) for label in compared]
+    return [
+        class_test(labels == label, strata, covariates, may_grow=may_grow)
+        for label in compared
+    ]
 
 
 def run_tests(tests: Sequence[ScoreTest], values: Block) -> Evidence:

@@ -10,7 +10,7 @@ import numpy as np
 from .law import Cumulants, Law
 
 # On columns of variance 1, this penalty matters only where they separate the outcomes.
-_RIDGE = 0.2
+RIDGE = 0.2
 _MOST_STEPS = 100
 # Newton's method can overshoot if a step changes a log-odds by more than this.
 _LONGEST_STEP = 2.0
@@ -67,8 +67,8 @@ class JointLaw:
             centred = law.centred(basis)
             information = centred @ law.covariance_times(centred).T
             step = np.linalg.solve(
-                information + _RIDGE * np.eye(len(basis)),
-                centred @ law.residuals - _RIDGE * slopes,
+                information + RIDGE * np.eye(len(basis)),
+                centred @ law.residuals - RIDGE * slopes,
             )
             if (length := np.abs(step @ basis).max()) < _SETTLED_STEP:
                 break

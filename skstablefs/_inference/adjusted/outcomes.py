@@ -5,6 +5,7 @@ from scipy.special import gammaln
 
 from ..._design.covariates import UnitCovariates
 from .basis import build_basis
+from .extra_terms import with_extra_terms
 from .joint import JointLaw
 from .law import Law
 from .logistic import Logistic
@@ -17,12 +18,17 @@ _NEGLIGIBLE_INFORMATION = 1e-10
 
 
 def class_test(
-    is_case: np.ndarray, strata: np.ndarray, covariates: UnitCovariates
+    is_case: np.ndarray,
+    strata: np.ndarray,
+    covariates: UnitCovariates,
+    *,
+    may_grow: bool = False,
 ) -> ScoreTest:
     """Set the cases against the rest, in the strata that hold both.
 
     A stratum with one case, or one control, is a matched set. Its law needs no fitted
-    level, which two or three units could not give.
+    level, which two or three units could not give. With ``may_grow``, the model takes
+    the extra terms that the classes follow.
     """
     n_cases, sizes = np.bincount(strata, is_case), np.bincount(strata)
     n_rarer = np.minimum(n_cases, sizes - n_cases)[strata]
@@ -45,6 +51,7 @@ def class_test(
         is_turned=is_turned,
         smallest_pvalue=_chance_of_separation(n_cases, sizes),
         is_cautious=False,
+        may_grow=may_grow,
     )
 
 
@@ -58,6 +65,7 @@ def survival_test(
     first_events = np.full(strata.max() + 1, np.inf)
     np.minimum.at(first_events, strata[is_event], times[is_event])
     at_risk = np.flatnonzero(times >= first_events[strata])
+    at_risk = at_risk[np.argsort(is_event[at_risk], kind="stable")]
     units = at_risk[order_by_stratum(strata[at_risk], -times[at_risk])]
     return _fit(
         JointLaw([RiskSets.build(is_event[units], times[units], strata[units])]),
@@ -69,6 +77,7 @@ def survival_test(
         smallest_pvalue=SMALLEST_PVALUE,
         # The law takes the risk sets as fixed, but each event changes the later ones.
         is_cautious=True,
+        may_grow=True,
     )
 
 
@@ -82,11 +91,16 @@ def _fit(
     is_turned: np.ndarray,
     smallest_pvalue: float,
     is_cautious: bool,
+    may_grow: bool,
 ) -> ScoreTest:
     signs = np.where(is_turned[units], -1.0, 1.0)
-    basis = signs * build_basis(covariates.take(units), strata[units])
-    law = unfitted.fitted(basis)
-    basis = law.centred(basis)
+    covariates = covariates.take(units)
+    basis = build_basis(covariates, strata[units])
+    if may_grow and len(basis):
+        law, basis = with_extra_terms(unfitted, basis, covariates, strata[units], signs)
+    else:
+        law = unfitted.fitted(signs * basis)
+    basis = law.centred(signs * basis)
     weighted = law.covariance_times(basis)
     to_slopes = weighted
     if len(basis):

@@ -22,6 +22,7 @@ _CELLS_PER_CHUNK = 2**15
 # With fewer features at a time, Python's own steps would cost more than the sums.
 _LEAST_CHUNK = 4
 SMALLEST_PVALUE = 1e-300
+_PRIMES = (2, 3, 5, 7, 11)  # one for each mock marker
 
 
 class Evidence(NamedTuple):
@@ -57,6 +58,15 @@ class ScoreTest:
         pvalues, z = np.hstack([self._test(scores[chunk]) for chunk in chunks])
         varies = [_varies_in_a_stratum(*part) for part in self.law.split(ranks)]
         return Evidence(pvalues, z, np.any(varies, axis=0))
+
+    def pvalue_of_a_perfect_marker(self, order: np.ndarray) -> float:
+        """Return the typical p-value of a measurement that rises with ``order``.
+
+        For a rare class, it lies far above the chance of one arrangement.
+        """
+        # Multiples of an irrational number break the ties as noise would.
+        steps = np.outer(np.arange(len(order)), np.sqrt(_PRIMES)) % 1
+        return float(np.median(self.test(order[:, None] + steps).pvalues))
 
     def _test(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         rows = self._freed(scores)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csc_array, issparse
+from scipy.stats import rankdata
 
 from ..._design.covariates import UnitCovariates
 from ..._design.matching import match_sizes, matched_units
@@ -36,23 +37,25 @@ class AdjustedFindings(Findings):
     """What the adjusted test finds."""
 
     z: np.ndarray  # a row for each class, or one for two classes and for survival
-    smallest_pvalue: float  # that these units can give
+    perfect_pvalue: float  # what a marker gets that orders these units without fault
     n_pairs: int  # the groups that were compared within themselves
 
     def is_small(self, fdr: Fdr) -> bool:
         if not self.is_tested.any():
             return False
-        return self.smallest_pvalue > self.lone_threshold(fdr)
+        return self.perfect_pvalue > self.lone_threshold(fdr)
 
     def why_empty(self, design: Design, fdr: Fdr) -> str:
         if not self.is_small(fdr):
             return super().why_empty(design, fdr)
+        lacking, other = "events", ""
+        if design.target.has_classes:
+            lacking, other = self.units.noun, f", or use {term('ModeratedSelector')}"
         return (
-            f"there are too few {self.units.noun} "
+            f"there are too few {lacking} "
             f"({self.units.describe(design.target)}). Even a perfect marker would get "
-            f"a p-value of {self.smallest_pvalue:.2g} or more, and a lone feature "
-            f"needs {self.lone_threshold(fdr):.2g}. Add independent samples, or use "
-            f"{term('ModeratedSelector')}."
+            f"a p-value of about {self.perfect_pvalue:.2g}, and a lone feature "
+            f"needs {self.lone_threshold(fdr):.2g}. Add independent samples{other}."
         )
 
 
@@ -76,7 +79,7 @@ def screen(sample: Sample, seed: tuple[int, ...], workers: Workers) -> AdjustedF
         is_tested=found.is_tested,
         units=units,
         z=found.z,
-        smallest_pvalue=len(tests) * min(test.smallest_pvalue for test in tests),
+        perfect_pvalue=_perfect_pvalue(design, units, tests),
         n_pairs=_count_pairs(units),
     )
 
@@ -92,7 +95,23 @@ def _fit_tests(design: Design, units: Units) -> list[ScoreTest]:
         records = design.target.names[units.codes]
         is_event, times = records["event"], records["time"]
         return [survival_test(is_event, times, units.strata, covariates)]
-    return class_tests(units.labels, units.strata, covariates)
+    return class_tests(units.labels, units.strata, covariates, may_grow=True)
+
+
+def _perfect_pvalue(design: Design, units: Units, tests: list[ScoreTest]) -> float:
+    if min(test.share_left for test in tests) < _LEAST_SHARE_LEFT:
+        # The covariates are then to blame, and no test for few samples would help.
+        pvalues = [test.smallest_pvalue for test in tests]
+    elif isinstance(design.target, Survival):
+        records = design.target.names[units.codes]
+        times = np.where(records["event"], records["time"], np.inf)
+        pvalues = [tests[0].pvalue_of_a_perfect_marker(-rankdata(times))]
+    else:
+        pvalues = [
+            test.pvalue_of_a_perfect_marker(units.labels == label)
+            for label, test in enumerate(tests)
+        ]
+    return min(len(tests) * min(pvalues), 1)
 
 
 def _warn_if_nearly_decided(design: Design, tests: list[ScoreTest]) -> None:

@@ -91,7 +91,7 @@ def judge_features(
         scales = row_scales(X, reference, is_steady)
         parts = [class_shifts(scaled_logs(X[:, b], scales), layouts) for b in blocks]
         found = np.dstack(parts)
-        is_far = np.any([_is_far(*each[:2]) for each in found], axis=0)
+        is_far = lie_far(found)
         # Such a column tells nothing of the scale. If it is rare, that may be chance.
         is_lacking = np.isnan(found[: len(layouts[0].compared), 0]).any(axis=0)
         is_common = shares_seen[judged] >= _LEAST_SHARE_SEEN
@@ -112,6 +112,11 @@ def _most_seen(shares_seen: np.ndarray) -> np.ndarray:
     last = min(np.searchsorted(ordered.cumsum(), _ENOUGH_SEEN), len(ordered) - 1)
     least = min(ordered[last], _LEAST_SHARE_SEEN)
     return np.flatnonzero((shares_seen >= least) & (shares_seen > 0))
+
+
+def lie_far(shifts: np.ndarray) -> np.ndarray:
+    """Tell which columns of ``class_shifts`` are far from the others, for any class."""
+    return np.any([_is_far(*each[:2]) for each in shifts], axis=0)
 
 
 def _is_far(shifts: np.ndarray, errors: np.ndarray) -> np.ndarray:

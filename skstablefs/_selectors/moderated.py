@@ -60,9 +60,10 @@ class ModeratedSelector(Selector):
         tested as log₂(x + 1), and their zeros are values. With ``False``, zeros are
         values too, unless all other values exceed 2.
     center : bool, default=True
-        Whether to put the samples on one scale. Logs are centred on the third of the
-        features that vary least, and counts are thinned to the depth of the shallowest
-        sample. Pass ``False`` where most features truly differ, as in a pull-down.
+        Whether to put the samples on one scale. Logs are centred on the quietest third
+        of the features that shift alike, and counts are thinned to the depth of the
+        shallowest sample. Pass ``False`` where most features truly differ, as in a
+        pull-down.
     {feature_limits}
     {target_type}
     random_state : int, RandomState or None, default=None
@@ -213,6 +214,8 @@ class ModeratedSelector(Selector):
         self._effects[rows], self._errors[rows], self._freedom = found.effects
         self._is_lacking = np.zeros(self._effects.shape, bool)
         self._is_lacking[rows] = found.is_lacking
+        self._excess_gaps = np.zeros(self._effects.shape)
+        self._excess_gaps[rows] = found.excess_gaps
         self.__dict__.pop("log2_fold_change_", None)  # of an earlier fit
         if n_rows == 2:
             self.log2_fold_change_ = self._effects[1].copy()
@@ -237,8 +240,9 @@ class ModeratedSelector(Selector):
                 for name, rows in columns.items()
                 for label, row in zip(self.classes_.tolist(), rows, strict=True)
             }
-        lacking = self._is_lacking
-        excess = np.select([lacking[0], lacking[1]], [1, -1], self._effects[1])
+        # The few values that a class keeps are its highest, and may hide its fall.
+        lacking, gaps = self._is_lacking, self._excess_gaps[1]
+        excess = np.select([*lacking, gaps != 0], [1, -1, -gaps], self._effects[1])
         direction = higher_in(excess, self.classes_)
         return {"higher_in": direction} | {x: rows[1] for x, rows in columns.items()}
 
@@ -247,6 +251,8 @@ class ModeratedSelector(Selector):
         if is_lacking.any():
             names = map(str, self.classes_[is_lacking].tolist())
             return f"not detected in {' or '.join(names)}"
+        if (gaps := self._excess_gaps[:, column]).any():
+            return f"less often detected in {self.classes_[gaps.argmax()]}"
         if not np.nan_to_num(effects).any():
             return "no shift"
         if self.classes_ is None:
@@ -271,7 +277,8 @@ class ModeratedSelector(Selector):
             sentences.append("They were thinned to the depth of the shallowest sample.")
         elif self._is_scaled:
             sentences.append(
-                "Samples were centred on the least variable third of the features."
+                "Samples were centred on the least variable third of the features that "
+                "shifted alike."
             )
         if self._is_paired:
             sentences.append("Groups that held several classes were compared within.")

@@ -11,6 +11,9 @@ from ..._engine.blocks import Block
 from ..._scale.steady import judge_features
 from .terms import Terms
 
+# Above this mean, a count's noise is mostly its sample's, and more counts tell no more.
+_AMPLE_COUNT = 100
+
 
 def as_counts(values: Block) -> csc_array:
     """Return a copy that stores just the counts above 0, in one order for any input."""
@@ -22,12 +25,13 @@ def as_counts(values: Block) -> csc_array:
 
 
 def find_depths(counts: csc_array, terms: Terms) -> np.ndarray:
-    """Return each unit's sum over the steady features. Markers would move its total."""
-    if terms.is_numeric:
-        return counts.sum(axis=1)
-    steadiness = judge_features(counts.tocsr(), terms.labels, terms.strata)
+    """Return each unit's sum over the steady features. Markers would move its total.
+
+    Abundant features are scaled down, or the noise of one could pass for the depth.
+    """
+    steadiness = judge_features(counts.tocsr(), terms.classes, terms.strata)
     steadiness.warn_of_doubt()
-    return counts @ (~steadiness.is_apart).astype(float)
+    return counts @ (~steadiness.is_apart / (1 + counts.mean(axis=0) / _AMPLE_COUNT))
 
 
 def thin(counts: csc_array, depths: np.ndarray, seed: tuple[int, ...]) -> csc_array:

@@ -17,6 +17,7 @@ from scipy.special import logit
 
 from ..adjusted.contrasts import class_tests, run_tests
 from ..adjusted.score_test import ScoreTest
+from .f_test import fit_features
 from .gap_law import law_of_gaps
 from .logs import Logs
 from .terms import Terms
@@ -48,6 +49,16 @@ def find_lacking(logs: Logs, terms: Terms) -> np.ndarray:
         for columns, is_gap in logs.gaps():
             is_lacking[:, columns] = members.T @ ~is_gap == 0
     return is_lacking
+
+
+def find_excess_gaps(is_asked: np.ndarray, logs: Logs, terms: Terms) -> np.ndarray:
+    """Return how much more often each class lacks these features, and 0 for others."""
+    excess = np.zeros((terms.n_targets, len(is_asked)))
+    for columns, is_gap in logs.gaps():
+        if (is_own := is_asked[columns]).any():
+            fits = fit_features(is_gap[:, is_own] * 1.0, np.ones(terms.n_units), terms)
+            excess[:, columns[is_own]] = np.nan_to_num(fits.effects)
+    return excess
 
 
 def _choose_test(logs: Logs, terms: Terms) -> Join:

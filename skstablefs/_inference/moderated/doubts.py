@@ -8,12 +8,13 @@ import numpy as np
 from ..._design.sample import Design
 from ..._design.units import Units
 from ..._utils.labels import holds_several
-from ..._utils.messages import counted, listing, setting
+from ..._utils.messages import counted, listing, setting, term
 from ..._utils.rules import warn
 from .centring import LEAST_FEATURES
 from .f_test import fit_features
 from .logs import Logs
 from .terms import Terms
+from .twins import find_twins
 
 # The classes' loadings rarely differ by more, in log₂. Those of a pull-down do.
 _LARGEST_CLASS_SHIFT = 0.5
@@ -84,6 +85,14 @@ class Doubts:
             warn(
                 f"No tested feature was detected in {self._name(is_empty)}. Check for "
                 "a failed run or a blank, and drop it."
+            )
+
+    def warn_of_twins(self, logs: Logs) -> None:
+        if (has_twin := find_twins(logs, self.terms)).any():
+            warn(
+                "Some samples are nearly copies of another in their class: "
+                f"{self._name(has_twin)}. If they are replicates of one sample, the "
+                f"markers may all be false. Then mark them with {term('groups')}."
             )
 
     def describe_split(self, labels: np.ndarray) -> str:

@@ -36,6 +36,8 @@ class Moderation(Findings):
     prior_freedom: float
     effects: Effects
     is_lacking: np.ndarray  # for each tested class, the features that only others have
+    # For each tested class, where the gaps gave the p-value and not the amounts.
+    excess_gaps: np.ndarray
     tests_detection: bool
     check: Check
     best_split: str  # in words

@@ -14,7 +14,7 @@ from ..._utils.rules import is_word, require
 from .centring import LEAST_FEATURES, find_shifts
 from .counts import as_counts, find_depths, thin
 from .design import find_terms
-from .detection import find_lacking, join_detection
+from .detection import find_excess_gaps, find_lacking, join_detection
 from .doubts import Doubts
 from .f_test import Fits, f_test, fit_features, moderated_variances
 from .logs import Logs, pool_rows, read_kind
@@ -61,16 +61,18 @@ class ModeratedTest:
         doubts = Doubts(design, units, terms, self.row_names)
         logs, is_scaled = self._scaled_logs(sample.X, units, doubts, seed)
         doubts.warn_of_empty_units(logs)
+        doubts.warn_of_twins(logs)
         weights = weigh_units(logs, terms)
 
         n_detected, means, is_tested = logs.summary
         fits = _fit_all(logs, weights.final, terms)
         gaps = 1 - n_detected / terms.n_units
         prior = fit_prior(fits.unexplained, fits.freedom, means, gaps)
-        scores, pvalues = f_test(fits, prior)
+        scores, of_amounts = f_test(fits, prior)
         tests_detection = not terms.is_numeric and len(logs.with_gaps) > 0
+        pvalues = of_amounts
         if tests_detection:
-            pvalues = join_detection(pvalues, logs, terms)
+            pvalues = join_detection(of_amounts, logs, terms)
         check = check_by_relabelling(logs, weights.blind, terms)
 
         variances = moderated_variances(fits, prior)
@@ -89,6 +91,7 @@ class ModeratedTest:
             prior_freedom=prior.freedom,
             effects=Effects(fits.effects, errors, fits.freedom + prior.freedom),
             is_lacking=find_lacking(logs, terms),
+            excess_gaps=find_excess_gaps(pvalues < of_amounts, logs, terms),
             tests_detection=tests_detection,
             check=check,
             best_split=doubts.describe_split(check.best_labels),

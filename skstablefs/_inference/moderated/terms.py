@@ -32,6 +32,13 @@ class Terms:
     def n_terms(self) -> int:
         return self.n_targets + len(self.basis)
 
+    @property
+    def classes(self) -> np.ndarray:
+        """The labels, or the low, middle and high third of a numeric target."""
+        if not self.is_numeric:
+            return self.labels
+        return (3 * (rankdata(self.labels) - 0.5) / self.n_units).astype(int)
+
     def targets(self, orders: np.ndarray | None = None) -> list[np.ndarray]:
         """Return a column for each class, or the normal scores of a numeric target.
 

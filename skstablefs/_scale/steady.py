@@ -116,7 +116,7 @@ def _most_seen(shares_seen: np.ndarray) -> np.ndarray:
 
 def lie_far(shifts: np.ndarray) -> np.ndarray:
     """Tell which columns of ``class_shifts`` are far from the others, for any class."""
-    return np.any([_is_far(*each[:2]) for each in shifts], axis=0)
+    return np.array([_is_far(*each[:2]) for each in shifts]).any(axis=0)
 
 
 def _is_far(shifts: np.ndarray, errors: np.ndarray) -> np.ndarray:

@@ -58,9 +58,10 @@ def test_the_fdr_holds_with_power(scenario, least_power):
 
 
 def test_a_pull_down_warns_and_holds_without_centring():
-    study = studies.pull_down(np.random.default_rng(0))
+    X, y = np.random.default_rng(0).normal(20, 0.2, (8, 300)), np.arange(8) // 4
+    X[y == 1, :210] += 2  # they rise alike, and so are taken for the scale
     with pytest.warns(UserWarning, match="higher in class 1.*pull-down.*center=False"):
-        ModeratedSelector().fit(study.X, study.y)
+        ModeratedSelector().fit(X, y)
     assert_holds(fits(studies.pull_down, 6, center=False), 0.8)
 
 

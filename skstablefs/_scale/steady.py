@@ -109,14 +109,14 @@ def judge_features(
 def _most_seen(shares_seen: np.ndarray) -> np.ndarray:
     """Return the common columns, and the next ones until a typical unit has enough."""
     ordered = np.sort(shares_seen)[::-1]
-    last = min(np.searchsorted(ordered.cumsum(), _ENOUGH_SEEN), len(ordered) - 1)
+    last = np.searchsorted(ordered[:-1].cumsum(), _ENOUGH_SEEN)
     least = min(ordered[last], _LEAST_SHARE_SEEN)
     return np.flatnonzero((shares_seen >= least) & (shares_seen > 0))
 
 
 def lie_far(shifts: np.ndarray) -> np.ndarray:
     """Tell which columns of ``class_shifts`` are far from the others, for any class."""
-    return np.array([_is_far(*each[:2]) for each in shifts]).any(axis=0)
+    return np.logical_or.reduce([_is_far(*each[:2]) for each in shifts])
 
 
 def _is_far(shifts: np.ndarray, errors: np.ndarray) -> np.ndarray:

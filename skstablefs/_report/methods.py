@@ -85,7 +85,7 @@ def _tests(analysis: Analysis) -> Iterator[str]:
 def _pairs(results: Results) -> Iterator[str]:
     if not results.pairs:
         return
-    first, cohort = results.pairs[0], results.analysis.data.cohort
+    first, cohort = results.comparisons[0], results.analysis.data.cohort
     which = "Each pair of classes was also compared"
     if cohort.reference is not None:
         which = (

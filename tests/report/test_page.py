@@ -182,3 +182,12 @@ def test_an_empty_result_says_what_would_help(X, keywords, remedy):
     assert not report.table["selected"].any()
     assert remedy in str(report).partition("What would help:")[2]
     assert remedy in unescape(page_of(report)).partition("<h2>What would help")[2]
+
+
+def test_the_methods_describe_a_test_that_only_the_pairs_took():
+    y, X = np.repeat(list("abcd"), 4), amounts(16, 60)
+    X[:, :5] *= np.repeat([1, 4, 16, 64], 4)[:, None]
+    page = page_of(analyse(frame_of(X, y=y))[0])
+    assert "Tested by the AUC" in page
+    assert "b and a, for example, were tested with a moderated F test" in page
+    assert "Smyth GK (2004)" in page

@@ -53,7 +53,10 @@ class SubsampleMean(Statistic):
         return Measures(observed, scores, np.empty((0, len(scores))))
 
     def evaluate(self, orders: np.ndarray, height: int) -> np.ndarray:
-        return self.combine(self.sum_orders(orders, np.full(len(orders), height)))
+        heights = np.full((1, len(orders)), height)
+        if height < self.roster.n:
+            return self.combine(self.sum_floored(orders, heights)[0])
+        return self.combine(self.sum_orders(orders, heights[0]))
 
     def tabulate(
         self, scheme: Scheme, states: np.ndarray, heights: np.ndarray

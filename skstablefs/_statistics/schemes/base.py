@@ -38,6 +38,7 @@ class Scheme(ABC):
 
     def __init__(self, roster: Roster, strata: np.ndarray) -> None:
         self.roster, self.strata = roster, strata
+        self._separations: dict[tuple[int, bool], float] = {}
 
     @abstractmethod
     def rank(self, block: Block, rule: HeightRule, seed: np.uint64) -> Iterator[Ranked]:
@@ -69,8 +70,13 @@ class Scheme(ABC):
         With a floor, the runs start from the smallest class, and end at ``height``.
         Without one, only the rows in some subsample count, unless told otherwise.
         """
-        if self.roster.is_ordered:
-            return self._chance_of_sorting(height, of_all_rows)
+        if (key := (height, of_all_rows)) not in self._separations:
+            is_ordered = self.roster.is_ordered
+            compute = self._chance_of_sorting if is_ordered else self._chance_of_runs
+            self._separations[key] = compute(*key)  # each level of a tail asks again
+        return self._separations[key]
+
+    def _chance_of_runs(self, height: int, of_all_rows: bool) -> float:
         counts, shown = self._runs(height, of_all_rows)
         log_chance = _log_falling(counts, shown) - _log_falling(
             counts.sum(axis=1), shown.sum(axis=1)

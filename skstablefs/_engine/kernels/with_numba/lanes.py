@@ -28,6 +28,10 @@ HAS_WIDE_REGISTERS = _has_wide_registers()
 # A merge holds eight packets. Without AVX-512, 64 lanes of them overflow the registers,
 # which doubles the AUC kernel's time. Results do not depend on the width.
 WIDTH = 64 if HAS_WIDE_REGISTERS else 32
+# A sweep's tallies wait on their own last values, so several vectors must be under way.
+TILE = 256 if HAS_WIDE_REGISTERS else 32
+# AVX-512 takes bits as masks. Elsewhere, spreading them would cost more than it saves.
+FLAGS_PER_BYTE = 8 if HAS_WIDE_REGISTERS else 1
 # A short vector holds the degrees of one lane, where a full one holds many lanes.
 SHORT = 8
 # Longer runs cost more on the short lists of many rows than they save on long ones.
@@ -61,6 +65,27 @@ def load(typer: Any, array: Any, row: Any) -> tuple:
 def load_short(typer: Any, array: Any, row: Any) -> tuple:
     """Read a row of one whose last axis has ``SHORT`` entries."""
     return Lanes(array.dtype, SHORT)(array, types.intp), _emit_load
+
+
+@intrinsic
+def load_tile(typer: Any, array: Any, row: Any) -> tuple:
+    """Read a row of one whose last axis has ``TILE`` entries."""
+    return Lanes(array.dtype, TILE)(array, types.intp), _emit_load
+
+
+@intrinsic
+def load_flags(typer: Any, array: Any, row: Any) -> tuple:
+    """Read ``TILE`` truths from a row of bytes: their bits, or else their signs."""
+    stored = Lanes(array.dtype, TILE // FLAGS_PER_BYTE)
+    truths = Lanes(types.boolean, TILE)
+
+    def emit(context: Any, builder: Any, signature: Any, values: tuple) -> Any:
+        data = builder.load(_address(context, builder, array, stored, *values), align=1)
+        if FLAGS_PER_BYTE == 1:
+            return builder.icmp_signed("<", data, data.type(None))
+        return builder.bitcast(data, context.get_value_type(truths))
+
+    return truths(array, types.intp), emit
 
 
 def _emit_load(context: Any, builder: Any, signature: Any, values: tuple) -> Any:
@@ -99,11 +124,18 @@ def copy_run(typer: Any, source: Any, start: Any, target: Any, place: Any) -> tu
 @intrinsic
 def like(typer: Any, model: Any, value: Any) -> tuple:
     """Convert lanes, or spread a number, to lanes of the dtype of ``model``."""
+    return Lanes(model.dtype)(model, value), _emit_like
 
-    def emit(context: Any, builder: Any, signature: Any, values: tuple) -> Any:
-        return _convert(context, builder, values[1], value, Lanes(model.dtype))
 
-    return Lanes(model.dtype)(model, value), emit
+@intrinsic
+def tile_of(typer: Any, model: Any, value: Any) -> tuple:
+    """The same for ``TILE`` lanes."""
+    return Lanes(model.dtype, TILE)(model, value), _emit_like
+
+
+def _emit_like(context: Any, builder: Any, signature: Any, values: tuple) -> Any:
+    source, target = signature.args[1], signature.return_type
+    return _convert(context, builder, values[1], source, target)
 
 
 @intrinsic
@@ -121,13 +153,13 @@ def rounded_sum(typer: Any, lanes: Any) -> tuple:
     """Round doubles of less than 2⁵¹ to integers, and add those."""
 
     def emit(context: Any, builder: Any, signature: Any, values: tuple) -> Any:
-        words = ir.VectorType(ir.IntType(64), WIDTH)
-        shifted = builder.fadd(values[0], values[0].type([ROUNDER] * WIDTH))
+        words = ir.VectorType(ir.IntType(64), lanes.width)
+        shifted = builder.fadd(values[0], values[0].type([ROUNDER] * lanes.width))
         terms = builder.sub(
-            builder.bitcast(shifted, words), words([ROUNDER_BITS] * WIDTH)
+            builder.bitcast(shifted, words), words([ROUNDER_BITS] * lanes.width)
         )
         kind = ir.FunctionType(words.element, [words])
-        name = f"llvm.vector.reduce.add.v{WIDTH}i64"
+        name = f"llvm.vector.reduce.add.v{lanes.width}i64"
         return builder.call(builder.module.declare_intrinsic(name, fnty=kind), [terms])
 
     return types.int64(lanes), emit

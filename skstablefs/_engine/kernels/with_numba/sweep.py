@@ -8,10 +8,10 @@ import numpy as np
 
 from ..roster import Roster, unsigned_dtype
 from . import sweep_lists, sweep_tiles, sweep_whole
-from .lanes import RUN, WIDTH
+from .lanes import FLAGS_PER_BYTE, RUN, TILE
 
 # Tiles pay once a row is in at least this share of the subsamples.
-_DENSE_SHARE = 1 / 28
+_DENSE_SHARE = 1 / 56 if FLAGS_PER_BYTE > 1 else 1 / 28
 
 # For each roster: whether it takes tiles, and what that sweep needs to know of it.
 _plans: WeakKeyDictionary[Roster, tuple[bool, tuple]] = WeakKeyDictionary()
@@ -52,18 +52,25 @@ def _as_lists(roster: Roster) -> tuple:
 
 def _as_tiles(roster: Roster) -> tuple:
     counts = _tiles(roster.class_counts.astype(np.int16))
+    rows = roster.rows[roster.subsamples]
+    tile, place = np.divmod(np.arange(len(rows))[:, None], TILE)
+    byte, bit = np.divmod(place, FLAGS_PER_BYTE)
+    marks = np.where(FLAGS_PER_BYTE == 1, 255, 1 << bit).astype(np.uint8)
+    flags = np.zeros((len(counts), 2 * roster.n, TILE // FLAGS_PER_BYTE), np.uint8)
+    cells = (tile * flags.shape[1] + 2 * rows + roster.labels[rows]) * flags.shape[2]
+    np.add.at(flags.ravel(), (cells + byte).ravel(), marks.repeat(roster.m))
     # A row adds fewer than m lost pairs, and a subsample has m²/4 at most.
     run = np.uint64(roster.n if roster.m**2 // 4 < 256 else 255 // roster.m)
-    return _tiles(-roster.flags), -roster.labels.astype(np.int8), counts, run
+    return flags, counts, run
 
 
 def _tiles(array: np.ndarray) -> np.ndarray:
-    """Turn (any, ℓ) into (tiles, any, WIDTH), with zeros past the last subsample."""
+    """Turn (any, ℓ) into (tiles, any, TILE), with zeros past the last subsample."""
     padded = np.zeros(
-        (len(array), array.shape[1] + -array.shape[1] % WIDTH), array.dtype
+        (len(array), array.shape[1] + -array.shape[1] % TILE), array.dtype
     )
     padded[:, : array.shape[1]] = array
-    return padded.reshape(len(array), -1, WIDTH).swapaxes(0, 1).copy()
+    return padded.reshape(len(array), -1, TILE).swapaxes(0, 1).copy()
 
 
 floored_jump_sums = partial(_sweep, sweep_tiles.sweep_jumps, sweep_lists.sweep_jumps)

@@ -4,6 +4,7 @@ import os
 import pickle
 import subprocess
 import sys
+import time
 import warnings
 from importlib.util import find_spec
 from typing import Any
@@ -59,11 +60,16 @@ class FitElsewhere:
     def __call__(self) -> None:
         self._ask(b"!")
 
+    def clock(self) -> float:
+        """Return the CPU time that the other process has used."""
+        return self._seconds
+
     def _ask(self, message: bytes) -> None:
         self.process.stdin.write(message)
         self.process.stdin.flush()
-        if not self.process.stdout.readline():
+        if not (answer := self.process.stdout.readline()):
             raise RuntimeError("The fit in the other environment failed.")
+        self._seconds = float(answer)
 
 
 def with_all_kernels(X: Any, y: np.ndarray, **parameters: Any) -> dict[str, Fit]:
@@ -79,10 +85,10 @@ def _serve() -> None:
     threadpool_limits(1)
     arguments, parameters = pickle.load(sys.stdin.buffer)
     job = Fit(*arguments, **parameters)
-    print(flush=True)
+    print(time.process_time(), flush=True)
     while sys.stdin.buffer.read(1):
         job()
-        print(flush=True)
+        print(time.process_time(), flush=True)
 
 
 if __name__ == "__main__":

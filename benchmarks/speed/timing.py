@@ -51,12 +51,14 @@ def timed(
 ) -> dict[str, Time]:
     """Run the jobs in turn, so that a drift in the machine's speed hits all alike.
 
-    The time is this process's CPU time, unless several cores or processes take part.
+    The time is CPU time, unless several cores take part. A job that runs in another
+    process brings its own ``clock``.
     """
-    clock = time.perf_counter if by_wall else time.process_time
+    own_clock = time.perf_counter if by_wall else time.process_time
     runs: dict[str, list[float]] = {name: [] for name in jobs}
     for _ in range(repeats):
         for name, job in jobs.items():
+            clock = getattr(job, "clock", own_clock)
             start = clock()
             job()
             seconds = clock() - start

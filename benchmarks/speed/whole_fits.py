@@ -15,7 +15,6 @@ from benchmarks.fits import (
     AUC,
     OMNIBUS,
     SELECTORS,
-    SUBSAMPLED,
     XI,
     Fit,
     FitElsewhere,
@@ -149,12 +148,13 @@ def counts(options: argparse.Namespace) -> None:
 
 
 def cores(options: argparse.Namespace) -> None:
-    print("\nTwo cores beside one, on the dense matrix")
-    X, y = matrices.shifted()
-    for name, selector in SELECTORS.items():
-        jobs = {str(k): Fit(selector, X, y, n_jobs=k) for k in (1, 2)}
-        one, two = timed(jobs, options.repeats, by_wall=True).values()
-        show(name, two, f"{one / two:.2f}× faster than n_jobs=1")
+    print("\nTwo cores beside one")
+    for data_name, *data in studies(options.data):
+        for name, selector in SELECTORS.items():
+            jobs = {str(k): Fit(selector, *data, n_jobs=k) for k in (1, 2)}
+            one, two = timed(jobs, options.repeats, by_wall=True).values()
+            note = f"{one / two:.2f}× faster than n_jobs=1"
+            show(f"{name}, {data_name}", two, note)
 
 
 def illico_test(X: Any, y: np.ndarray) -> Job:
@@ -168,28 +168,29 @@ def illico_test(X: Any, y: np.ndarray) -> Job:
     return test
 
 
+def studies(folder: Path | None) -> list[tuple[str, Any, np.ndarray]]:
+    counted, y = matrices.counts()
+    return [
+        ("simulated, dense", *matrices.shifted()),
+        matrices.arcene(folder),
+        matrices.basehock(folder),
+        ("simulated counts, CSR", counted.tocsr(), y),
+    ]
+
+
 def release(options: argparse.Namespace) -> None:
     if not options.release:
         return
     print("\nBeside the other release")
-    real = [matrices.arcene(options.data), matrices.basehock(options.data)]
-    counted, y = matrices.counts()
-    lone = matrices.shifted(200, 20_000, 1, shift=2)
-    cases = [
-        (f"{name}, {data_name}", (selector, *data), options.repeats)
-        for data_name, *data in real
-        for name, selector in SUBSAMPLED.items()
-    ] + [
-        ("ξ, simulated counts", (XI, counted.tocsr(), y), 1),
-        ("ξ without Numba, one marker of 20,000", (XI, *lone, "numpy"), 1),
-    ]
-    for name, arguments, repeats in cases:
-        jobs = {
-            "own": Fit(*arguments),
-            "other": FitElsewhere(options.release, *arguments),
-        }
-        own, other = timed(jobs, repeats, by_wall=True).values()
-        show(name, own, f"{own / other:.3f}× its {other.seconds:.2f} s")
+    for data_name, *data in studies(options.data):
+        for name, selector in SELECTORS.items():
+            jobs = {
+                "own": Fit(selector, *data),
+                "other": FitElsewhere(options.release, selector, *data),
+            }
+            own, other = timed(jobs, options.repeats).values()
+            note = f"{other / own:.2f}× faster than its {other.seconds:.2f} s"
+            show(f"{name}, {data_name}", own, note)
 
 
 def main() -> None:

@@ -1,7 +1,9 @@
 """The command ``skstablefs markers``. Nothing in this folder is public."""
 
+import gc
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from .._utils.errors import UsageError
 from .._utils.messages import speaking_of
@@ -16,7 +18,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with plain_warnings(), speaking_of("flags"):
             flags = parse(arguments)
-            from .markers import run  # this takes a while, so it comes after the flags
+            with _loading():  # this takes a while, so it comes after the flags
+                from .markers import run
 
             run(flags)
     except KeyboardInterrupt:
@@ -41,3 +44,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 0
     say(f"Error: {cause}", sys.stderr)
     return 1
+
+
+@contextmanager
+def _loading() -> Iterator[None]:
+    """Keep the garbage collector from searching the modules, which stay to the end."""
+    if f"{__name__}.markers" in sys.modules or not gc.isenabled():
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()

@@ -79,6 +79,19 @@ def compare_with_peers(X: Any, y: np.ndarray, repeats: int) -> None:
         show(name, times[name], " ".join(ratios))
 
 
+def zeros(options: argparse.Namespace) -> None:
+    print("\nZero-heavy data, beside mannwhitneyu on the dense matrix")
+    for name, X, y in (matrices.arcene(options.data), matrices.basehock(options.data)):
+        dense, first = X.toarray() if sparse.issparse(X) else X, y == y[0]
+        jobs = {own: Fit(selector, X, y) for own, selector in SELECTORS.items()}
+        jobs["whole-sample AUC"] = Fit(AUC, X, y, subsample_size=None)
+        peer = {"peer": partial(stats.mannwhitneyu, dense[first], dense[~first])}
+        times = timed(jobs | peer, options.repeats)
+        show(f"mannwhitneyu, {name}", times["peer"])
+        for own in jobs:
+            show(own, times[own], f"{times['peer'] / times[own]:.2f}× its speed")
+
+
 def paper(options: argparse.Namespace) -> None:
     print("\nξ with the paper's 100,000 permutations")
     X, y = matrices.shifted()
@@ -197,7 +210,7 @@ def main() -> None:
     parser = make_parser(__doc__)
     parser.add_argument("--data", type=Path, help="folder of arcene and basehock")
     parser.add_argument("--release", help="a Python with another release installed")
-    run_parts(parser, [peers, omnibus, paper, markers, counts, cores, release])
+    run_parts(parser, [peers, zeros, omnibus, paper, markers, counts, cores, release])
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..roster import Roster, unsigned_dtype
 from . import sweep_lists, sweep_tiles, sweep_whole
-from .lanes import FLAGS_PER_BYTE, RUN, TILE
+from .lanes import FLAGS_PER_BYTE, RUN, TILE, aligned
 
 # Tiles pay once a row is in at least this share of the subsamples.
 _DENSE_SHARE = 1 / 56 if FLAGS_PER_BYTE > 1 else 1 / 28
@@ -56,12 +56,14 @@ def _as_tiles(roster: Roster) -> tuple:
     tile, place = np.divmod(np.arange(len(rows))[:, None], TILE)
     byte, bit = np.divmod(place, FLAGS_PER_BYTE)
     marks = np.where(FLAGS_PER_BYTE == 1, 255, 1 << bit).astype(np.uint8)
-    flags = np.zeros((len(counts), 2 * roster.n, TILE // FLAGS_PER_BYTE), np.uint8)
-    cells = (tile * flags.shape[1] + 2 * rows + roster.labels[rows]) * flags.shape[2]
+    width = TILE // FLAGS_PER_BYTE
+    flags = aligned((len(counts) * 2 * roster.n, width), marks.dtype)
+    flags.fill(0)
+    cells = (2 * (tile * roster.n + rows) + roster.labels[rows]) * width
     np.add.at(flags.ravel(), (cells + byte).ravel(), marks.repeat(roster.m))
     # A row adds fewer than m lost pairs, and a subsample has m²/4 at most.
     run = np.uint64(roster.n if roster.m**2 // 4 < 256 else 255 // roster.m)
-    return flags, counts, run
+    return flags.reshape(len(counts), -1, width), counts, run
 
 
 def _tiles(array: np.ndarray) -> np.ndarray:

@@ -84,7 +84,7 @@ def run(inputs: Inputs, request: Request, journal: Journal) -> Results:
         # The moderated test may have taken them as logs, and then says so itself.
         if doubt and getattr(analysis.selector, "log_", True):
             warn(doubt)
-        if not analysis.selector._is_scaled:
+        if request.normalize is None and not analysis.selector._is_scaled:
             warn_of_unequal_scales(data)
         _warn_of_decoys(data, analysis.table["selected"])
         warn_of_tails(data, analysis.table["selected"])

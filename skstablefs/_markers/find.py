@@ -121,7 +121,7 @@ mz_range, split, peaks, min_share, pixels, transform : default=None
     >>> from sklearn.datasets import load_breast_cancer
     >>> from skstablefs import find_markers
     >>> table = load_breast_cancer(as_frame=True).frame.rename_axis("patient")
-    >>> report = find_markers(table, label="target", group="patient", folds=0)
+    >>> report = find_markers(table, label="target", group="patient", normalize="none")
     >>> print(report.table["feature"][0], report.table["selected"][0])
     mean radius True
     """

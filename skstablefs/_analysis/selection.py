@@ -57,8 +57,8 @@ class Selecting:
             selector = fit(self.selector(choice.statistic), data)
         if choice.may_yield and selector._is_small and not selector.get_support().any():
             why = (
-                f"the samples are too few for {selector._describe().name}, which could "
-                "not select even a perfect marker by itself, and selected nothing"
+                f"the samples are too few for {selector._describe().name}, which "
+                "selected nothing"
             )
             try:
                 return self.select(Choice(FOR_SMALL_STUDIES, why), data)

@@ -12,7 +12,7 @@ def add_files(add: Callable[..., object]) -> None:
         default=[],
         type=Path,
         metavar="FILE",
-        help="imzML files, or a peak table",
+        help="one table (text, .xlsx or .h5ad), or imzML files",
     )
     add(
         "--labels",
@@ -56,10 +56,13 @@ def add_files(add: Callable[..., object]) -> None:
 
 def add_columns(add: Callable[..., object]) -> None:
     for flag, meaning in [
-        ("--label", "the classes; for samples in columns, it may name a row"),
+        (
+            "--label",
+            "the classes, or a number or time to test against; it may name a row",
+        ),
         ("--group", "the independent samples, such as patients"),
         ("--event", "for survival: 1 if it happened, 0 if not; --label is the time"),
-        ("--core", "the tissue cores, for the trend (default: each spectrum)"),
+        ("--core", "the tissue cores, each of which has one gain along m/z"),
     ]:
         add(flag, metavar="COLUMN", help=meaning)
     for flag, meaning in [
@@ -92,18 +95,18 @@ def add_tables(add: Callable[..., object]) -> None:
         "--columns",
         action="append",
         metavar="PATTERN",
-        help="a peak table's columns to read, as in 'LFQ intensity *'; may repeat",
+        help="a table's columns to read, as in 'LFQ intensity *'; may repeat",
     )
     add(
         "--name-by",
         metavar="COLUMN",
-        help="names the features of a peak table (default: its best column of names)",
+        help="names the features of a table (default: its best column of names)",
     )
     add(
         "--exclude",
         action="append",
         metavar="COLUMN",
-        help="a peak table's feature or sample to leave out, or a pattern; may repeat",
+        help="a table's feature or sample to leave out, or a pattern; may repeat",
     )
     add(
         "--long",
@@ -115,7 +118,7 @@ def add_tables(add: Callable[..., object]) -> None:
         "--values",
         type=str.lower,
         choices=["linear", "log2", "log10", "ln", "ct"],
-        help="what a peak table's numbers are, for the fold changes and the scale",
+        help="what a table's numbers are, for the fold changes and the scale",
     )
     add("--layer", metavar="NAME", help="the values of a .h5ad file (default: its X)")
     add(
@@ -229,7 +232,8 @@ def add_steps(add: Callable[..., object]) -> None:
     add(
         "--normalize",
         choices=["quotient", "tic", "none"],
-        help="(default: quotient for imzML, and none for a peak table)",
+        help="the samples' scale (default: quotient for imzML; a table stays as it is, "
+        "unless the moderated test centres it, which none turns off)",
     )
 
 

@@ -30,7 +30,7 @@ _EXAMPLES = """examples:
   skstablefs markers --demo
   skstablefs markers A.imzML B.imzML --labels pixels.csv --label tissue \\
       --group patient --batch slide
-  skstablefs markers peaks.csv --label class --group patient
+  skstablefs markers peaks.csv --label class --group patient --covariate age
   skstablefs markers proteinGroups.txt --sheet design.txt --label condition \\
       --columns 'LFQ intensity *'"""
 
@@ -54,9 +54,11 @@ class _KeepLast(argparse.Action):
 
 def build_parsers() -> tuple[argparse.ArgumentParser, argparse.ArgumentParser]:
     """Return the parser of ``skstablefs``, and that of ``skstablefs markers``."""
-    parser = _Parser(prog="skstablefs", description="Feature selection for MALDI.")
+    parser = _Parser(
+        prog="skstablefs", description="Find markers, with valid p-values."
+    )
     parser.add_argument("--version", action="version", version=__version__)
-    subject = "the m/z values or peaks that differ between classes"
+    subject = "the features that differ between classes"
     markers = parser.add_subparsers(dest="command", required=True).add_parser(
         "markers",
         help=f"find {subject}",

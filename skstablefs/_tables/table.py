@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 
 from .._utils.files import naming
-from .._utils.messages import listing, note
+from .._utils.messages import listing, near_miss, note
 from .._utils.rules import warn
 from .cells import Row, as_values, fold, tidy
 from .layout import IsHeader, Layout, choose_layout
@@ -116,8 +116,9 @@ def describe_cell(cell: str, line: int, column: str) -> str:
 
 
 def unknown_column(name: str, known: Iterable[str], noun: str = "column") -> ValueError:
-    choices = listing(filter(None, dict.fromkeys(known)), 12)
-    return ValueError(f"no {noun} is named {name!r}. Choose among {choices}.")
+    names = list(filter(None, dict.fromkeys(known)))
+    choices = f"Choose among {listing(names, 12)}.{near_miss(name, names)}"
+    return ValueError(f"no {noun} is named {name!r}. {choices}")
 
 
 def repeated_names(tables: Iterable[Table]) -> set[str]:

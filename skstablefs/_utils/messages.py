@@ -11,6 +11,7 @@ import shlex
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from difflib import get_close_matches
 from typing import Literal
 
 LOGGER = logging.getLogger("skstablefs")
@@ -43,6 +44,7 @@ BIDIRECTIONAL = (
 )
 _CONTROL = re.compile(rf"[\0-\x1f\x7f-\x9f\u2028\u2029{BIDIRECTIONAL}]")
 _LONGEST_QUOTE = 100  # letters; a pattern or a path is still whole
+_LIKE_A_TYPO = 0.8  # of the letters agree; one wrong letter in five passes
 
 _VOCABULARY = ContextVar[Vocabulary | None]("vocabulary", default=None)
 _NOTES = ContextVar[list[str] | None]("notes", default=None)
@@ -118,6 +120,13 @@ def listing(values: Iterable[object], most: int = 8) -> str:
     quoted = [shorten(repr(value), _LONGEST_QUOTE) for value in values]
     rest = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
     return ", ".join(quoted[:most]) + rest
+
+
+def near_miss(name: str, known: Iterable[str]) -> str:
+    """Suggest the known name that was likely meant, in a sentence after a space."""
+    spelt = {each.casefold(): each for each in known if len(each) <= 2 * len(name)}
+    close = get_close_matches(name.casefold(), spelt, n=1, cutoff=_LIKE_A_TYPO)
+    return f" Did you mean {spelt[close[0]]!r}?" if close else ""
 
 
 def printable(text: str) -> str:

@@ -11,7 +11,7 @@ from numpy.testing import assert_array_equal
 from running import analysed
 from scipy.sparse import csc_matrix, csr_matrix, issparse
 
-from skstablefs import find_markers
+from skstablefs import find_markers, read_table
 
 pytestmark = pytest.mark.filterwarnings("ignore:There is no group")
 
@@ -93,3 +93,15 @@ def test_sparse_cells_stay_sparse():
     tracemalloc.stop()
     assert issparse(report.X)
     assert peak < 4 * (X.data.nbytes + X.indices.nbytes)
+
+
+@pytest.mark.parametrize("is_file", [False, True])
+def test_logs_beside_a_layer_of_counts_get_a_warning(is_file):
+    counts = np.random.default_rng(0).poisson(3, (8, 5)).astype(float)
+    cells = AnnData(np.log1p(counts), layers={"rawCounts": counts})
+    cells.obs["state"] = ["well", "ill"] * 4
+    cells.write_h5ad("cells.h5ad")
+    given = "cells.h5ad" if is_file else cells
+    with pytest.warns(UserWarning, match="Pass layer='rawCounts'"):
+        read_table(given, label="state")
+    assert_array_equal(read_table(given, label="state", layer="rawCounts").X, counts)

@@ -9,7 +9,7 @@ import pytest
 from exports import LAYOUTS, in_turn, write, write_book
 from numpy.testing import assert_array_equal
 from openpyxl import load_workbook
-from running import analysed, command, error_line
+from running import analysed, command, error_line, save
 
 
 def read(table, sheet=None, *flags):
@@ -315,3 +315,11 @@ def test_a_patient_over_its_replicates_is_one_group(study):
     ]
     data = read(table, None, "--group", "patient")[0]
     assert np.bincount(data.cohort.groups.codes).tolist() == [2] * 12
+
+
+@pytest.mark.parametrize("flag", ["--label", "--group"])
+def test_a_mistyped_column_gets_the_one_that_was_meant(flag, capsys):
+    table = save("p1,condition,donor\n1.5,a,d1\n2.5,a,d2\n3,b,d3\n9,b,d4\n")
+    columns = {"--label": "condition", "--group": "donor"} | {flag: "conditon"}
+    assert command(table, *(word for pair in columns.items() for word in pair)) == 1
+    assert error_line(capsys).endswith("Did you mean 'condition'?")

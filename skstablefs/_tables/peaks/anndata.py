@@ -10,6 +10,8 @@ from scipy.sparse import csr_array, issparse
 from ..._utils.extras import import_extra
 from ..._utils.matrices import Matrix, float_type
 from ..._utils.messages import listing, note, setting, term
+from ..._utils.rules import warn
+from ..cells import words
 from ..frames import frame_columns
 from ..layout import Layout
 from ..raw import RawTable
@@ -18,6 +20,9 @@ from ..table import Table
 from .declared import with_facts
 from .samples import Features, Query, Samples
 from .stored import chosen_features, stored_features
+
+_ENOUGH_TO_SEE_FRACTIONS = 100_000  # values; a scaled cell has hardly a whole one
+_COUNT_WORDS = {"count", "counts", "raw", "umi", "umis"}
 
 
 def samples_of_anndata(source: Source, sheet: Table | None, query: Query) -> Samples:
@@ -51,8 +56,30 @@ def _read(
     X = X.astype(float_type(X), copy=not is_own)
     _check_finite(X, query)
     if query.layer is not None:
-        note(f"Its values are the layer {query.layer!r}.")
+        note(f"The values come from the layer {query.layer!r}.")
+    elif layers := _layers_of_counts(source, X):
+        warn(
+            "X holds fractions, as scaled or logged counts do, and the raw counts may "
+            f"be in the layer {listing(layers)}. If one class was sequenced more "
+            "deeply, scaled counts give many false markers. Pass "
+            f"{setting('layer', layers[0])} and {term('ModeratedSelector')}."
+        )
     return stored_features(X, chosen, samples)
+
+
+def _layers_of_counts(source: Source, X: Matrix) -> list[str]:
+    """Return the layers that are named like raw counts, unless X holds counts too."""
+    first = (X.flat if isinstance(X, np.ndarray) else X.data)[:_ENOUGH_TO_SEE_FRACTIONS]
+    if not np.nansum(first % 1):
+        return []
+    if source.anndata is not None:
+        names = list(source.anndata.layers)
+    else:
+        import h5py
+
+        with h5py.File(source.path, "r") as file:
+            names = list(file.get("layers", ()))
+    return [name for name in names if name and _COUNT_WORDS.intersection(words(name))]
 
 
 def _part(source: Source, name: str, layer: str | None = None) -> Any:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..._utils.messages import listing, term
+from ..._utils.messages import listing, near_miss, term
 from ..cells import fold, is_given, tidy
 from ..layout import Layout, NoFit, find_header, no_header
 from ..numbers import is_text
@@ -26,9 +26,12 @@ def samples_by_label(raw: RawTable, query: Query) -> Samples:
     if layout is None:
         starts = listing(filter(None, (cells[0] for _, cells in raw.top)), 4)
         error = no_header([raw], f"the column {query.label!r}")
-        if starts:
-            error = NoFit(f"{error} No row has that title either: they start {starts}.")
-        raise error
+        titles = [cells[0] for _, cells in raw.top]
+        header = guess.header if (guess := find_header(raw, bool)) else []
+        hint = near_miss(query.label, [*header, *titles])
+        if starts and not hint:
+            hint = f" No row has that title either: they start {starts}."
+        raise NoFit(f"{error}{hint}")
     layout = layout.with_second_row(layout.names.index(fold(query.label)))
     return samples_in_rows(layout, query.named)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._engine.mrg32k3a import Stream
 from .._utils.labels import number_units
-from .._utils.messages import in_python
+from .._utils.messages import for_estimators
 from .._utils.rules import warn
 from .pairs import pair_units
 from .patches import order_by_place, warn_of_shapes
@@ -65,7 +65,7 @@ def _warn_of_cut_rows(design: Design, uncut: Units, units: Units) -> None:
         return
     advice = ""
     if design.coords is None:
-        advice = in_python(
+        advice = for_estimators(
             " If the rows are pixels, pass their coords, or p-values may be far too "
             "small."
         )
@@ -73,7 +73,7 @@ def _warn_of_cut_rows(design: Design, uncut: Units, units: Units) -> None:
     warn(
         f"{n_cut:,} of {n:,} rows were left out of the tests, because the {compared} "
         "differ in their rows per group, which would pass for a marker. "
-        f"{in_python('unit_indices_ is -1 for them. ')}More even groups would give "
+        f"{for_estimators('unit_indices_ is -1 for them. ')}More even groups would give "
         f"more power.{advice}"
     )
 

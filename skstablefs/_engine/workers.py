@@ -8,7 +8,7 @@ from typing import TypeVar
 from joblib import Parallel, delayed, effective_n_jobs
 from joblib.parallel import get_active_backend
 
-from .._utils.messages import in_python
+from .._utils.messages import for_estimators
 from .._utils.rules import is_whole, require
 from .progress import progress
 
@@ -69,6 +69,6 @@ def check_n_jobs(n_jobs: int | None) -> None:
         n_jobs is None or (is_whole(n_jobs) and n_jobs != 0),
         "n_jobs",
         n_jobs,
-        f"{in_python('None or ')}an int other than 0",
+        f"{for_estimators('None or ')}an int other than 0",
         "Pass -1 to use all cores.",
     )

@@ -10,7 +10,7 @@ from .._design.sample import Design, Sample
 from .._design.units import Units
 from .._pvalues.fdr import Fdr
 from .._utils.labels import holds_several
-from .._utils.messages import in_python, setting, term
+from .._utils.messages import for_estimators, setting, term
 from .._utils.rules import warn
 
 
@@ -88,10 +88,10 @@ def warn_of_empty_selection(found: Findings, design: Design, fdr: Fdr) -> None:
             over += " of each stratum"
         warn(
             f"No features were selected: every column is constant over the {over}"
-            f"{in_python(', so not even min_features can keep one')}. Check the input."
+            f"{for_estimators(', so not even min_features can keep one')}. Check the input."
         )
         return
-    advice = in_python(
+    advice = for_estimators(
         f" A {design.target.model_noun} after this step will fail; set min_features to "
         "keep the best-ranked features anyway."
     )

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._utils.matrices import Matrix
-from .._utils.messages import in_python, setting
+from .._utils.messages import for_estimators, setting
 from .._utils.rules import warn
 from .quotients import reference_spectrum, row_scales
 from .shifts import class_shifts, layouts_of, scaled_logs
@@ -53,7 +53,7 @@ class Steadiness(NamedTuple):
         fallback = ""
         if self.share < _USELESS_SHARE:
             fallback = ", so the median over all features was taken"
-        remedy = in_python("leave the samples unscaled") or (
+        remedy = for_estimators("leave the samples unscaled") or (
             f"pass {setting('normalize', 'none')}"
         )
         warn(

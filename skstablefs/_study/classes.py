@@ -73,8 +73,8 @@ def _without(names: list[str], unwanted: list[str], warning: str) -> list[str]:
 
 def find_class(name: str, known: list[str]) -> str | None:
     """Return the class that a user means, in whatever letter case."""
-    by_spelling = {spelling(each): each for each in known}
-    return by_spelling.get(spelling(as_value(name) or name))
+    by_spelling = {spelling(as_value(each) or each): each for each in known}
+    return name if name in known else by_spelling.get(spelling(as_value(name) or name))
 
 
 def _asked_for(known: list[str], roles: Roles) -> list[str]:

@@ -22,6 +22,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff" + BIDIRECTIONAL))
 # As programs write whole numbers. "1E5" is left alone, as it may name a well.
 _WHOLE = re.compile(r"-?\d+([.,]0+|([.,]\d+)?[eE]\+\d\d?|[.,]\d+[eE]\d\d?)")
 _ROUND_THOUSAND = re.compile(r"[1-9]\d{0,2}[.,]000")
+_COUNT = re.compile(r"\d+|[1-9]\d{0,2}([.,]\d{3})+")
 
 
 class Number(str):
@@ -88,10 +89,10 @@ def as_value(cell: str, keeps_words: bool = False) -> str | None:
 def as_values(cells: list[str], keeps_words: bool = False) -> np.ndarray:
     """Return an array of objects, in which equal cells share one string."""
     values = {cell: as_value(cell, keeps_words) for cell in set(cells)}
-    texts = set(map(tidy, values))
-    for cell, value in values.items():
-        if _ROUND_THOUSAND.fullmatch(tidy(cell)) and value in texts:
-            values[cell] = tidy(cell)  # beside a plain 1, 1.000 is another patient
+    # Beside 1, 950 or 1.250, the cell 1.000 may be a thousand, and stays as it is.
+    others = {text for text in map(tidy, values) if not _ROUND_THOUSAND.fullmatch(text)}
+    if any(map(_COUNT.fullmatch, others)):
+        values |= {x: tidy(x) for x in values if _ROUND_THOUSAND.fullmatch(tidy(x))}
     return np.fromiter(map(values.__getitem__, cells), object, len(cells))
 
 

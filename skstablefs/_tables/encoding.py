@@ -7,7 +7,7 @@ import re
 from contextlib import suppress
 from functools import partial
 
-from .._utils.messages import in_command, note, term
+from .._utils.messages import for_analyses, note, term
 from .._utils.rules import warn
 from .unpack import Opener, first_bytes, pieces
 
@@ -56,7 +56,7 @@ def as_utf8(opener: Opener, name: str, stated: str | None) -> Opener:
 
 def _check_is_text(start: bytes) -> None:
     if len(_CONTROLS.findall(start)) > len(start) / 20:
-        flag = in_command(f" If it is text, name its {term('encoding')}.")
+        flag = for_analyses(f" If it is text, name its {term('encoding')}.")
         raise ValueError(f"it is not plain text. Save it as CSV, or as .xlsx.{flag}")
 
 
@@ -76,7 +76,7 @@ def _decoded(data: bytes, encoding: str) -> str:
     try:
         return data.decode(encoding)
     except UnicodeError:
-        flag = in_command(f", or name its true {term('encoding')}")
+        flag = for_analyses(f", or name its true {term('encoding')}")
         raise ValueError(
             f"it is damaged, or is not {encoding.upper()} throughout. Save it again "
             f"as CSV UTF-8{flag}."
@@ -103,7 +103,7 @@ def _from_code_page(data: bytes, name: str) -> str:
         return western
     encoding = _own_code_page(data) or ("cp1252" if is_western else _guess(data))
     text = data.decode(encoding)
-    remedy = in_command(f", or name its {term('encoding')}")
+    remedy = for_analyses(f", or name its {term('encoding')}")
     warn(
         f"{name} does not state its encoding. It was read as {encoding}, which gives "
         f"{_example(text)}. If that is misspelt, save the file as CSV UTF-8"

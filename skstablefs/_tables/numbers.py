@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._utils.messages import in_command, setting
+from .._utils.messages import for_analyses, setting
 from .cells import MISSING, Number, fold
 
 UNDETECTED, TEXT = -np.inf, np.inf
@@ -85,7 +85,7 @@ def parse_numbers(
         if len(marks) != 1:
             where = place(text.count("\n", 0, doubtful.start()))
             either = " or ".join(setting("decimal", each) for each in ".,")
-            flag = in_command(f" Or name the decimal mark: {either}")
+            flag = for_analyses(f" Or name the decimal mark: {either}")
             raise ValueError(
                 f"{where}, in which {doubtful[1]!r} could mark decimals or thousands. "
                 f"Save the table without thousands separators, or as .xlsx.{flag}"

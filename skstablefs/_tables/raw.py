@@ -8,7 +8,7 @@ from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
 
-from .._utils.messages import in_command, listing, term
+from .._utils.messages import for_analyses, listing, term
 from .cells import Row, Rows, fold
 from .encoding import as_utf8
 from .exports import Export, recognise
@@ -142,7 +142,7 @@ def asked_for(raws: list[RawTable]) -> list[RawTable]:
 
 
 def several_fit(raws: list[RawTable], how: str) -> ValueError:
-    remedy = in_command(f", or name one as {term('worksheet')}")
+    remedy = for_analyses(f", or name one as {term('worksheet')}")
     titles = listing(raw.title for raw in raws)
     return ValueError(f"the worksheets {titles} all {how}. Hide all but one{remedy}.")
 

@@ -83,12 +83,12 @@ def setting(name: str, value: object) -> str:
     return " ".join([term(name), *(shlex.quote(str(word)) for word in words)])
 
 
-def in_python(text: str) -> str:
+def for_estimators(text: str) -> str:
     """Return advice for users of the estimators, or nothing in a whole analysis."""
     return text if _VOCABULARY.get() is None else ""
 
 
-def in_command(text: str) -> str:
+def for_analyses(text: str) -> str:
     """Return advice for a whole analysis, or nothing for users of the estimators."""
     return "" if _VOCABULARY.get() is None else text
 

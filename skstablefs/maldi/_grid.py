@@ -6,7 +6,7 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._utils.messages import in_python, setting, term
+from .._utils.messages import for_estimators, setting, term
 from .._utils.rules import is_finite, is_word, require
 
 BinUnit = Literal["Da", "ppm"]
@@ -53,7 +53,7 @@ def check_mz_range(mz_range: Range | None) -> None:
         ),
         "mz_range",
         mz_range,
-        f"{in_python('None, or ')}two numbers with the lower first",
+        f"{for_estimators('None, or ')}two numbers with the lower first",
         f"Pass {setting('mz_range', (800, 4000))}, for example.",
     )
 

@@ -122,6 +122,19 @@ def test_a_numeric_target():
     assert markers(adjusted) == [0, 1]
 
 
+def test_a_round_thousand_is_no_one():
+    table = frame_of(amounts(4, 3), days=["1,000", "1,250", "950", "2,000"])
+    keywords = {"label": "days", "target_type": "continuous"}
+    assert read_table(table, **keywords, decimal=".").y.tolist() == [
+        1e3,
+        1250,
+        950,
+        2e3,
+    ]
+    with pytest.raises(ValueError, match="could mark decimals or thousands"):
+        read_table(table, **keywords)
+
+
 def test_a_numeric_target_in_a_row_of_the_table():
     table = frame_of(amounts(12, 5), bmi=np.arange(12) + 20.5).set_index("sample").T
     read = read_table(table, label="bmi", target_type="continuous")

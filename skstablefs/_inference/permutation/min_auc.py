@@ -13,7 +13,7 @@ from ..._design.sample import Sample
 from ..._design.units import Units
 from ..._pvalues.pvalues import SETTLED_QVALUE
 from ..._pvalues.settings import SMALLEST_ESTIMATE, Settings
-from ..._utils.messages import in_python, setting, term
+from ..._utils.messages import for_estimators, setting, term
 from ..._utils.rules import is_finite, require
 from .aucs import estimate_aucs
 from .outcome import Screening
@@ -26,7 +26,7 @@ def check_min_auc(min_auc: float | None) -> None:
         min_auc is None or (is_finite(min_auc) and 0.5 < min_auc < 1),
         "min_auc",
         min_auc,
-        f"{in_python('None or ')}a number between 0.5 and 1, both excluded",
+        f"{for_estimators('None or ')}a number between 0.5 and 1, both excluded",
         "Pass 0.7, say, to look for AUCs above 0.7 or below 0.3.",
     )
 

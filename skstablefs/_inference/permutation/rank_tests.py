@@ -15,7 +15,7 @@ from ..._statistics.omnibus import Omnibus
 from ..._statistics.schemes import Scheme
 from ..._statistics.subsamples import share_of_mixed_subsamples
 from ..._statistics.xi import Xi
-from ..._utils.messages import in_python, term
+from ..._utils.messages import for_estimators, term
 from ..._utils.rules import warn
 
 
@@ -57,7 +57,7 @@ class XiTest(RankTest):
         counts, n = np.bincount(units.labels), len(units.labels)
         if target.has_classes and m * (fewest := int(counts.min())) < n:
             name = target.names.tolist()[units.classes[counts.argmin()]]
-            whole = in_python("pass subsample_size=None, ")
+            whole = for_estimators("pass subsample_size=None, ")
             warn(
                 f"Class {name!r} has {fewest:,} of {n:,} {units.noun}, so a subsample "
                 f"of {m} expects less than one of them, and ξ is likely to miss its "

@@ -73,8 +73,8 @@ def _warn_of_cut_rows(design: Design, uncut: Units, units: Units) -> None:
     warn(
         f"{n_cut:,} of {n:,} rows were left out of the tests, because the {compared} "
         "differ in their rows per group, which would pass for a marker. "
-        f"{for_estimators('unit_indices_ is -1 for them. ')}More even groups would give "
-        f"more power.{advice}"
+        f"{for_estimators('unit_indices_ is -1 for them. ')}More even groups would "
+        f"give more power.{advice}"
     )
 
 

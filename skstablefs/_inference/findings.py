@@ -88,7 +88,8 @@ def warn_of_empty_selection(found: Findings, design: Design, fdr: Fdr) -> None:
             over += " of each stratum"
         warn(
             f"No features were selected: every column is constant over the {over}"
-            f"{for_estimators(', so not even min_features can keep one')}. Check the input."
+            f"{for_estimators(', so not even min_features can keep one')}. Check the "
+            "input."
         )
         return
     advice = for_estimators(

@@ -186,6 +186,8 @@ def stability(analysis: Analysis, validation: Validation) -> list[str]:
             f"{measure} on {accuracy.n_units:,} held-out samples is "
             f"{accuracy.value:.2f}, where chance is {accuracy.chance:.2f}."
         )
+        if analysis.data.cohort.covariates is not None:
+            sentences.append("That is not adjusted for the covariates.")
     return sentences
 
 
@@ -193,7 +195,7 @@ def stability(analysis: Analysis, validation: Validation) -> list[str]:
 class Row:
     """A feature's effect.
 
-    An AUC is turned to be at least ½. A fold change has the sign of the files.
+    An AUC is that of the higher class. A fold change has the sign of the files.
     """
 
     name: str
@@ -268,11 +270,21 @@ class Rows:
         )
         if self._folds:
             low, high = effect("ci_low")[column], effect("ci_high")[column]
-            if row.effect < 0.5:
+            if self._is_turned(column):
                 row.effect, low, high = 1 - row.effect, 1 - high, 1 - low
             row.interval = low, high
             row.fold, row.contrast = self._folds[column], self._contrasts[column]
         return row
+
+    def _is_turned(self, column: int) -> bool:
+        """Give the AUC of the class that the test found higher, even if it is below ½.
+
+        The AUC knows nothing of a test's covariates, or of its centring.
+        """
+        table, first = self._analysis.table, self._analysis.data.cohort.class_names[0]
+        if "higher_in" in table and table["higher_in"][column]:
+            return table["higher_in"][column] == first
+        return self._effect("auc")[column] < 0.5
 
 
 def probability(value: float) -> str:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from frames import amounts, analyse, frame_of
 from numpy.testing import assert_allclose
 from pages import listed, unpacked
 from running import QUICK, analysed, command, error_line, results, save
@@ -193,3 +194,11 @@ def test_the_page_turns_the_interval_with_the_auc_but_not_the_fold_change():
     assert row.interval == (1 - table["ci_high"][0], 1 - table["ci_low"][0])
     assert row.fold == table["log2_fold_change"][0] < -1
     assert row.sentence.endswith(f"{row.fold:.2f}, b against a.".replace("-", "−"))
+
+
+def test_an_auc_that_opposes_the_test_is_not_turned_to_agree():
+    """All of b is four times as high, and its first feature only twice."""
+    X, y = amounts(8, 100), np.repeat(["a", "b"], 4)
+    X[4:] *= [2] + [4] * 99
+    row = wording.Rows(analyse(frame_of(X, y=y))[0]._results.analysis)[0]
+    assert row.effect_text == "AUC 0.00, higher in a"

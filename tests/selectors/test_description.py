@@ -70,6 +70,7 @@ def test_a_selector_without_permutations_works_with_every_tool():
     assert selector.get_support(indices=True).tolist() == [0, 1]
     table = marker_table(selector, X, y)
     usual = marker_table(OmnibusSelector(n_permutations=0).fit(X, y), X, y)
+    del usual["seed_risk"]  # which only the permutation tests have
     assert list(table) == [*usual, "t"]
     assert_array_equal(table["log2_fold_change"], -selector.scores_)
     assert selector._word_difference(table, 1) == "higher in a"

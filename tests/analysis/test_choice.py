@@ -127,3 +127,9 @@ def test_the_seed_risk_follows_the_released_columns_and_is_summed():
 def test_choices_that_clash_are_refused_before_any_reading(keywords, cause):
     with pytest.raises(ValueError, match=cause):
         analyse("absent.csv", **keywords)
+
+
+def test_a_study_of_noise_is_not_told_to_look_for_swapped_samples():
+    report, _ = analyse(study(8, n_markers=0))
+    assert report.selector._least_qvalue > report.selector.alpha
+    assert "swapped" not in str(report)

@@ -52,8 +52,12 @@ class FitElsewhere:
     """The same job in a process of another Python, with the release installed there."""
 
     def __init__(self, python: str, *arguments: Any, **parameters: Any) -> None:
+        # Another release must not find this one through PYTHONPATH.
+        isolation = [] if python == sys.executable else ["-E"]
         self.process = subprocess.Popen(
-            [python, "-E", __file__], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+            [python, *isolation, __file__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
         )
         self._ask(pickle.dumps((arguments, parameters)))
 

@@ -1,6 +1,7 @@
 """Time whole fits beside their peers. Unless a line says so, all runs on one core."""
 
 import argparse
+import sys
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -197,8 +198,9 @@ def release(options: argparse.Namespace) -> None:
     print("\nBeside the other release")
     for data_name, *data in studies(options.data):
         for name, selector in SELECTORS.items():
+            # Both get a new process, as a used one allocates memory faster.
             jobs = {
-                "own": Fit(selector, *data),
+                "own": FitElsewhere(sys.executable, selector, *data),
                 "other": FitElsewhere(options.release, selector, *data),
             }
             own, other = timed(jobs, options.repeats).values()

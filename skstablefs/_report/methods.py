@@ -36,7 +36,8 @@ def _preparation(data: Measurements) -> Iterator[str]:
     if done := [
         f"{name.lower()}: {how}" for name, how in steps.items() if how != "none"
     ]:
-        yield f"The data were prepared without knowing which class is which ({'; '.join(done)})."
+        steps_taken = "; ".join(done)
+        yield f"The data were prepared blind to the classes' names ({steps_taken})."
     if data.values not in (None, "linear"):
         unit = "Ct" if data.values == "ct" else data.values
         yield f"The values were given as {unit}."

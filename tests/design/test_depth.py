@@ -1,6 +1,7 @@
 """The warning about unequal depth, and its remedies."""
 
 import re
+import warnings
 from functools import partial
 
 import numpy as np
@@ -9,7 +10,7 @@ from helpers import assert_mean_at_most, errors_and_power, fit
 from scipy.sparse import csc_matrix, csr_array
 
 from benchmarks.simulations.hard_studies import REMEDIES, cells
-from skstablefs import SubsampledAUCSelector, auc_classif
+from skstablefs import ModeratedSelector, SubsampledAUCSelector, auc_classif
 
 QUICK = {"n_subsamples": 20, "n_permutations": 0}
 small = partial(cells, n=480, p=200)
@@ -82,3 +83,16 @@ def test_each_remedy_holds_the_false_discovery_rate(selector, design, name):
 def test_real_data_does_not_warn(real_data, name):
     data = real_data(name)
     SubsampledAUCSelector(**QUICK).fit(data["X"], data["y"], data.get("groups"))
+
+
+@pytest.mark.filterwarnings("ignore:No features were selected")
+@pytest.mark.parametrize("depth", [1, 1.5])
+def test_the_moderated_test_warns_of_logged_cells_and_not_of_their_counts(depth):
+    rng, donors = np.random.default_rng(0), np.arange(1200) % 12
+    y = donors % 2
+    counts = rng.poisson(np.outer(depth**y, rng.lognormal(-1, 0.7, 100)))
+    ModeratedSelector(random_state=0).fit(counts, y, donors)
+    logs = np.log1p(1e4 * counts / counts.sum(axis=1, keepdims=True))
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        ModeratedSelector(random_state=0).fit(logs, y, donors)
+    assert any("differ in depth" in str(x.message) for x in caught) == (depth > 1)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._design.depth import warn_of_depth
 from ..._design.matching import matched_units
 from ..._design.sample import Sample
 from ..._design.units import Units
@@ -65,6 +66,9 @@ class ModeratedTest:
         weights = weigh_units(logs, terms)
 
         n_detected, means, is_tested = logs.summary
+        # Only counts can be thinned. A mean of scaled cells keeps their depth's trace.
+        if units.is_grouped and logs.reading.kind != "counts" and not terms.is_numeric:
+            warn_of_depth(sample, units, n_detected)
         fits = _fit_all(logs, weights.final, terms)
         gaps = 1 - n_detected / terms.n_units
         prior = fit_prior(fits.unexplained, fits.freedom, means, gaps)

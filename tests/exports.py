@@ -313,6 +313,15 @@ def progenesis_with_conditions(s):
 
 
 @layout
+def progenesis_with_one_kind_and_scores(s):
+    runs = ["" if s.classes[i - 1 : i] == [c] else c for i, c in enumerate(s.classes)]
+    head = [["", "Raw abundance", *[""] * (len(s.samples) + 1)]]
+    head += [["", *runs, "", ""], ["Compound", *s.samples, "Score", "Mass error (u)"]]
+    rows = [[*row, 41.5 + j, j / 64] for j, row in enumerate(s.down())]
+    return [*head, *rows], None, ["--label", "Condition"]
+
+
+@layout
 def perseus(s):
     n = len(s.samples)
     head = [[*s.samples, "Reverse", "Peptides", "Protein IDs"]]

@@ -8,6 +8,8 @@ from ..numbers import is_text
 from .declaration import Wide, padded, rows_after
 
 _ROWS_JUDGED = 50  # tell a column of numbers from one of words
+# Progenesis puts these right after the last sample, with no heading to end its span.
+_IDENTIFYING = re.compile(r"(notes|(\w+ )?score)$|mass error")
 _GCT_GAP = re.compile(r"-666(\.0*)?")
 
 
@@ -64,7 +66,9 @@ def progenesis(rows: Rows) -> Wide:
     body = rows_after(rows, line, bool)
     if 3 * len(set(kinds) - {""}) > len(header):  # these are titles, and no headings
         return Wide((line, header), body, [])
-    spans = groupby(_named((line, header), _first(start[0])), kinds.__getitem__)
+    named = _named((line, header), _first(start[0]))
+    before_ids = takewhile(lambda at: not _IDENTIFYING.match(fold(header[at])), named)
+    spans = groupby(before_ids, kinds.__getitem__)
     families = [_of_numbers(list(span), body) for _, span in spans]
     families = [own for own in families if own and "abundance" in fold(kinds[own[0]])]
     # Columns with no heading of their own may follow the last samples.

@@ -211,6 +211,14 @@ def test_the_facts_of_a_public_table_are_named_and_no_protein(data_folder, read)
     assert f"samples: {', '.join(map(repr, facts))}. If" in found.warnings
 
 
+def test_a_large_amount_that_was_rounded_is_no_fact(read):
+    X = np.random.default_rng(0).lognormal(12, 0.5, (12, 12)).round(1)
+    X[:, :2] = (X[:, :2] * [1000, 1e-4]).round()
+    header = ["class", *(f"P{number}" for number in range(12))]
+    rows = [["ab"[at % 2], *row] for at, row in enumerate(X.tolist())]
+    assert "facts about the samples: 'P1'. If" in read([header, *rows]).warnings
+
+
 def test_two_numbers_in_one_name_are_told_of(study, read):
     table, sheet, _ = LAYOUTS["positions_before_numbers"](study)
     assert "holds the names" not in read(table, sheet).warnings

@@ -20,6 +20,7 @@ _SURELY_SORTED = 12  # samples; so many counts are not in order by chance
 _FIRST = 3  # features, among which a row number stands if the samples are few
 _MOST = 0.8  # of the features, which then set what is usual
 _FEW = 20  # columns; more whole ones are counts
+_SURELY_ROUNDED = 2**23  # from here on, single precision keeps no fraction
 _MOST_CODES = 0.9  # of the names between two codes, if all are meant to be codes
 _CODE = re.compile(r"(?=[^a-z]*$|.*\d)[^\W_]\S*")  # as P02768, ALB and 900.5 are
 
@@ -93,6 +94,8 @@ def like_metadata(
     """Return the names of the features that may be facts about the samples."""
     # Features that are seldom detected are whole for want of other values.
     is_odd = is_whole & (np.count_nonzero(X > 0, axis=0) > len(X) / 4)
+    # A column that holds very large amounts may be whole only by rounding.
+    is_odd &= np.fmax.reduce(X, axis=0) < _SURELY_ROUNDED
     if is_odd.sum() > min(_FEW, (1 - _MOST) * len(names) + 1) or is_whole.all():
         is_odd[:] = False
     is_mass = np.array([bool(MZ_NAME.fullmatch(name)) for name in names])

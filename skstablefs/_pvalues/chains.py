@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._engine.kernels import get_kernels
+from .._engine.kernels import States, get_kernels
 from .._statistics.base import TOLERANCE
 from .null import Null
 
@@ -24,8 +24,7 @@ _MOVES_PER_DECADE = 4
 class Starts(NamedTuple):
     """What one level's chains hand on to the next."""
 
-    orders: np.ndarray
-    values: np.ndarray
+    states: States
     generator: np.random.PCG64
     stride: float  # the moves in one proposal, before rounding
 
@@ -57,10 +56,11 @@ class Chains:
         stiff_moves = round(_USEFUL_MOVES * null.statistic.stiffness)
         self.enough_moves = max(self.enough_moves, stiff_moves)
         self.stride = starts.stride
-        in_turn = np.arange(N_CHAINS) % len(starts.orders)
-        self.orders, self.values = starts.orders[in_turn], starts.values[in_turn]
+        in_turn = np.arange(N_CHAINS) % len(starts.states.values)
+        self.states = States(*(each[in_turn] for each in starts.states))
         self.visited: list[np.ndarray] = []  # the chains' values after each step
-        self.leaders = self.orders[:N_LEADERS].copy(), np.full(N_LEADERS, -np.inf)
+        unfilled = np.full(N_LEADERS, -np.inf)
+        self.leaders = States(self.states.orders[:N_LEADERS].copy(), unfilled)
         self.n_moves = self._repeats = self._useful_moves = 0
 
     @property
@@ -69,43 +69,29 @@ class Chains:
 
     def move(self) -> None:
         """Make one proposal in each chain, which may complete a step."""
+        scheme, width = self.null.scheme, self.states.orders.shape[1]
         words = self.generator.random_raw((N_CHAINS, round(self.stride)))
-        orders = self.null.scheme.propose(self.orders, self.height, words)
-        values = self.null.statistic.evaluate(orders, self.height)
-        is_accepted = values > self.level + TOLERANCE
-        self._useful_moves += self._count_useful(is_accepted, orders, values)
-        accepted = is_accepted.nonzero()[0]
-        self.orders[accepted] = orders.take(accepted, axis=0)
-        np.copyto(self.values, values, where=is_accepted)
+        orders = scheme.propose(self.states.orders, self.height, words)
+        n_accepted, n_changed, n_relabelled = get_kernels().accept_moves(
+            self.states,
+            States(orders, self.null.statistic.evaluate(orders, self.height)),
+            self.level + TOLERANCE,
+            TOLERANCE,
+            scheme.roster.narrow_labels,
+            2 * self.enough_moves,
+        )
+        # A useful move changes the statistic, and if need be a slot's label.
+        self._useful_moves += n_changed if self.is_separated else n_relabelled
 
-        change = 1 + 2 * (len(accepted) / N_CHAINS - _ACCEPTANCE)
-        self.stride = min(max(self.stride * change, 1.0), self.orders.shape[1])
+        change = 1 + 2 * (n_accepted / N_CHAINS - _ACCEPTANCE)
+        self.stride = min(max(self.stride * change, 1.0), width)
         self._repeats += 1
         self.n_moves += 1
-        most = min(_MAX_REPEATS, self.orders.shape[1] / self.stride)
+        most = min(_MAX_REPEATS, width / self.stride)
         if self._useful_moves >= self.enough_moves or self._repeats >= most:
             self._end_step()
 
-    def _count_useful(
-        self, is_accepted: np.ndarray, orders: np.ndarray, values: np.ndarray
-    ) -> int:
-        """Count the moves that change the statistic, and if need be a slot's label."""
-        changed = (is_accepted & (abs(values - self.values) > TOLERANCE)).nonzero()[0]
-        if self.is_separated:
-            return len(changed)
-        labels = self.null.scheme.roster.narrow_labels
-        some = changed[: 2 * self.enough_moves]
-        return get_kernels().count_relabelled(self.orders, orders, some, labels)
-
     def _end_step(self) -> None:
-        self.visited.append(self.values.copy())
-        orders, values = self.leaders
-        is_best = np.zeros(N_CHAINS + N_LEADERS, bool)
-        by_value = (-np.concatenate([self.values, values])).argsort(kind="stable")
-        is_best[by_value[:N_LEADERS]] = True
-        new, ousted = (
-            is_best[:N_CHAINS].nonzero()[0],
-            (~is_best[N_CHAINS:]).nonzero()[0],
-        )
-        orders[ousted], values[ousted] = self.orders.take(new, axis=0), self.values[new]
+        self.visited.append(self.states.values.copy())
+        get_kernels().keep_leaders(self.leaders, self.states)
         self._repeats = self._useful_moves = 0

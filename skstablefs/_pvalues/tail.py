@@ -11,6 +11,7 @@ from typing import Self
 
 import numpy as np
 
+from .._engine.kernels import States
 from .._statistics.base import TOLERANCE
 from .chains import N_CHAINS, N_LEADERS, Chains, Starts
 from .null import Null, count_exceedances
@@ -126,11 +127,9 @@ class Tail:
             cautious = last.chance / (last.n_witnesses + 1)
             level = replace(level, chance=max(level.chance, cautious))
         if level.n_witnesses:
-            orders, values = chains.leaders
-            own = level.holds(values)
-            self._starts = Starts(
-                orders[own], values[own], chains.generator, chains.stride
-            )
+            own = level.holds(chains.leaders.values)
+            states = States(*(each[own] for each in chains.leaders))
+            self._starts = Starts(states, chains.generator, chains.stride)
         self._is_stuck, self._chains = not level.n_witnesses, None
         self._samples.append(np.sort(visited, axis=None))
         self._levels.append(level)
@@ -145,7 +144,7 @@ class Tail:
         orders = self.null.orders(self._draws, self.height)
         generator = np.random.PCG64([*self.null.stream.seed, self.height])
         stride = max(orders.shape[1] / 10, 1.0)
-        return Starts(orders, self._plain_leaders, generator, stride)
+        return Starts(States(orders, self._plain_leaders), generator, stride)
 
 
 def margin(shares: np.ndarray) -> np.ndarray:

@@ -10,10 +10,10 @@ from typing import cast
 
 from ..._utils.rules import warn
 from . import with_numpy
-from .interface import Kernels
+from .interface import Kernels, States
 from .roster import Roster, unsigned_dtype
 
-__all__ = ["Roster", "get_kernels", "unsigned_dtype"]
+__all__ = ["Roster", "States", "get_kernels", "unsigned_dtype"]
 
 
 def get_kernels() -> Kernels:
@@ -67,7 +67,12 @@ class _NumbaOrElseNumpy:
         twin = getattr(with_numpy, name)
         if not callable(twin):
             return self._attempt(lambda kernels: getattr(kernels, name))
-        return lambda *args: self._attempt(lambda each: getattr(each, name)(*args))
+
+        def kernel(*args: object) -> object:
+            return self._attempt(lambda kernels: getattr(kernels, name)(*args))
+
+        setattr(self, name, kernel)  # a fit asks for some kernels thousands of times
+        return kernel
 
     def _attempt(self, use: Callable[[ModuleType], object]) -> object:
         if self._has_failed:

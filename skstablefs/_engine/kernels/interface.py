@@ -9,11 +9,18 @@ that lie above its floor, so ``orders`` need not list the others.
 equal values, and true at both ends.
 """
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from .roster import Roster
+
+
+class States(NamedTuple):
+    """Some orders, and the statistic of each."""
+
+    orders: np.ndarray
+    values: np.ndarray
 
 
 class Kernels(Protocol):
@@ -43,14 +50,27 @@ class Kernels(Protocol):
     ) -> np.ndarray:
         """As ``place_rows``. A word's halves pick a slot and one of rising ``rows``."""
 
-    def count_relabelled(
+    def accept_moves(
         self,
-        before: np.ndarray,
-        after: np.ndarray,
-        lanes: np.ndarray,
+        chains: States,
+        proposals: States,
+        bar: float,
+        tolerance: float,
         labels: np.ndarray,
-    ) -> int:
-        """Count the ``lanes`` whose two orders differ in the label of some slot."""
+        n_checked: int,
+    ) -> tuple[int, int, int]:
+        """Copy the proposals whose value exceeds ``bar`` into their chains.
+
+        Returns three counts: those proposals, the ones among them that change their
+        chain's value by more than ``tolerance``, and the ones among the first
+        ``n_checked`` of these that also change the label of some slot.
+        """
+
+    def keep_leaders(self, leaders: States, chains: States) -> None:
+        """Let the best of both be the leaders. In a tie, the chains come first.
+
+        Chains that get in take the places of the ousted, in the order of their lanes.
+        """
 
     def argsort_down(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Order each row of w doubles, blind to their lowest ``w.bit_length()`` bits.

@@ -82,19 +82,6 @@ def place_at_random(
     return moved
 
 
-@compiled
-def count_relabelled(
-    before: np.ndarray, after: np.ndarray, lanes: np.ndarray, labels: np.ndarray
-) -> int:
-    count = 0
-    for lane in lanes:
-        for slot in range(np.uint64(before.shape[1])):
-            if labels[before[lane, slot]] != labels[after[lane, slot]]:
-                count += 1
-                break
-    return count
-
-
 @inlined
 def _copy_and_index(source: np.ndarray, order: np.ndarray, slot_of: np.ndarray) -> None:
     """Earlier lanes leave stale entries, which the order itself then contradicts."""

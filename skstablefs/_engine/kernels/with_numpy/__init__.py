@@ -1,5 +1,6 @@
 """The kernels in NumPy alone. ``Kernels`` says what each one returns."""
 
+from .chains import accept_moves, keep_leaders
 from .orders import (
     argsort_down,
     draw_from_floor,
@@ -10,22 +11,23 @@ from .orders import (
     shuffle_ties,
     stack_strata,
 )
-from .permute import count_relabelled, place_at_random, place_rows, shuffle
+from .permute import place_at_random, place_rows, shuffle
 from .scores import chi_squares, class_sums, contrast_sums
 from .sums import jump_sums, lagged_sums, rank_sums, step_sums
 from .sweep import floored_jump_sums, floored_rank_sums
 
 __all__ = [
+    "accept_moves",
     "argsort_down",
     "chi_squares",
     "class_sums",
     "contrast_sums",
-    "count_relabelled",
     "draw_from_floor",
     "floored_jump_sums",
     "floored_rank_sums",
     "invert",
     "jump_sums",
+    "keep_leaders",
     "lagged_sums",
     "look_up_rows",
     "midrank_sums",

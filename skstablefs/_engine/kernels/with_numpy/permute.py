@@ -9,7 +9,6 @@ from ...splitmix import HALF, below
 from ..roster import unsigned_dtype
 
 _DRAWS_PER_CHUNK = 2**15
-_FIRST_SLOTS = 256
 
 
 def shuffle(states: np.ndarray, items: np.ndarray, ends: np.ndarray) -> np.ndarray:
@@ -83,15 +82,3 @@ def place_rows(
         moved[lane, vacated], slot_of[lane, ousted] = ousted, vacated
         moved[lane, slot], slot_of[lane, row] = row, slot
     return moved[:, :-1].copy()
-
-
-def count_relabelled(
-    before: np.ndarray, after: np.ndarray, lanes: np.ndarray, labels: np.ndarray
-) -> int:
-    count = 0
-    # A long stride shows in the first few slots, which spares a look at the rest.
-    for slots in (slice(_FIRST_SLOTS), slice(_FIRST_SLOTS, None)):
-        differs = labels.take(before[lanes, slots]) != labels.take(after[lanes, slots])
-        is_relabelled = differs.any(axis=1)
-        count, lanes = count + int(is_relabelled.sum()), lanes[~is_relabelled]
-    return count

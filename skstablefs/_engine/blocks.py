@@ -19,7 +19,11 @@ _FULL_VECTORS = 64
 
 def dense_blocks(n_features: int, n: int, cost: int = 1) -> list[range]:
     """Split the columns of ``n`` rows, where one takes ``cost`` steps to score."""
-    return _split(range(n_features), min(_lanes(n, cost), dense_lanes(n)))
+    lanes = min(_lanes(n, cost), dense_lanes(n))
+    # Rows that lie a power of two apart fight over the same few places in the cache.
+    if lanes % (4 * _FULL_VECTORS) == 0:
+        lanes -= _FULL_VECTORS
+    return _split(range(n_features), lanes)
 
 
 def sparse_blocks(sizes: np.ndarray, cost: int) -> list[range]:

@@ -90,17 +90,20 @@ def _settle(
     """Add a level to each tail whose features need one, until none does."""
     tails = result.tails
     changed = list(range(len(tails)))
+    beyond = list(members)  # each tail's last level, so that a new one may change them
     with progress("permutations in the tail", None, settings.verbose) as advance:
         while changed:
             for i in changed:
-                values, is_bound = tails[i].pvalues(observed[members[i]])
-                result.values[members[i]] = np.maximum(values, SMALLEST_ESTIMATE)
-                result.is_bound[members[i]] = is_bound | (values < SMALLEST_ESTIMATE)
+                own = beyond[i]
+                values, is_bound = tails[i].pvalues(observed[own])
+                result.values[own] = np.maximum(values, SMALLEST_ESTIMATE)
+                result.is_bound[own] = is_bound | (values < SMALLEST_ESTIMATE)
+                beyond[i] = own[is_bound]
             is_open = _is_too_coarse(result, settings, headroom)
             changed = [
                 i
                 for i, tail in enumerate(tails)
-                if tail.can_extend and is_open[members[i]].any()
+                if tail.can_extend and is_open[beyond[i]].any()
             ]
             # Time may cut a level short. Finish it, so that time changes no result.
             running = changed

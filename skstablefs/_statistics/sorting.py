@@ -13,6 +13,8 @@ from .floors import rounded_heights
 
 _CELLS_PER_CHUNK = 2**16
 _SQUARE = 128
+# With a larger share of its rows above the floor, sorting a whole column is faster.
+_LISTED_SHARE = 1 / 4
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,21 @@ class SortedColumns:
     orders: np.ndarray
     falls: np.ndarray
     n_above: np.ndarray  # rows above the column's minimum
+
+    def cut(self, widths: np.ndarray) -> Iterator["SortedColumns"]:
+        """Cut whole orders to their ``widths``, and yield those of each together."""
+        n = self.orders.shape[1]
+        if (widths == n).all():
+            yield self
+            return
+        for width in np.unique(widths).tolist():
+            own = np.flatnonzero(widths == width)
+            orders, falls = self.orders[own, :width], self.falls[own, : width + 1]
+            n_above = self.n_above[own]
+            if width < n:
+                shortest, falls[:, -1] = n_above.min(), True
+                orders[:, shortest:] *= np.arange(shortest, width) < n_above[:, None]
+            yield SortedColumns(self.columns[own], orders, falls, n_above)
 
 
 def sort_columns(block: Block, *, whole: bool = False) -> Iterator[SortedColumns]:
@@ -75,9 +92,10 @@ def _sort_dense(
     is_above = values > minima[:, None]
     n_above = is_above.view(np.uint8).sum(axis=1, dtype=np.uint32).astype(np.int64)
     widths = width_of(n_above, n)
-    if (is_whole := widths == n).any():
+    if (is_whole := widths > _LISTED_SHARE * n).any():
         own = slice(None) if is_whole.all() else is_whole
-        yield SortedColumns(columns[own], *_sort(values[own], n), n_above[own])
+        whole = SortedColumns(columns[own], *_sort(values[own], n), n_above[own])
+        yield from whole.cut(widths[own])
     if not is_whole.all():
         is_above[is_whole], n_listed = False, np.where(is_whole, 0, n_above)
         cells, starts = np.flatnonzero(is_above), n_listed.cumsum() - n_listed

@@ -83,7 +83,7 @@ def test_a_task_carries_only_its_own_block(monkeypatch):
 
     monkeypatch.setattr(observe, "_observe_block", spy)
     fit(SubsampledXiSelector, *make_data(20, 5000), n_permutations=0)
-    assert [block.shape[1] for block in blocks] == [2048, 2048, 904]
+    assert [block.shape[1] for block in blocks] == [1984, 1984, 1032]
     assert all(block.base is None for block in blocks)
 
 

@@ -93,10 +93,15 @@ class Roster:
         flags[self.rows[self.subsamples], np.arange(flags.shape[1])[:, None]] = 1
         return flags
 
+    @property
+    def suits_bytes(self) -> bool:
+        """Tell whether the subsamples fill a vector of bytes, and count in bytes."""
+        return len(self.subsamples) >= 32 and self.m < 2**7
+
     def suits_flags(self, share: float) -> bool:
-        """Tell whether flags are few, count in bytes, and have this share of ones."""
-        fits = 32 <= len(self.subsamples) <= _MAX_FLAGS / self.n
-        return fits and share * self.n <= self.m < 2**7
+        """Tell whether their flags are few, too, and have this share of ones."""
+        fits = self.suits_bytes and len(self.subsamples) <= _MAX_FLAGS / self.n
+        return fits and share * self.n <= self.m
 
     @property
     def mark_span(self) -> int:

@@ -25,14 +25,17 @@ def listed_pvalues(
     """Score each sequence of labels that the top slots can hold, and add chances."""
     sizes = roster.class_sizes
     sequences = np.indices((len(sizes),) * height, np.int16).reshape(height, -1)
-    chances = np.ones(sequences.shape[1])
-    for slot, own in enumerate(sequences):
-        n_left = sizes[own] - (sequences[:slot] == own).sum(axis=0, dtype=np.int8)
-        chances *= n_left / (roster.n - slot)
+    chances = np.ones(1)
+    for slot in range(height):
+        # Each beginning of a sequence is taken once, and branches by class.
+        beginnings = sequences[: slot + 1, :: len(sizes) ** (height - 1 - slot)]
+        own = beginnings[-1]
+        n_left = sizes[own] - (beginnings[:-1] == own).sum(axis=0, dtype=np.int8)
+        chances = chances.repeat(len(sizes)) * (n_left / (roster.n - slot))
     # One row stands for all that have its label.
     rows = np.empty(len(sizes), unsigned_dtype(roster.n))
     rows[roster.labels] = np.arange(roster.n)
-    values = evaluate(rows[sequences.T[chances > 0]], height)
+    values = evaluate(rows.take(sequences.T), height)[chances > 0]
     falling = np.argsort(-values, kind="stable")
     tails = chances[chances > 0][falling].cumsum()
     n_reaching = np.searchsorted(-values[falling], TOLERANCE - observed)

@@ -155,12 +155,12 @@ def rounded_sum(typer: Any, lanes: Any) -> tuple:
     def emit(context: Any, builder: Any, signature: Any, values: tuple) -> Any:
         words = ir.VectorType(ir.IntType(64), lanes.width)
         shifted = builder.fadd(values[0], values[0].type([ROUNDER] * lanes.width))
-        terms = builder.sub(
-            builder.bitcast(shifted, words), words([ROUNDER_BITS] * lanes.width)
-        )
         kind = ir.FunctionType(words.element, [words])
         name = f"llvm.vector.reduce.add.v{lanes.width}i64"
-        return builder.call(builder.module.declare_intrinsic(name, fnty=kind), [terms])
+        add_up = builder.module.declare_intrinsic(name, fnty=kind)
+        # The sum wraps around, and comes back when the rounders are taken off.
+        total = builder.call(add_up, [builder.bitcast(shifted, words)])
+        return builder.sub(total, total.type(lanes.width * ROUNDER_BITS % 2**64))
 
     return types.int64(lanes), emit
 
@@ -193,6 +193,8 @@ def _convert(context: Any, builder: Any, value: Any, source: Any, target: Lanes)
     is_signed = getattr(source.dtype, "signed", False)
     if dtype == types.float64:
         return (builder.sitofp if is_signed else builder.uitofp)(value, vector)
+    if getattr(source.dtype, "bitwidth", 1) > dtype.bitwidth:
+        return builder.trunc(value, vector)
     return (builder.sext if is_signed else builder.zext)(value, vector)
 
 
@@ -227,6 +229,7 @@ _define("sub", operator.sub)
 _define("div", operator.truediv)  # of doubles only
 _define("mul", operator.mul)
 _define("and_", operator.and_)
+_define("lshr", operator.rshift)
 _define("xor", operator.xor)
 _define("==", operator.eq)
 _define("!=", operator.ne)

@@ -1,44 +1,53 @@
 """Statistics of columns with a floor, by whichever sweep suits the roster."""
 
-from collections.abc import Callable
 from functools import partial
+from types import ModuleType
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..roster import Roster, unsigned_dtype
-from . import sweep_lists, sweep_tiles, sweep_whole
+from . import sweep_lists, sweep_packed, sweep_tiles, sweep_whole
 from .lanes import FLAGS_PER_BYTE, RUN, TILE, aligned
 
-# Tiles pay once a row is in at least this share of the subsamples.
+# Flags pay once a row is in at least this share of the subsamples.
 _DENSE_SHARE = 1 / 56 if FLAGS_PER_BYTE > 1 else 1 / 28
 
-# For each roster: whether it takes tiles, and what that sweep needs to know of it.
-_plans: WeakKeyDictionary[Roster, tuple[bool, tuple]] = WeakKeyDictionary()
+# For each roster: the sweep that it takes, and what that needs to know of it.
+_plans: WeakKeyDictionary[Roster, tuple[ModuleType, tuple]] = WeakKeyDictionary()
 
 
 def _sweep(
-    by_tiles: Callable,
-    by_lists: Callable,
+    kernel: str,
     roster: Roster,
     orders: np.ndarray,
     heights: np.ndarray,
     weights: np.ndarray,
 ) -> np.ndarray:
     if roster not in _plans:
-        is_tiled = len(roster.class_sizes) == 2 and roster.suits_flags(_DENSE_SHARE)
-        _plans[roster] = is_tiled, (_as_tiles if is_tiled else _as_lists)(roster)
-    is_tiled, plan = _plans[roster]
-    if is_tiled:
-        return by_tiles(orders, heights, plan, _tiles(weights.reshape(1, -1))[:, 0])
-    is_small = 2 * roster.m * (roster.m + 1) < 2**31
-    counts = roster.class_counts.astype(np.int32 if is_small else np.int64)
-    return by_lists(orders, heights, plan, counts, weights)
+        _plans[roster] = _choose_sweep(roster)
+    sweep, plan = _plans[roster]
+    if sweep is not sweep_lists:
+        weights = _tiles(weights.reshape(1, -1))[:, 0]
+    return getattr(sweep, kernel)(orders, heights, plan, weights)
 
 
-def _as_lists(roster: Roster) -> tuple:
+def _choose_sweep(roster: Roster) -> tuple[ModuleType, tuple]:
+    if len(roster.class_sizes) > 2 or not roster.suits_bytes:
+        is_small = 2 * roster.m * (roster.m + 1) < 2**31
+        counts = roster.class_counts.astype(np.int32 if is_small else np.int64)
+        return sweep_lists, (_as_lists(roster, 1), counts)
+    counts = _tiles(roster.class_counts.astype(np.int16))
+    if not roster.suits_flags(_DENSE_SHARE):
+        return sweep_packed, (_as_lists(roster, TILE), counts)
+    # A row adds fewer than m lost pairs, and a subsample has m²/4 at most.
+    run = np.uint64(roster.n if roster.m**2 // 4 < 256 else 255 // roster.m)
+    return sweep_tiles, (_as_flags(roster), counts, run)
+
+
+def _as_lists(roster: Roster, least_span: int) -> tuple:
     starts, numbers = roster.memberships
-    span = 1 << (len(roster.subsamples) - 1).bit_length()
+    span = max(1 << (len(roster.subsamples) - 1).bit_length(), least_span)
     entries = np.repeat(roster.labels.astype(np.int64), np.diff(starts).astype(np.intp))
     entries = np.pad(entries * span + numbers, (0, RUN))
     # The narrower these are, the more of them stay in cache.
@@ -50,20 +59,19 @@ def _as_lists(roster: Roster) -> tuple:
     )
 
 
-def _as_tiles(roster: Roster) -> tuple:
-    counts = _tiles(roster.class_counts.astype(np.int16))
-    rows = roster.rows[roster.subsamples]
-    tile, place = np.divmod(np.arange(len(rows))[:, None], TILE)
-    byte, bit = np.divmod(place, FLAGS_PER_BYTE)
-    marks = np.where(FLAGS_PER_BYTE == 1, 255, 1 << bit).astype(np.uint8)
-    width = TILE // FLAGS_PER_BYTE
-    flags = aligned((len(counts) * 2 * roster.n, width), marks.dtype)
-    flags.fill(0)
-    cells = (2 * (tile * roster.n + rows) + roster.labels[rows]) * width
-    np.add.at(flags.ravel(), (cells + byte).ravel(), marks.repeat(roster.m))
-    # A row adds fewer than m lost pairs, and a subsample has m²/4 at most.
-    run = np.uint64(roster.n if roster.m**2 // 4 < 256 else 255 // roster.m)
-    return flags.reshape(len(counts), -1, width), counts, run
+def _as_flags(roster: Roster) -> np.ndarray:
+    starts, width = range(0, len(roster.subsamples), TILE), TILE // FLAGS_PER_BYTE
+    flags = aligned((len(starts) * 2 * roster.n, width), np.dtype(np.uint8))
+    flags = flags.reshape(len(starts), -1, width)
+    lines = 2 * roster.rows + roster.labels[roster.rows]
+    for own, start in zip(flags, starts, strict=True):
+        members = roster.subsamples[start : start + TILE]
+        is_member = np.zeros((2 * roster.n, TILE), np.uint8)
+        is_member[lines[members], np.arange(len(members))[:, None]] = 255
+        if FLAGS_PER_BYTE > 1:
+            is_member = np.packbits(is_member, axis=1, bitorder="little")
+        own[:] = is_member
+    return flags
 
 
 def _tiles(array: np.ndarray) -> np.ndarray:
@@ -72,18 +80,17 @@ def _tiles(array: np.ndarray) -> np.ndarray:
         (len(array), array.shape[1] + -array.shape[1] % TILE), array.dtype
     )
     padded[:, : array.shape[1]] = array
-    return padded.reshape(len(array), -1, TILE).swapaxes(0, 1).copy()
+    return np.ascontiguousarray(padded.reshape(len(array), -1, TILE).swapaxes(0, 1))
 
 
-floored_jump_sums = partial(_sweep, sweep_tiles.sweep_jumps, sweep_lists.sweep_jumps)
+floored_jump_sums = partial(_sweep, "sweep_jumps")
 
 
 def floored_rank_sums(
     roster: Roster, orders: np.ndarray, heights: np.ndarray, weights: np.ndarray
 ) -> np.ndarray:
     if roster.is_drawn or len(roster.class_sizes) > 2:
-        sweeps = sweep_tiles.sweep_ranks, sweep_lists.sweep_ranks
-        return _sweep(*sweeps, roster, orders, heights, weights)
+        return _sweep("sweep_ranks", roster, orders, heights, weights)
     nets = sweep_whole.sweep_ranks(
         orders, heights, roster.narrow_labels, roster.class_sizes[1]
     )

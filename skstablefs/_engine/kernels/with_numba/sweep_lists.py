@@ -21,16 +21,23 @@ def _rounded(value: float) -> np.int64:
     return np.float64(value + ROUNDER).view(np.int64) - ROUNDER_BITS
 
 
+@inlined
+def new_queue(lists: tuple) -> np.ndarray:
+    """Return room for a queue, and for the longest list past its end."""
+    _, entries, span, _ = lists
+    return np.empty(_QUEUED + span + _RUN, entries.dtype)
+
+
 @compiled
-def _enqueue(
-    order: np.ndarray, slot: int, stop: int, roster: tuple, queue: np.ndarray
+def enqueue(
+    order: np.ndarray, slot: int, stop: int, lists: tuple, queue: np.ndarray
 ) -> tuple[int, np.ndarray]:
     """Copy the entries of some rows from ``slot`` on. Return the next slot, and those.
 
     Whole runs are copied, past a row's last entry: a branch on its length would be
     mispredicted at most rows, and cost more than all the rest.
     """
-    starts, entries, _, _ = roster
+    starts, entries, _, _ = lists
     filled = np.uint64(0)
     while slot < stop and filled < _QUEUED:
         row = order[np.uint64(slot)]
@@ -46,20 +53,17 @@ def _enqueue(
 
 @compiled
 def sweep_jumps(
-    orders: np.ndarray,
-    heights: np.ndarray,
-    roster: tuple,
-    class_counts: np.ndarray,
-    weights: np.ndarray,
+    orders: np.ndarray, heights: np.ndarray, roster: tuple, weights: np.ndarray
 ) -> np.ndarray:
-    span = roster[2]
+    lists, class_counts = roster
+    span = lists[2]
     (n_classes, count), small = class_counts.shape, class_counts.dtype.type
     totals = np.empty(heights.shape, np.int64)
     inside = np.empty((n_classes, np.int64(span)), class_counts.dtype)
     flat_inside, own_bits = inside.ravel(), span - np.uint64(1)
     runs, lowest = np.empty_like(inside[0]), np.empty(count, np.int32)
     size, alike = np.empty_like(runs), np.empty_like(runs)
-    queue = np.empty(int(_QUEUED) + count + RUN, roster[1].dtype)
+    queue = new_queue(lists)
     for lane in range(len(orders)):
         for c in range(n_classes):
             for j in range(count):
@@ -70,7 +74,7 @@ def sweep_jumps(
         for step in range(len(heights)):
             stop = heights[step, lane]
             while done < stop:
-                done, entries = _enqueue(orders[lane], done, stop, roster, queue)
+                done, entries = enqueue(orders[lane], done, stop, lists, queue)
                 for entry in entries:
                     own = entry & own_bits
                     runs[own] += lowest[own] != np.int32(entry)
@@ -96,20 +100,17 @@ def sweep_jumps(
 
 @compiled
 def sweep_ranks(
-    orders: np.ndarray,
-    heights: np.ndarray,
-    roster: tuple,
-    class_counts: np.ndarray,
-    weights: np.ndarray,
+    orders: np.ndarray, heights: np.ndarray, roster: tuple, weights: np.ndarray
 ) -> np.ndarray:
-    span, m = roster[2:]
+    lists, class_counts = roster
+    span, m = lists[2:]
     (n_classes, count), small = class_counts.shape, class_counts.dtype.type
     totals = np.empty((len(heights), len(weights), len(orders)), np.int64)
     # Above the floor: each class's rows, the pairs that they lose, and all rows.
     counts = np.empty((n_classes, np.int64(span)), class_counts.dtype)
     lost, above = np.empty_like(counts), np.empty_like(counts[0])
     flat_counts, flat_lost = counts.ravel(), lost.ravel()
-    queue = np.empty(int(_QUEUED) + count + RUN, roster[1].dtype)
+    queue = new_queue(lists)
     for lane in range(len(orders)):
         counts.fill(0)
         lost.fill(0)
@@ -118,20 +119,12 @@ def sweep_ranks(
         for step in range(len(heights)):
             stop = heights[step, lane]
             while done < stop:
-                done, entries = _enqueue(orders[lane], done, stop, roster, queue)
-                if n_classes == 2:  # one store fewer saves a quarter of the time
-                    for entry in entries:
-                        flat_lost[entry] += flat_counts[entry ^ span]
-                        flat_counts[entry] += 1
-                else:
-                    for entry in entries:
-                        own = entry & (span - np.uint64(1))
-                        n_over, alike = above[own], flat_counts[entry]
-                        flat_lost[entry] += n_over - alike
-                        above[own], flat_counts[entry] = n_over + 1, alike + 1
-            if n_classes == 2:
-                for j in range(count):
-                    above[j] = counts[0, j] + counts[1, j]
+                done, entries = enqueue(orders[lane], done, stop, lists, queue)
+                for entry in entries:
+                    own = entry & (span - np.uint64(1))
+                    n_over, alike = above[own], flat_counts[entry]
+                    flat_lost[entry] += n_over - alike
+                    above[own], flat_counts[entry] = n_over + 1, alike + 1
 
             for scored in range(len(weights)):
                 c, total = n_classes - len(weights) + scored, 0

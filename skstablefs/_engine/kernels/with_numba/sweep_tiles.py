@@ -7,12 +7,12 @@ it. That beats a list of its subsamples, unless the list is short.
 import numpy as np
 
 from .compile import compiled
-from .lanes import load_flags, load_tile, rounded_sum, tile_of, where
+from .lanes import load_flags, tile_of, where
+from .tile_sums import sum_jumps, sum_ranks
 
 # Of `roster`: `flags` is (tiles, 2n, bytes). It tells which subsamples hold each row
-# as one of the first class, and then as one of the second. `counts` is (tiles, 2,
-# TILE), with the rows of each class. `run` is how many rows' lost pairs are sure to
-# fit in a byte. `weights` is (tiles, TILE).
+# as one of the first class, and then as one of the second. `run` is how many rows'
+# lost pairs are sure to fit in a byte. `counts` and `weights` are for `tile_sums`.
 
 _BYTES = np.zeros(1, np.int8)  # only its type counts
 
@@ -27,35 +27,20 @@ def sweep_jumps(
     for tile in range(len(flags)):
         own_flags = flags[tile]
         for lane in range(len(orders)):
-            # `lowest` is 1 after a row of the first class, and −1 after the second.
-            first = second = lowest = turns = zeros
+            first = second = first_run = second_run = zeros
             slot = np.uint64(0)
             for step in range(len(heights)):
                 while slot < np.uint64(heights[step, lane]):
                     row = 2 * np.int64(orders[lane, slot])
                     is_first = load_flags(own_flags, row)
                     is_second = load_flags(own_flags, row + 1)
-                    turns = where(is_second, turns + lowest, turns)
-                    lowest = where(is_second, zeros - 1, lowest)
-                    lowest = where(is_first, zeros + 1, lowest)
+                    first_run = where(is_first, second_run + 1, first_run)
+                    second_run = where(is_second, first_run + 1, second_run)
                     first = where(is_first, first + 1, first)
                     second = where(is_second, second + 1, second)
                     slot += np.uint64(1)
-
-                # A row of the second class adds 2 after one of the first, 1 on top,
-                # and otherwise 0. That counts all runs but a last one of the first.
-                runs = turns + second + (lowest == 1)
-                firsts = load_tile(counts, 2 * tile) - first
-                others = load_tile(counts, 2 * tile + 1) - second
-                size = firsts + others
-                divisor = size + (size == 0)
-                # Unlike pairs in the floor and between it and the next row.
-                nearest = where(
-                    lowest == 0, tile_of(counts, 0), where(lowest == 1, firsts, others)
-                )
-                jumps = divisor * (runs - 1) + firsts * others * 2 + size - nearest
-                terms = load_tile(weights, tile) * jumps / divisor
-                totals[step, lane] += rounded_sum(terms)
+                tallies = first, second, first_run, second_run
+                totals[step, lane] += sum_jumps(tallies, counts, weights, tile)
     return totals
 
 
@@ -84,11 +69,6 @@ def sweep_ranks(
                         second = where(is_second, second + 1, second)
                         slot += np.uint64(1)
                     lost += tile_of(counts, lately) & 255
-
-                # Rows above the floor beat the other class, but for those above them.
-                net = load_tile(counts, 2 * tile) * second - lost * 2
-                net += (
-                    tile_of(counts, second) - load_tile(counts, 2 * tile + 1)
-                ) * first
-                totals[step, 0, lane] += rounded_sum(load_tile(weights, tile) * net)
+                tallies = first, second, lost
+                totals[step, 0, lane] += sum_ranks(tallies, counts, weights, tile)
     return totals

@@ -1,0 +1,77 @@
+"""The sweep for two classes and many rows: lists, with two tallies in each word.
+
+Stores limit a sweep by lists, and this one makes a single store for each entry. A
+word's upper half counts the rows of one class in one subsample.
+"""
+
+import numpy as np
+
+from .compile import compiled, inlined
+from .lanes import TILE, load_tile, tile_of
+from .sweep_lists import enqueue, new_queue
+from .tile_sums import sum_jumps, sum_ranks
+
+_HALF = 16
+_ONE_ROW = 1 << _HALF
+_LOWER = _ONE_ROW - 1
+
+
+@compiled
+def sweep_jumps(
+    orders: np.ndarray, heights: np.ndarray, roster: tuple, weights: np.ndarray
+) -> np.ndarray:
+    """The lower half is the number of the class's last run."""
+    lists, counts = roster
+    totals, span = np.zeros(heights.shape, np.int64), lists[2]
+    words, queue = np.empty(2 * span, np.uint32), new_queue(lists)
+    for lane in range(len(orders)):
+        words.fill(0)
+        done = 0
+        for step in range(len(heights)):
+            stop = heights[step, lane]
+            while done < stop:
+                done, entries = enqueue(orders[lane], done, stop, lists, queue)
+                for entry in entries:
+                    other_run = words[entry ^ span] & _LOWER
+                    words[entry] = (words[entry] | _LOWER) + other_run + 2
+            for tile in range(len(counts)):
+                tallies = _unpacked(words, counts, tile)
+                totals[step, lane] += sum_jumps(tallies, counts, weights, tile)
+    return totals
+
+
+@compiled
+def sweep_ranks(
+    orders: np.ndarray, heights: np.ndarray, roster: tuple, weights: np.ndarray
+) -> np.ndarray:
+    """The lower half counts the pairs that the class loses."""
+    lists, counts = roster
+    totals, span = np.zeros((len(heights), 1, len(orders)), np.int64), lists[2]
+    words, queue = np.empty(2 * span, np.uint32), new_queue(lists)
+    for lane in range(len(orders)):
+        words.fill(0)
+        done = 0
+        for step in range(len(heights)):
+            stop = heights[step, lane]
+            while done < stop:
+                done, entries = enqueue(orders[lane], done, stop, lists, queue)
+                for entry in entries:
+                    words[entry] += (words[entry ^ span] >> _HALF) + _ONE_ROW
+            for tile in range(len(counts)):
+                first, second, _, lost = _unpacked(words, counts, tile)
+                tallies = first, second, lost
+                totals[step, 0, lane] += sum_ranks(tallies, counts, weights, tile)
+    return totals
+
+
+@inlined
+def _unpacked(words: np.ndarray, counts: np.ndarray, tile: int) -> tuple:
+    """Return both classes' upper halves, and then their lower halves."""
+    first = load_tile(words, tile)
+    second = load_tile(words, tile + len(words) // (2 * TILE))
+    return (
+        tile_of(counts, first >> _HALF),
+        tile_of(counts, second >> _HALF),
+        tile_of(counts, first),
+        tile_of(counts, second),
+    )

@@ -33,12 +33,14 @@ def warn_of_depth(sample: Sample, units: Units, n_above: np.ndarray) -> None:
     if len(columns) < _LEAST_COLUMNS:
         return
     columns = columns[:: -(-len(columns) // _MOST_COLUMNS)]
-    rows = np.flatnonzero(units.of_row >= 0)
+    X, rows = sample.X, np.flatnonzero(units.of_row >= 0)
+    if issparse(X):  # once for both passes, as it takes a scan of all of X
+        X, columns = csc_array(X[:, columns]), np.arange(len(columns))
     owners = units.of_row[rows]
     sizes = np.bincount(owners)
 
     counts, n_columns = np.zeros(len(rows)), 0
-    for is_detected in _detections(sample.X, rows, columns):
+    for is_detected in _detections(X, rows, columns):
         counts += is_detected.sum(axis=1)
         n_columns += is_detected.shape[1]
     if n_columns < _LEAST_COLUMNS:
@@ -51,7 +53,7 @@ def warn_of_depth(sample: Sample, units: Units, n_above: np.ndarray) -> None:
     weights = (np.sign(excess) * contrast / sizes)[owners]
     n_agreeing = sum(
         np.count_nonzero(is_detected.T @ weights > 0)
-        for is_detected in _detections(sample.X, rows, columns)
+        for is_detected in _detections(X, rows, columns)
     )
     if n_agreeing >= _AGREEING_SHARE * n_columns:
         name = sample.design.target.names.tolist()[units.classes[label]]

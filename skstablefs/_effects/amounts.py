@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csc_array, hstack, issparse
 
 from .._design.sample import Sample
-from .._engine.blocks import Block, dense_blocks, sparse_blocks, take_columns
+from .._engine.blocks import Block, split_matrix, take_columns
 from .._engine.workers import Workers
 from .._utils.containers import MatrixLike
 from .._utils.labels import number_units
@@ -28,7 +28,7 @@ def measure_amounts(
     """Describe every row of the sample, with all strata pooled."""
     y, groups = sample.design.target.codes, sample.design.groups
     of_row, labels = (None, y) if groups is None else number_units(groups.codes, y)
-    X, blocks = by_columns(sample.X)
+    X, blocks = split_matrix(sample.X)
     tasks = (
         (take_columns(X, block), y, of_row, labels, compared, values)
         for block in blocks
@@ -64,7 +64,7 @@ def _measure_block(
 
 def mean_rows(X: MatrixLike, of_row: np.ndarray) -> Block:
     """Return ``group_means``, with only a block of columns copied at a time."""
-    X, blocks = by_columns(X)
+    X, blocks = split_matrix(X)
     if issparse(X):
         parts = [group_means(take_columns(X, block), of_row) for block in blocks]
         return csc_array(hstack(parts, "csc"))
@@ -85,10 +85,3 @@ def _medians(units: Block, is_member: np.ndarray) -> np.ndarray:
     values[np.isnan(values)] = -np.inf
     medians[columns] = np.median(values, axis=1, overwrite_input=True)
     return np.where(np.isfinite(medians), medians, np.nan)
-
-
-def by_columns(X: MatrixLike) -> tuple[Block, list[range]]:
-    if not issparse(X):
-        return X, dense_blocks(X.shape[1], X.shape[0])
-    X = csc_array(X)
-    return X, sparse_blocks(np.diff(X.indptr), cost=1)

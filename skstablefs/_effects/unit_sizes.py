@@ -12,9 +12,8 @@ from .._design.depth import above_floor
 from .._design.sample import Sample
 from .._design.targets import Target
 from .._design.units import Units
-from .._engine.blocks import take_columns
+from .._engine.blocks import split_matrix, take_columns
 from .._utils.containers import MatrixLike
-from .amounts import by_columns
 
 # Up to these shares, simulated sizes moved the AUC by at most 0.003 and 0.05.
 _HARMLESS_FLOOR = _HARMLESS_CUT = 0.25
@@ -54,5 +53,5 @@ def _cuts_many(target: Target, units: Units, unit_indices: np.ndarray) -> bool:
 
 
 def _count_above_floor(X: MatrixLike) -> np.ndarray:
-    X, blocks = by_columns(X)
+    X, blocks = split_matrix(X)
     return np.hstack([above_floor(take_columns(X, b)).sum(axis=0) for b in blocks])

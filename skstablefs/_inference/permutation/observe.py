@@ -3,10 +3,9 @@
 from dataclasses import dataclass, fields
 
 import numpy as np
-from scipy.sparse import csc_array, issparse
 
 from ..._design.units import Units
-from ..._engine.blocks import Block, dense_blocks, sparse_blocks, take_columns
+from ..._engine.blocks import Block, Source, split_matrix, take_columns
 from ..._engine.workers import Workers
 from ..._statistics.base import Statistic
 from ..._statistics.schemes import Scheme
@@ -42,14 +41,10 @@ def observe(
     return _joined(list(workers.run_blocks(_observe_block, tasks, blocks, "features")))
 
 
-def split_columns(X: MatrixLike, units: Units, cost: int) -> tuple[Block, list[range]]:
+def split_columns(X: MatrixLike, units: Units, cost: int) -> tuple[Source, list[range]]:
     """Return X as ``take_columns`` needs it, and blocks whose units fit in memory."""
-    if not issparse(X):
-        return X, dense_blocks(X.shape[1], X.shape[0], cost)
-    X = csc_array(X)  # once, as CSR would be scanned again for each block
     stays_sparse = not units.is_grouped and not units.strata.any()
-    least = 1 if stays_sparse else len(units.labels)
-    return X, sparse_blocks(np.maximum(np.diff(X.indptr), least), cost)
+    return split_matrix(X, cost, 1 if stays_sparse else len(units.labels))
 
 
 def _observe_block(

@@ -58,19 +58,31 @@ class _LanesModel(models.PrimitiveModel):
 @intrinsic
 def load(typer: Any, array: Any, row: Any) -> tuple:
     """Read a row of a C-ordered array whose last axis has ``WIDTH`` entries."""
-    return Lanes(array.dtype)(array, types.intp), _emit_load
+    return Lanes(array.dtype)(array, types.intp), emit_load
 
 
 @intrinsic
 def load_short(typer: Any, array: Any, row: Any) -> tuple:
     """Read a row of one whose last axis has ``SHORT`` entries."""
-    return Lanes(array.dtype, SHORT)(array, types.intp), _emit_load
+    return Lanes(array.dtype, SHORT)(array, types.intp), emit_load
 
 
 @intrinsic
 def load_tile(typer: Any, array: Any, row: Any) -> tuple:
     """Read a row of one whose last axis has ``TILE`` entries."""
-    return Lanes(array.dtype, TILE)(array, types.intp), _emit_load
+    return Lanes(array.dtype, TILE)(array, types.intp), emit_load
+
+
+@intrinsic
+def load_beside(typer: Any, lanes: Any, array: Any, row: Any) -> tuple:
+    """Read a row of one whose last axis has as many entries as there are ``lanes``."""
+    result = Lanes(array.dtype, lanes.width)
+
+    def emit(context: Any, builder: Any, signature: Any, values: tuple) -> Any:
+        address = _address(context, builder, array, result, *values[1:])
+        return builder.load(address, align=1)
+
+    return result(lanes, array, types.intp), emit
 
 
 @intrinsic
@@ -88,7 +100,7 @@ def load_flags(typer: Any, array: Any, row: Any) -> tuple:
     return truths(array, types.intp), emit
 
 
-def _emit_load(context: Any, builder: Any, signature: Any, values: tuple) -> Any:
+def emit_load(context: Any, builder: Any, signature: Any, values: tuple) -> Any:
     kinds = signature.args[0], signature.return_type
     return builder.load(_address(context, builder, *kinds, *values), align=1)
 
@@ -230,6 +242,7 @@ _define("div", operator.truediv)  # of doubles only
 _define("mul", operator.mul)
 _define("and_", operator.and_)
 _define("lshr", operator.rshift)
+_define("or_", operator.or_)
 _define("xor", operator.xor)
 _define("==", operator.eq)
 _define("!=", operator.ne)

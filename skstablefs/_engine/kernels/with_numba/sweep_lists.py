@@ -8,11 +8,33 @@ test a signed one for wrapping around.
 
 import numpy as np
 
+from ..roster import Roster, unsigned_dtype
 from .compile import compiled, inlined
 from .lanes import ROUNDER, ROUNDER_BITS, RUN, copy_run
 
 _QUEUED = np.uint64(2048)
 _RUN = np.uint64(RUN)
+
+
+def plan(roster: Roster) -> tuple:
+    is_small = 2 * roster.m * (roster.m + 1) < 2**31
+    counts = roster.class_counts.astype(np.int32 if is_small else np.int64)
+    return as_lists(roster, 1), counts
+
+
+def as_lists(roster: Roster, least_span: int) -> tuple:
+    """Return where each row's entries start, the entries, the span and m."""
+    starts, numbers = roster.memberships
+    span = max(1 << (len(roster.subsamples) - 1).bit_length(), least_span)
+    entries = np.repeat(roster.labels.astype(np.int64), np.diff(starts).astype(np.intp))
+    entries = np.pad(entries * span + numbers, (0, RUN))
+    # The narrower these are, the more of them stay in cache.
+    return (
+        starts.astype(np.promote_types(unsigned_dtype(len(entries)), np.uint32)),
+        entries.astype(unsigned_dtype(len(roster.class_sizes) * span)),
+        np.uint64(span),
+        roster.m,
+    )
 
 
 @inlined
@@ -53,9 +75,9 @@ def enqueue(
 
 @compiled
 def sweep_jumps(
-    orders: np.ndarray, heights: np.ndarray, roster: tuple, weights: np.ndarray
+    orders: np.ndarray, heights: np.ndarray, plan: tuple, weights: np.ndarray
 ) -> np.ndarray:
-    lists, class_counts = roster
+    lists, class_counts = plan
     span = lists[2]
     (n_classes, count), small = class_counts.shape, class_counts.dtype.type
     totals = np.empty(heights.shape, np.int64)
@@ -100,9 +122,9 @@ def sweep_jumps(
 
 @compiled
 def sweep_ranks(
-    orders: np.ndarray, heights: np.ndarray, roster: tuple, weights: np.ndarray
+    orders: np.ndarray, heights: np.ndarray, plan: tuple, weights: np.ndarray
 ) -> np.ndarray:
-    lists, class_counts = roster
+    lists, class_counts = plan
     span, m = lists[2:]
     (n_classes, count), small = class_counts.shape, class_counts.dtype.type
     totals = np.empty((len(heights), len(weights), len(orders)), np.int64)

@@ -6,22 +6,27 @@ word's upper half counts the rows of one class in one subsample.
 
 import numpy as np
 
+from ..roster import Roster
 from .compile import compiled, inlined
-from .lanes import TILE, load_tile, tile_of
-from .sweep_lists import enqueue, new_queue
-from .tile_sums import sum_jumps, sum_ranks
+from .lanes import TILE, load_tile, tile_of, where
+from .sweep_lists import as_lists, enqueue, new_queue
+from .tile_sums import as_tiles, sum_jumps, sum_ranks
 
 _HALF = 16
 _ONE_ROW = 1 << _HALF
 _LOWER = _ONE_ROW - 1
 
 
+def plan(roster: Roster) -> tuple:
+    return as_lists(roster, TILE), as_tiles(roster.class_counts.astype(np.int16), TILE)
+
+
 @compiled
 def sweep_jumps(
-    orders: np.ndarray, heights: np.ndarray, roster: tuple, weights: np.ndarray
+    orders: np.ndarray, heights: np.ndarray, plan: tuple, weights: np.ndarray
 ) -> np.ndarray:
     """The lower half is the number of the class's last run."""
-    lists, counts = roster
+    lists, counts = plan
     totals, span = np.zeros(heights.shape, np.int64), lists[2]
     words, queue = np.empty(2 * span, np.uint32), new_queue(lists)
     for lane in range(len(orders)):
@@ -35,17 +40,18 @@ def sweep_jumps(
                     other_run = words[entry ^ span] & _LOWER
                     words[entry] = (words[entry] | _LOWER) + other_run + 2
             for tile in range(len(counts)):
-                tallies = _unpacked(words, counts, tile)
+                first, second, one, other = _unpacked(words, counts, tile)
+                tallies = first, second, where(one >= other, one * 2, other * 2 + 1)
                 totals[step, lane] += sum_jumps(tallies, counts, weights, tile)
     return totals
 
 
 @compiled
 def sweep_ranks(
-    orders: np.ndarray, heights: np.ndarray, roster: tuple, weights: np.ndarray
+    orders: np.ndarray, heights: np.ndarray, plan: tuple, weights: np.ndarray
 ) -> np.ndarray:
     """The lower half counts the pairs that the class loses."""
-    lists, counts = roster
+    lists, counts = plan
     totals, span = np.zeros((len(heights), 1, len(orders)), np.int64), lists[2]
     words, queue = np.empty(2 * span, np.uint32), new_queue(lists)
     for lane in range(len(orders)):

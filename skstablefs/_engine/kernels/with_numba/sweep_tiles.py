@@ -1,54 +1,44 @@
-"""The sweep for two classes and few rows, with a tile of subsamples in registers.
+"""The AUC's sweep for two classes and few rows, with the tallies in vectors of bytes.
 
-Each row updates all ``TILE`` tallies at once, whether or not those subsamples hold
-it. That beats a list of its subsamples, unless the list is short.
+Each row updates the tallies of all subsamples, whether or not they hold it. That beats
+a list of its subsamples, unless the list is short. Bit planes are no faster here.
 """
 
 import numpy as np
 
+from ..roster import Roster
 from .compile import compiled
-from .lanes import load_flags, tile_of, where
-from .tile_sums import sum_jumps, sum_ranks
+from .lanes import FLAGS_PER_BYTE, TILE, aligned, load_flags, tile_of, where
+from .tile_sums import as_tiles, sum_ranks
 
-# Of `roster`: `flags` is (tiles, 2n, bytes). It tells which subsamples hold each row
-# as one of the first class, and then as one of the second. `run` is how many rows'
-# lost pairs are sure to fit in a byte. `counts` and `weights` are for `tile_sums`.
-
+# This sweep pays once a row is in at least this share of the subsamples.
+LEAST_SHARE = 1 / 56 if FLAGS_PER_BYTE > 1 else 1 / 24
 _BYTES = np.zeros(1, np.int8)  # only its type counts
 
 
-@compiled
-def sweep_jumps(
-    orders: np.ndarray, heights: np.ndarray, roster: tuple, weights: np.ndarray
-) -> np.ndarray:
-    flags, counts, _ = roster
-    totals = np.zeros(heights.shape, np.int64)
-    zeros = tile_of(_BYTES, 0)
-    for tile in range(len(flags)):
-        own_flags = flags[tile]
-        for lane in range(len(orders)):
-            first = second = first_run = second_run = zeros
-            slot = np.uint64(0)
-            for step in range(len(heights)):
-                while slot < np.uint64(heights[step, lane]):
-                    row = 2 * np.int64(orders[lane, slot])
-                    is_first = load_flags(own_flags, row)
-                    is_second = load_flags(own_flags, row + 1)
-                    first_run = where(is_first, second_run + 1, first_run)
-                    second_run = where(is_second, first_run + 1, second_run)
-                    first = where(is_first, first + 1, first)
-                    second = where(is_second, second + 1, second)
-                    slot += np.uint64(1)
-                tallies = first, second, first_run, second_run
-                totals[step, lane] += sum_jumps(tallies, counts, weights, tile)
-    return totals
+def plan(roster: Roster) -> tuple:
+    counts = as_tiles(roster.class_counts.astype(np.int16), TILE)
+    # For each tile and row, the subsamples that hold it as one of the first class,
+    # and then those that hold it as one of the second.
+    shape = len(counts) * 2 * roster.n, TILE // FLAGS_PER_BYTE
+    flags = aligned(shape, np.dtype(np.uint8)).reshape(len(counts), 2 * roster.n, -1)
+    lines = 2 * roster.rows + roster.labels[roster.rows]
+    for tile, own in enumerate(flags):
+        members = roster.subsamples[tile * TILE :][:TILE]
+        holds = np.zeros((2 * roster.n, TILE), np.uint8)
+        holds[lines[members], np.arange(len(members))[:, None]] = 255
+        own[:] = np.packbits(holds, 1, "little") if FLAGS_PER_BYTE > 1 else holds
+    # This many rows' lost pairs fit in a byte: each row adds fewer than m, and a
+    # subsample has m²/4 at most.
+    run = roster.n if roster.m**2 // 4 < 256 else 255 // roster.m
+    return flags, np.uint64(run), counts
 
 
 @compiled
 def sweep_ranks(
-    orders: np.ndarray, heights: np.ndarray, roster: tuple, weights: np.ndarray
+    orders: np.ndarray, heights: np.ndarray, plan: tuple, weights: np.ndarray
 ) -> np.ndarray:
-    flags, counts, run = roster
+    flags, run, counts = plan
     totals = np.zeros((len(heights), 1, len(orders)), np.int64)
     zeros = tile_of(_BYTES, 0)
     for tile in range(len(flags)):
@@ -69,6 +59,6 @@ def sweep_ranks(
                         second = where(is_second, second + 1, second)
                         slot += np.uint64(1)
                     lost += tile_of(counts, lately) & 255
-                tallies = first, second, lost
+                tallies = tile_of(counts, first), tile_of(counts, second), lost
                 totals[step, 0, lane] += sum_ranks(tallies, counts, weights, tile)
     return totals

@@ -115,6 +115,8 @@ def _settle(
                     tails[i] = tail
                 advance(sum(tail.n_evaluations for tail in tails) - before)
                 running = [i for i in running if tails[i].is_mid_level]
+    for tail in tails:
+        tail.finish()
     result.n_permutations = PLAIN_DRAWS + sum(tail.n_evaluations for tail in tails)
     result.used_chains = result.n_permutations > PLAIN_DRAWS
     _share_one_bound(result, np.concatenate(members), ~is_open)

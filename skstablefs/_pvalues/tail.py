@@ -115,6 +115,10 @@ class Tail:
             if not self.is_mid_level or monotonic() > deadline:
                 return self
 
+    def finish(self) -> None:
+        """Let go of the starts, which only another level would need."""
+        self._starts, self._is_stuck = None, True
+
     def _close(self, chains: Chains) -> bool:
         """Add the next level, unless most states tie and need another round."""
         last, visited = self._levels[-1], np.array(chains.visited)

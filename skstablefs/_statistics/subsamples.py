@@ -16,7 +16,7 @@ def draw_subsamples(stream: Stream, n: int, size: int, count: int) -> np.ndarray
     rows, ends = np.arange(n, dtype=unsigned_dtype(n)), np.full(size, n)
     for start in range(0, count, lanes):
         states = stream.substreams(start, min(start + lanes, count))
-        indices[start : start + lanes] = get_kernels().shuffle(states, rows, ends).T
+        indices[start : start + lanes] = get_kernels().shuffle(states, rows, ends, True)
     return indices
 
 

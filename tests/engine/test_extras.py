@@ -19,7 +19,7 @@ xi_classif([[0], [1], [2], [3]], [0, 0, 1, 1], n_subsamples=2, n_permutations=2)
 SHUFFLE = """
 import numpy as np
 from skstablefs._engine.kernels.with_numba import permute
-permute.shuffle(np.ones((6, 1)), np.arange(3), np.full(3, 3))
+permute.shuffle(np.ones((6, 1)), np.arange(3), np.full(3, 3), False)
 stats = permute._shuffle.stats
 print(len(stats.cache_hits), stats.cache_path is None)
 """

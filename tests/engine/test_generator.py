@@ -19,7 +19,7 @@ CASES = json.loads((ROOT / "tests/r_reference.json").read_text())["mrg32k3a"]["c
 
 def shuffle(states, n, size):
     items = np.arange(n, dtype=unsigned_dtype(n))
-    return get_kernels().shuffle(states, items, np.full(size, n))
+    return get_kernels().shuffle(states, items, np.full(size, n), False)
 
 
 def test_splitmix_matches_its_published_first_word():

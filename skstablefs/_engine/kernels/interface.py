@@ -29,12 +29,12 @@ class Kernels(Protocol):
     BEST_CELLS: int  # rows times lanes of the ranks that one call handles fastest
 
     def shuffle(
-        self, states: np.ndarray, items: np.ndarray, ends: np.ndarray
+        self, states: np.ndarray, items: np.ndarray, ends: np.ndarray, by_lane: bool
     ) -> np.ndarray:
         """Shuffle ``items`` in each lane, by Fisher–Yates, as far as ``ends`` reaches.
 
         Step i picks from ``items[i : ends[i]]``. ``states`` holds MRG32k3a's words as
-        (6, lanes), and the result is (steps, lanes).
+        (6, lanes). The result is (steps, lanes), or with ``by_lane`` (lanes, steps).
         """
 
     def place_rows(

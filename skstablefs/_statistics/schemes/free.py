@@ -43,12 +43,12 @@ class Free(Scheme):
             )
 
     def draw_orders(self, states: np.ndarray, height: int) -> np.ndarray:
-        return np.ascontiguousarray(self._shuffle(states, height).T)
+        return self._shuffle(states, height, by_lane=True)
 
-    def _shuffle(self, states: np.ndarray, size: int) -> np.ndarray:
+    def _shuffle(self, states: np.ndarray, size: int, *, by_lane: bool) -> np.ndarray:
         n = self.roster.n
         items = np.arange(n, dtype=unsigned_dtype(n))
-        return get_kernels().shuffle(states, items, np.full(size, n))
+        return get_kernels().shuffle(states, items, np.full(size, n), by_lane)
 
     def propose(self, orders: np.ndarray, height: int, words: np.ndarray) -> np.ndarray:
         n = self.roster.n
@@ -70,4 +70,4 @@ class FreeRanks(Free):
         return rows[np.argsort(ranks, axis=1, kind="stable")[:, ::-1]].copy()
 
     def draw_ranks(self, states: np.ndarray) -> np.ndarray:
-        return self._shuffle(states, len(self.roster.rows))
+        return self._shuffle(states, len(self.roster.rows), by_lane=False)

@@ -59,9 +59,9 @@ class Paired(Scheme):
     def draw_orders(self, states: np.ndarray, height: int) -> np.ndarray:
         count = len(self._pairs)
         items = np.arange(count, dtype=self._pairs.dtype)
-        pairs = get_kernels().shuffle(states, items, np.full(count, count))
+        pairs = get_kernels().shuffle(states, items, np.full(count, count), True)
         seeds = states[0] << np.uint64(32) | states[3]
-        return self._spread(np.ascontiguousarray(pairs.T), _coins(seeds, count))
+        return self._spread(pairs, _coins(seeds, count))
 
     def propose(self, orders: np.ndarray, height: int, words: np.ndarray) -> np.ndarray:
         """Flip some pairs, and then let others trade their slots."""

@@ -55,8 +55,8 @@ class Stratified(Scheme):
         return mirror(stacks, falls, is_tied).take(self._pooling, axis=1)
 
     def draw_orders(self, states: np.ndarray, height: int) -> np.ndarray:
-        stacks = get_kernels().shuffle(states, self._stack, self._ends)
-        return np.ascontiguousarray(stacks[self._pooling[:height]].T)
+        stacks = get_kernels().shuffle(states, self._stack, self._ends, True)
+        return stacks.take(self._pooling[:height], axis=1)
 
     def propose(self, orders: np.ndarray, height: int, words: np.ndarray) -> np.ndarray:
         slots, words = pick(words, height)

@@ -63,12 +63,14 @@ def _unpack(
     packets: np.ndarray, low: np.uint64, positions: np.ndarray, falls: np.ndarray
 ) -> None:
     mask = (np.uint64(1) << low) - np.uint64(1)
-    for lane, own in enumerate(packets):
-        position, fall, later = positions[lane], falls[lane, 1:], own[1:]
-        for i in range(len(own)):
+    width, one = np.uint64(packets.shape[1]), np.uint64(1)
+    for lane in range(len(packets)):
+        # Numba runs the second loop in vectors only if it writes bytes.
+        own, position, fall = packets[lane], positions[lane], falls[lane].view(np.uint8)
+        for i in range(width):
             position[i] = own[i] & mask
-        for i in range(len(later)):
-            fall[i] = (own[i] ^ later[i]) > mask
+        for i in range(width - one):
+            fall[i + one] = (own[i] ^ own[i + one]) > mask
         falls[lane, 0] = falls[lane, -1] = True
 
 

@@ -29,26 +29,31 @@ def accept_moves(
     return n_accepted, n_changed, n_relabelled
 
 
-@compiled
 def keep_leaders(leaders: States, chains: States) -> None:
-    n_chains, n_leaders = len(chains.values), len(leaders.values)
-    values = np.concatenate((chains.values, leaders.values))
+    values = np.concatenate([chains.values, leaders.values])
+    values.sort()
+    _keep_leaders(leaders, chains, values[len(chains.values) :])
+
+
+@compiled
+def _keep_leaders(leaders: States, chains: States, best: np.ndarray) -> None:
+    """``best`` holds the values that are to lead, from the least up."""
+    least, n_tied = best[0], 0
+    for value in best:
+        n_tied += value == least
+    n_chains = len(chains.values)
+    is_best = np.empty(n_chains + len(best), np.bool_)
+    for i in range(len(is_best)):
+        value = chains.values[i] if i < n_chains else leaders.values[i - n_chains]
+        is_best[i] = (value > least) | ((value == least) & (n_tied > 0))
+        n_tied -= value == least
     ousted = 0
     for lane in range(n_chains):
-        if _place(values, lane) < n_leaders:
-            while _place(values, n_chains + ousted) < n_leaders:
+        if is_best[lane]:
+            while is_best[n_chains + ousted]:
                 ousted += 1
             _copy_state(chains, lane, leaders, ousted)
             ousted += 1
-
-
-@inlined
-def _place(values: np.ndarray, own: int) -> int:
-    """Count the values that come first. With no branch, it beats a sort of so few."""
-    value, count = values[own], 0
-    for i in range(len(values)):
-        count += (values[i] > value) | ((values[i] == value) & (i < own))
-    return count
 
 
 @inlined

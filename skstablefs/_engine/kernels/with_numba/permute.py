@@ -14,16 +14,33 @@ _TABLE_LANES = 64
 _below = inlined(splitmix.below)
 
 
-def shuffle(states: np.ndarray, items: np.ndarray, ends: np.ndarray) -> np.ndarray:
+def shuffle(
+    states: np.ndarray, items: np.ndarray, ends: np.ndarray, by_lane: bool
+) -> np.ndarray:
     fits = _TABLE_LANES * items.nbytes <= _TABLE_BYTES
     width = _TABLE_LANES if fits else _TABLE_LANES // 2
-    drawn = []
+    shape = len(ends), states.shape[1]
+    drawn = aligned(shape[::-1] if by_lane else shape, items.dtype)
     for start in range(0, states.shape[1], width):
-        state = np.array(states[:, start : start + width], dtype=np.float64, order="C")
+        own = slice(start, start + width)
+        state = np.array(states[:, own], dtype=np.float64, order="C")
         table = aligned((len(items), state.shape[1]), items.dtype)
         _shuffle(state, table, items, ends)
-        drawn.append(table if len(ends) == len(items) else table[: len(ends)].copy())
-    return drawn[0] if len(drawn) == 1 else np.hstack(drawn)
+        if by_lane:
+            _transpose(table, drawn[own])
+        else:
+            drawn[:, own] = table[: len(ends)]
+    return drawn
+
+
+@compiled
+def _transpose(table: np.ndarray, drawn: np.ndarray) -> None:
+    """Copy a square at a time, which stays in cache."""
+    for start in range(0, drawn.shape[1], _TABLE_LANES):
+        for lane in range(len(drawn)):
+            own, square = drawn[lane, start : start + _TABLE_LANES], table[start:]
+            for step in range(len(own)):
+                own[step] = square[step, lane]
 
 
 @compiled

@@ -22,12 +22,13 @@ def plan(roster: Roster) -> tuple:
     # and then those that hold it as one of the second.
     shape = len(counts) * 2 * roster.n, TILE // FLAGS_PER_BYTE
     flags = aligned(shape, np.dtype(np.uint8)).reshape(len(counts), 2 * roster.n, -1)
+    flags.fill(0)
     lines = 2 * roster.rows + roster.labels[roster.rows]
-    for tile, own in enumerate(flags):
-        members = roster.subsamples[tile * TILE :][:TILE]
-        holds = np.zeros((2 * roster.n, TILE), np.uint8)
-        holds[lines[members], np.arange(len(members))[:, None]] = 255
-        own[:] = np.packbits(holds, 1, "little") if FLAGS_PER_BYTE > 1 else holds
+    for bit in range(FLAGS_PER_BYTE):
+        own = slice(bit, None, FLAGS_PER_BYTE)
+        tile, place = np.divmod(np.arange(len(roster.subsamples))[own, None], TILE)
+        cells = tile, lines[roster.subsamples[own]], place // FLAGS_PER_BYTE
+        flags[cells] |= 1 << bit if FLAGS_PER_BYTE > 1 else 255
     # This many rows' lost pairs fit in a byte: each row adds fewer than m, and a
     # subsample has m²/4 at most.
     run = roster.n if roster.m**2 // 4 < 256 else 255 // roster.m

@@ -11,7 +11,9 @@ from ..roster import unsigned_dtype
 _DRAWS_PER_CHUNK = 2**15
 
 
-def shuffle(states: np.ndarray, items: np.ndarray, ends: np.ndarray) -> np.ndarray:
+def shuffle(
+    states: np.ndarray, items: np.ndarray, ends: np.ndarray, by_lane: bool
+) -> np.ndarray:
     lanes, size = states.shape[1], len(ends)
     table = np.repeat(items, lanes)
     rows = table.reshape(-1, lanes)
@@ -28,7 +30,7 @@ def shuffle(states: np.ndarray, items: np.ndarray, ends: np.ndarray) -> np.ndarr
             table[pick] = row.copy()
             row[:] = picked
         start += len(draws)
-    return rows[:size]
+    return np.ascontiguousarray(rows[:size].T) if by_lane else rows[:size]
 
 
 def _uniforms(states: np.ndarray, count: int) -> Iterator[np.ndarray]:

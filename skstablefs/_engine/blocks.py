@@ -3,13 +3,11 @@
 from typing import TypeAlias
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array, issparse
+from scipy.sparse import csc_array, issparse
 
 from .._utils.containers import MatrixLike
-from .by_rows import count_stored, cut_from_rows, suits_cutting
 
 Block: TypeAlias = np.ndarray | csc_array
-Source: TypeAlias = Block | csr_array  # what blocks are taken from
 
 # Rows times lanes of a block, which bounds a task's memory.
 _MAX_CELLS = 2**23
@@ -32,19 +30,15 @@ def dense_blocks(n_features: int, n: int, cost: int = 1) -> list[range]:
 
 def split_matrix(
     X: MatrixLike, cost: int = 1, least_cells: int = 0
-) -> tuple[Source, list[range]]:
+) -> tuple[Block, list[range]]:
     """Return X as ``take_columns`` needs it, and its blocks of columns.
 
     A sparse column takes its stored values in memory, or ``least_cells`` if more.
     """
     if not issparse(X):
         return X, dense_blocks(X.shape[1], X.shape[0], cost)
-    X = csr_array(X) if X.format == "csr" else csc_array(X)
-    sizes = count_stored(X) if X.format == "csr" else np.diff(X.indptr)
-    blocks = _sparse_blocks(np.maximum(sizes, least_cells), cost)
-    if X.format == "csr" and not suits_cutting(X, len(blocks)):
-        X = csc_array(X)
-    return X, blocks
+    X = csc_array(X)  # once, as CSR would be scanned again for each block
+    return X, _sparse_blocks(np.maximum(np.diff(X.indptr), least_cells), cost)
 
 
 def _sparse_blocks(sizes: np.ndarray, cost: int) -> list[range]:
@@ -83,12 +77,10 @@ def _split(items: range, size: int) -> list[range]:
     return [items[start : start + size] for start in range(0, len(items), size)]
 
 
-def take_columns(X: Source, columns: range) -> Block:
+def take_columns(X: Block, columns: range) -> Block:
     """Copy some columns out of ``X``, so that a task carries nothing more."""
     if isinstance(X, np.ndarray):
         return np.array(X[:, columns.start : columns.stop])
-    if X.format == "csr":
-        return cut_from_rows(X, columns)
     starts = X.indptr[columns.start : columns.stop + 1]
     own = slice(starts[0], starts[-1])
     return csc_array(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from ..._design.units import Units
-from ..._engine.blocks import Block, Source, split_matrix, take_columns
+from ..._engine.blocks import Block, split_matrix, take_columns
 from ..._engine.workers import Workers
 from ..._statistics.base import Statistic
 from ..._statistics.schemes import Scheme
@@ -41,7 +41,7 @@ def observe(
     return _joined(list(workers.run_blocks(_observe_block, tasks, blocks, "features")))
 
 
-def split_columns(X: MatrixLike, units: Units, cost: int) -> tuple[Source, list[range]]:
+def split_columns(X: MatrixLike, units: Units, cost: int) -> tuple[Block, list[range]]:
     """Return X as ``take_columns`` needs it, and blocks whose units fit in memory."""
     stays_sparse = not units.is_grouped and not units.strata.any()
     return split_matrix(X, cost, 1 if stays_sparse else len(units.labels))

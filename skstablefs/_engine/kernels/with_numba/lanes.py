@@ -161,6 +161,20 @@ def where(typer: Any, truths: Any, chosen: Any, otherwise: Any) -> tuple:
 
 
 @intrinsic
+def add_product(typer: Any, total: Any, lanes: Any, factor: Any) -> tuple:
+    """Return ``total + lanes * factor``, which some processors round only once."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: tuple) -> Any:
+        spread = _convert(context, builder, values[2], factor, lanes)
+        kind = ir.FunctionType(spread.type, [spread.type] * 3)
+        name = f"llvm.fmuladd.v{lanes.width}f64"
+        fused = builder.module.declare_intrinsic(name, fnty=kind)
+        return builder.call(fused, [values[1], spread, values[0]])
+
+    return total(total, lanes, factor), emit
+
+
+@intrinsic
 def rounded_sum(typer: Any, lanes: Any) -> tuple:
     """Round doubles of less than 2⁵¹ to integers, and add those."""
 

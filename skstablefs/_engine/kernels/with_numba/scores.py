@@ -3,7 +3,7 @@
 import numpy as np
 
 from .compile import compiled, inlined
-from .lanes import SHORT, load_short, store
+from .lanes import SHORT, add_product, load_short, store
 
 # All lanes go through this many slots at a time, whose scores then stay in cache.
 _SLOTS = 256
@@ -28,10 +28,10 @@ def contrast_sums(
                 c, d = load_short(own, i + 2), load_short(own, i + 3)
                 for slot in range(count):
                     score = load_short(table, slot)
-                    a += score * contrast[one[slot]]
-                    b += score * contrast[two[slot]]
-                    c += score * contrast[three[slot]]
-                    d += score * contrast[four[slot]]
+                    a = add_product(a, score, contrast[one[slot]])
+                    b = add_product(b, score, contrast[two[slot]])
+                    c = add_product(c, score, contrast[three[slot]])
+                    d = add_product(d, score, contrast[four[slot]])
                 store(own, i, a)
                 store(own, i + 1, b)
                 store(own, i + 2, c)

@@ -10,10 +10,13 @@ from joblib.parallel import get_active_backend
 
 from .._utils.messages import for_estimators
 from .._utils.rules import is_whole, require
+from .heap import keep_freed_blocks
 from .progress import progress
 
 _Result = TypeVar("_Result")
 _TASKS_PER_WORKER = 4
+
+keep_freed_blocks()
 
 
 @dataclass(frozen=True)

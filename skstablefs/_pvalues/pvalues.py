@@ -1,11 +1,14 @@
 """Give each feature its p-value: from a law, from fixed draws, or from a tail."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from time import perf_counter
 from typing import Self
 
 import numpy as np
 
 from .._engine.progress import progress
+from .._engine.workers import Workers
 from .fixed_draws import count_in_draws, pvalues_of_counts
 from .null import PLAIN_DRAWS, Null
 from .settings import SMALLEST_ESTIMATE, Settings
@@ -15,6 +18,8 @@ from .tail import Tail
 SETTLED_QVALUE = 0.001
 # Smaller p-values would round to 0, which no test can earn.
 _SMALLEST = np.finfo(float).tiny
+# Chains that take less than this for a permutation gain nothing from a second thread.
+_QUICK_SECONDS = 1.5e-6
 
 
 @dataclass
@@ -90,7 +95,7 @@ def _settle(
     """Add a level to each tail whose features need one, until none does."""
     tails = result.tails
     changed = list(range(len(tails)))
-    beyond = list(members)  # each tail's last level, so that a new one may change them
+    beyond = list(members)  # the features past each tail's last level
     with progress("permutations in the tail", None, settings.verbose) as advance:
         while changed:
             for i in changed:
@@ -105,21 +110,33 @@ def _settle(
                 for i, tail in enumerate(tails)
                 if tail.can_extend and is_open[beyond[i]].any()
             ]
-            # Time may cut a level short. Finish it, so that time changes no result.
-            running = changed
-            while running:
-                before = sum(tail.n_evaluations for tail in tails)
-                tasks = [(tails[i],) for i in running]
-                extended = settings.workers.run(Tail.extend, tasks, len(tasks))
-                for i, tail in zip(running, extended, strict=True):
-                    tails[i] = tail
-                advance(sum(tail.n_evaluations for tail in tails) - before)
-                running = [i for i in running if tails[i].is_mid_level]
+            for count in _add_levels(tails, changed, settings.workers):
+                advance(count)
     for tail in tails:
         tail.finish()
     result.n_permutations = PLAIN_DRAWS + sum(tail.n_evaluations for tail in tails)
     result.used_chains = result.n_permutations > PLAIN_DRAWS
     _share_one_bound(result, np.concatenate(members), ~is_open)
+
+
+def _add_levels(tails: list[Tail], due: list[int], workers: Workers) -> Iterator[int]:
+    """Add a level to each tail that is ``due``, and yield the permutations scored.
+
+    Time decides who works on a tail, and may interrupt a level. It changes no result.
+    """
+    is_quick = True
+    while due:
+        # Quick chains are mostly Python, so threads would hold each other up. The
+        # others go out from the highest down, so that no worker ends far behind.
+        turn = due[:1] if is_quick else due[::-1]
+        start, before = perf_counter(), sum(tails[i].n_evaluations for i in turn)
+        extended = workers.run(Tail.extend, [(tails[i],) for i in turn], len(turn))
+        for i, tail in zip(turn, extended, strict=True):
+            tails[i] = tail
+        count = sum(tails[i].n_evaluations for i in turn) - before
+        is_quick = is_quick and perf_counter() - start < count * _QUICK_SECONDS
+        due = [i for i in due if i not in turn or tails[i].is_mid_level]
+        yield count
 
 
 def _share_one_bound(

@@ -33,7 +33,7 @@ def _spearman_rhos(X: MatrixLike, units: Units, workers: Workers) -> np.ndarray:
     strata, sizes = units.strata, np.bincount(units.strata)
     pooled = rankdata(strata * (units.labels.max() + 1.0) + units.labels)
     target = (pooled - (sizes.cumsum() - sizes)[strata] - 0.5) / sizes[strata] - 0.5
-    X, blocks = split_columns(X, units, cost=1)
+    X, blocks = split_columns(X, units)
     tasks = ((take_columns(X, block), units, target) for block in blocks)
     return np.hstack(list(workers.run_blocks(_correlate, tasks, blocks, "effects")))
 

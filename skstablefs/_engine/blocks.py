@@ -28,20 +28,19 @@ def dense_blocks(n_features: int, n: int, cost: int = 1) -> list[range]:
     return _split(range(n_features), lanes)
 
 
-def split_matrix(
-    X: MatrixLike, cost: int = 1, least_cells: int = 0
-) -> tuple[Block, list[range]]:
+def split_matrix(X: MatrixLike, least_cells: int = 0) -> tuple[Block, list[range]]:
     """Return X as ``take_columns`` needs it, and its blocks of columns.
 
     A sparse column takes its stored values in memory, or ``least_cells`` if more.
     """
     if not issparse(X):
-        return X, dense_blocks(X.shape[1], X.shape[0], cost)
+        return X, dense_blocks(X.shape[1], X.shape[0])
     X = csc_array(X)  # once, as CSR would be scanned again for each block
-    return X, _sparse_blocks(np.maximum(np.diff(X.indptr), least_cells), cost)
+    return X, sparse_blocks(np.maximum(np.diff(X.indptr), least_cells), cost=1)
 
 
-def _sparse_blocks(sizes: np.ndarray, cost: int) -> list[range]:
+def sparse_blocks(sizes: np.ndarray, cost: int) -> list[range]:
+    """Split columns by their ``sizes``, the cells that each one takes in memory."""
     ends, lanes = np.cumsum(sizes, dtype=np.int64), _lanes(1, cost)
     blocks, start = [], 0
     while start < len(sizes):

@@ -73,10 +73,8 @@ class Auc(SubsampleMean):
 
     def measure(self, ranked: Ranked) -> Measures:
         orders, heights, tied = ranked.orders, ranked.scored_heights, ranked.is_tied
-        excess = self.sum_orders(orders, ranked.heights)
-        observed = self.combine(excess)
-        if (differs := heights != ranked.heights).any():
-            excess[:, differs] = self.sum_orders(orders[differs], heights[differs])
+        tested, excess = self.sum_twice(orders, ranked.heights, heights)
+        observed = self.combine(tested)
         if tied.any():
             # A tied pair is won in exactly one of two opposite orders, so it counts ½.
             excess[:, tied] += self.sum_orders(ranked.mirrored(), heights[tied])

@@ -47,6 +47,21 @@ class SubsampleMean(Statistic):
             ]
         )
 
+    def sum_twice(
+        self, orders: np.ndarray, heights: np.ndarray, others: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return the sums at two heights for each lane, in one sweep if they allow."""
+        steps, differs = np.sort([heights, others], axis=0), heights != others
+        if differs.any() and (steps < self.roster.n).all():
+            low, high = self.sum_floored(orders, steps)
+            is_low = heights < others
+            return np.where(is_low, low, high), np.where(is_low, high, low)
+        sums = self.sum_orders(orders, heights)
+        again = sums.copy()
+        if differs.any():
+            again[:, differs] = self.sum_orders(orders[differs], others[differs])
+        return sums, again
+
     def measure(self, ranked: Ranked) -> Measures:
         observed = self.combine(self.sum_orders(ranked.orders, ranked.heights))
         scores = np.where(ranked.n_above, observed, 0.0)

@@ -20,7 +20,7 @@ def estimate_aucs(
         for code in classes
         if code in units.codes
     }
-    X, blocks = split_columns(X, units, cost=1)
+    X, blocks = split_columns(X, units)
     tasks = ((take_columns(X, block), units, [*splits.values()]) for block in blocks)
     results = workers.run_blocks(_estimate_block, tasks, blocks, "effects")
     aucs, variances = np.dstack(list(results))

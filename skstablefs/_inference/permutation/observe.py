@@ -3,13 +3,23 @@
 from dataclasses import dataclass, fields
 
 import numpy as np
+from scipy.sparse import csc_array, issparse
 
 from ..._design.units import Units
-from ..._engine.blocks import Block, split_matrix, take_columns
+from ..._engine.blocks import (
+    Block,
+    dense_blocks,
+    sparse_blocks,
+    split_matrix,
+    take_columns,
+)
 from ..._engine.workers import Workers
 from ..._statistics.base import Statistic
 from ..._statistics.schemes import Scheme
 from ..._utils.containers import MatrixLike
+
+# A block of one height is sorted all at once, so each value takes this many cells.
+_SORTED_CELLS = np.int64(2)
 
 
 @dataclass(frozen=True)
@@ -33,23 +43,34 @@ def observe(
     workers: Workers,
 ) -> Observations:
     """Return the observations of all columns, in their order."""
-    X, blocks = split_columns(X, units, statistic.cost)
-    tasks = (
-        (take_columns(X, block), block.start, units, statistic, scheme, tie_seed)
-        for block in blocks
-    )
+    if issparse(X):
+        # Columns of like size have few heights, and so take few and long calls.
+        X = csc_array(X)
+        sizes = np.maximum(_SORTED_CELLS * np.diff(X.indptr), _least_cells(units))
+        order = np.argsort(sizes, kind="stable")
+        blocks = sparse_blocks(sizes[order], statistic.cost)
+        parts = ((X[:, order[block]], order[block]) for block in blocks)
+    else:
+        blocks = dense_blocks(X.shape[1], X.shape[0], statistic.cost)
+        parts = ((take_columns(X, block), np.array(block)) for block in blocks)
+    tasks = ((*part, units, statistic, scheme, tie_seed) for part in parts)
     return _joined(list(workers.run_blocks(_observe_block, tasks, blocks, "features")))
 
 
-def split_columns(X: MatrixLike, units: Units, cost: int) -> tuple[Block, list[range]]:
+def split_columns(X: MatrixLike, units: Units) -> tuple[Block, list[range]]:
     """Return X as ``take_columns`` needs it, and blocks whose units fit in memory."""
+    return split_matrix(X, _least_cells(units))
+
+
+def _least_cells(units: Units) -> int:
+    """Return the cells that a sparse column takes, however few values it stores."""
     stays_sparse = not units.is_grouped and not units.strata.any()
-    return split_matrix(X, cost, 1 if stays_sparse else len(units.labels))
+    return 1 if stays_sparse else len(units.labels)
 
 
 def _observe_block(
     block: Block,
-    first_column: int,
+    columns: np.ndarray,
     units: Units,
     statistic: Statistic,
     scheme: Scheme,
@@ -58,7 +79,7 @@ def _observe_block(
     return _joined(
         [
             Observations(
-                first_column + ranked.columns,
+                columns[ranked.columns],
                 ranked.n_above,
                 ranked.heights,
                 **vars(statistic.measure(ranked)),

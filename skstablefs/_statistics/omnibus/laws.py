@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from sklearn.utils import gen_batches
 
 from ..._engine.kernels import Roster, unsigned_dtype
 from ..base import TOLERANCE
@@ -10,6 +11,7 @@ from ..mann_whitney import mann_whitney_pvalues
 
 # Listing this many costs less than the permutations and chains that it spares.
 _MOST_LABELLINGS = 2**14
+_SEQUENCES_PER_CHUNK = 2**12
 
 
 def can_list(roster: Roster, height: int) -> bool:
@@ -35,7 +37,9 @@ def listed_pvalues(
     # One row stands for all that have its label.
     rows = np.empty(len(sizes), unsigned_dtype(roster.n))
     rows[roster.labels] = np.arange(roster.n)
-    values = evaluate(rows.take(sequences.T), height)[chances > 0]
+    possible = sequences.T[chances > 0]
+    chunks = gen_batches(len(possible), _SEQUENCES_PER_CHUNK)
+    values = np.concatenate([evaluate(rows[possible[own]], height) for own in chunks])
     falling = np.argsort(-values, kind="stable")
     tails = chances[chances > 0][falling].cumsum()
     n_reaching = np.searchsorted(-values[falling], TOLERANCE - observed)

@@ -87,7 +87,7 @@ def main() -> None:
     parser = make_parser(__doc__)
     parser.add_argument("--data", type=Path, help="folder of the public data sets")
     parser.add_argument("--only", nargs="+", choices=METHODS, default=list(METHODS))
-    parser.add_argument("--seeds", type=int, default=6)
+    parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--plain", action="store_true", help="no groups or strata")
     options = parser.parse_args()
     warnings.simplefilter("ignore")  # of rows that were cut, and of empty selections

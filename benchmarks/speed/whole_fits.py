@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -162,13 +163,25 @@ def counts(options: argparse.Namespace) -> None:
 
 
 def cores(options: argparse.Namespace) -> None:
-    print("\nTwo cores beside one")
-    for data_name, *data in studies(options.data):
+    print("\nTwo cores beside one, and what they give to plain sorting meanwhile")
+    wide = (
+        "simulated, dense, 8 times as wide",
+        *matrices.shifted(p=8 * matrices.COLUMNS),
+    )
+    for data_name, *data in [*studies(options.data), wide]:
         for name, selector in SELECTORS.items():
-            jobs = {str(k): Fit(selector, *data, n_jobs=k) for k in (1, 2)}
-            one, two = timed(jobs, options.repeats, by_wall=True).values()
-            note = f"{one / two:.2f}× faster than n_jobs=1"
-            show(f"{name}, {data_name}", two, note)
+            jobs = {f"fit {k}": Fit(selector, *data, n_jobs=k) for k in (1, 2)}
+            jobs |= {f"sort {k}": partial(sort_in_threads, k) for k in (1, 2)}
+            one, two, *sorts = timed(jobs, options.repeats, by_wall=True).values()
+            note = f"{one / two:.2f}× faster than its {one.seconds:.2f} s"
+            show(f"{name}, {data_name}", two, f"{note}; {sorts[0] / sorts[1]:.2f}×")
+
+
+def sort_in_threads(n_threads: int) -> None:
+    """Do work that splits perfectly, as a shared machine's cores may not be whole."""
+    values = np.random.default_rng(0).random(2**18)
+    with ThreadPoolExecutor(n_threads) as pool:
+        list(pool.map(lambda _: np.sort(values)[0], range(200)))
 
 
 def illico_test(X: Any, y: np.ndarray) -> Job:

@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
+from .._inference.findings import NONE_SELECTED
 from .._selectors import Selector
 from .._study.cohort import Cohort
 from .._study.measurements import Measurements
@@ -47,6 +48,7 @@ def compare_pairs(
         part, selector = _of(data, codes), selecting.selector(choice.statistic)
         known = selector.get_params().keys() & settled.keys()
         selector.set_params(**{name: settled[name] for name in known})
+        is_in_doubt = False
         with holding_warnings() as held:
             try:
                 table = tabulate(fit(selector, part), part).table
@@ -55,8 +57,11 @@ def compare_pairs(
             else:
                 pairs.append(Pair(codes, selector, table, choice.why))
                 settled = selector._params_as_settled()
+                is_in_doubt = selector._doubts_labels()
         for text in held:
-            if text not in journal.warnings and not text.startswith("No features were"):
+            # Many pairs have no markers, which the summary shows without a warning.
+            is_usual = text.startswith(NONE_SELECTED) and not is_in_doubt
+            if text not in journal.warnings and not is_usual:
                 both = " and ".join(names[code] for code in codes)
                 concerned.setdefault(text, []).append(both)
     for text, own in concerned.items():

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._pvalues.fdr import Fdr
 from .._utils.messages import counted, setting, term
 from .analysis import Analysis
 from .likeness import Likeness
@@ -46,9 +45,7 @@ def _of_the_test(analysis: Analysis, request: Request) -> Iterator[str]:
             if analysis.data.cohort.roles.kind != "survival"
             else "The events are too few for this test."
         )
-    # Where nothing differs, any labelling fits as well as another, and that is no clue.
-    unchecked = Fdr(selector.alpha, selector.fdr_method).adjust(selector.pvalues_)
-    if unchecked.min() <= selector.alpha < selector._least_qvalue:
+    if selector._doubts_labels():
         yield (
             "Other ways to label the samples fit as well as yours. Look for swapped "
             "samples, or for a batch that was not recorded."

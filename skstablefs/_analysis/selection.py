@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._effects.table import marker_table
-from .._selectors import ModeratedSelector, Selector
+from .._selectors import Selector
 from .._study.cohort import Cohort
 from .._study.measurements import Measurements
 from .._utils.messages import setting
@@ -80,8 +80,8 @@ class Selecting:
 
 
 def fit(selector: Selector, data: Measurements) -> Selector:
-    if isinstance(selector, ModeratedSelector) and data.cohort.row_names is not None:
-        selector._row_names = data.cohort.row_names.tolist()
+    if data.cohort.row_names is not None:
+        selector._name_rows(data.cohort.row_names.tolist())
     return selector.fit(data.X, data.cohort.y, **data.fit_params)
 
 

@@ -13,6 +13,8 @@ from .._utils.labels import holds_several
 from .._utils.messages import for_estimators, setting, term
 from .._utils.rules import warn
 
+NONE_SELECTED = "No features were selected"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Findings:
@@ -87,7 +89,7 @@ def warn_of_empty_selection(found: Findings, design: Design, fdr: Fdr) -> None:
         if found.units.strata.any():
             over += " of each stratum"
         warn(
-            f"No features were selected: every column is constant over the {over}"
+            f"{NONE_SELECTED}: every column is constant over the {over}"
             f"{for_estimators(', so not even min_features can keep one')}. Check the "
             "input."
         )
@@ -96,4 +98,4 @@ def warn_of_empty_selection(found: Findings, design: Design, fdr: Fdr) -> None:
         f" A {design.target.model_noun} after this step will fail; set min_features to "
         "keep the best-ranked features anyway."
     )
-    warn(f"No features were selected: {found.why_empty(design, fdr)}{advice}")
+    warn(f"{NONE_SELECTED}: {found.why_empty(design, fdr)}{advice}")

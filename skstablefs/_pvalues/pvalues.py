@@ -1,7 +1,7 @@
 """Give each feature its p-value: from a law, from fixed draws, or from a tail."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from time import perf_counter
 from typing import Self
 
@@ -157,10 +157,9 @@ def _is_too_coarse(result: PValues, settings: Settings, headroom: float) -> np.n
     Once a bound has a q-value of at most a, lowering it changes no selection at a
     false discovery rate of a or more.
     """
-    pvalues = headroom * result.values
-    qvalues = headroom * settings.fdr.adjust(result.values)
-    if settings.min_pvalue is None:
-        is_coarse = qvalues > min(settings.alpha, SETTLED_QVALUE)
-    else:
-        is_coarse = (qvalues > settings.alpha) | (pvalues > settings.min_pvalue)
+    pvalues, fdr, least = headroom * result.values, settings.fdr, settings.min_pvalue
+    if least is None:
+        fdr = replace(fdr, alpha=min(fdr.alpha, SETTLED_QVALUE))
+    threshold = fdr.count_selected(pvalues) * fdr.lone_threshold(len(pvalues))
+    is_coarse = (pvalues >= threshold) | (pvalues > (least or 1))
     return result.is_bound & is_coarse & (result.values > SMALLEST_ESTIMATE)

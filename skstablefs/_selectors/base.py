@@ -100,6 +100,13 @@ class Selector(FillsNewParameters, SelectorMixin, BaseEstimator):
         """Return parameters with which a clone reads any part of X as this fit did."""
         return {}
 
+    def _name_rows(self, names: list[str]) -> None:
+        """Take a name for each row of the next fit, if its warnings can use them."""
+
+    def _doubts_labels(self) -> bool:
+        """Tell whether features were withheld, as other labels would fit as well."""
+        return False
+
     def _n_jobs(self) -> int | None:
         return None
 

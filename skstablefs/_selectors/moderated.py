@@ -11,6 +11,7 @@ from .._design.targets import check_target_type
 from .._inference.findings import Test
 from .._inference.moderated.outcome import Effects, Moderation
 from .._inference.moderated.screening import ModeratedTest
+from .._pvalues.fdr import Fdr
 from .._utils.containers import MatrixLike
 from .base import Selector
 from .description import Description, Table, higher_in
@@ -219,6 +220,14 @@ class ModeratedSelector(Selector):
         self.__dict__.pop("log2_fold_change_", None)  # of an earlier fit
         if n_rows == 2:
             self.log2_fold_change_ = self._effects[1].copy()
+
+    def _name_rows(self, names: list[str]) -> None:
+        self._row_names = names
+
+    def _doubts_labels(self) -> bool:
+        # Where nothing differs, any labels fit as well as others, and that is no clue.
+        unchecked = Fdr(self.alpha, self.fdr_method).adjust(self.pvalues_)
+        return bool(unchecked.min() <= self.alpha < self._least_qvalue)
 
     def _params_as_settled(self) -> dict[str, object]:
         return {"log": self.log_}

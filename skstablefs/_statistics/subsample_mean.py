@@ -53,9 +53,9 @@ class SubsampleMean(Statistic):
         """Return the sums at two heights for each lane, in one sweep if they allow."""
         steps, differs = np.sort([heights, others], axis=0), heights != others
         if differs.any() and (steps < self.roster.n).all():
-            low, high = self.sum_floored(orders, steps)
-            is_low = heights < others
-            return np.where(is_low, low, high), np.where(is_low, high, low)
+            rising = self.sum_floored(orders, steps)
+            both = np.where(heights < others, rising, rising[::-1])
+            return both[0], both[1]
         sums = self.sum_orders(orders, heights)
         again = sums.copy()
         if differs.any():

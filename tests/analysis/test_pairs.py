@@ -97,3 +97,14 @@ def test_a_pair_that_shares_no_batch_is_told_of():
     report, warned = analyse(table, batch="plate", statistic="moderated")
     assert list(pairs_of(report)) == [("b", "a"), ("c", "b")]
     assert "In the comparison of a and c: They could not be compared" in warned
+
+
+def test_a_pair_is_warned_of_swapped_samples_but_not_of_having_no_markers():
+    codes = np.repeat([0, 1, 2], 4)
+    # Only b differs, but its first sample has changed places with that of a.
+    is_raised = (codes == 1) ^ np.isin(np.arange(12), [0, 4])
+    X = amounts(12, 300) * 4 ** np.outer(is_raised, np.arange(300) < 100)
+    _, warned = analyse(frame_of(X, y=np.array(list("abc"))[codes]))
+    of_pairs = [line for line in warned.splitlines() if "In the comparison" in line]
+    assert any("of b and c" in line for line in of_pairs)
+    assert all("Look for swapped samples" in line for line in of_pairs)

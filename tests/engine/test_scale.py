@@ -18,6 +18,8 @@ from sklearn.model_selection import GridSearchCV
 from skstablefs import SubsampledAUCSelector, SubsampledXiSelector
 from skstablefs._engine import blocks as _blocks
 from skstablefs._inference.permutation import observe
+from skstablefs._pvalues import pvalues
+from skstablefs._pvalues.tail import Tail
 from skstablefs._statistics.sorting import sort_columns
 
 
@@ -74,6 +76,23 @@ def test_memory_does_not_grow_with_the_permutations():
     assert many < 1.2 * few
 
 
+@pytest.mark.parametrize(("quick_seconds", "in_threads"), [(np.inf, False), (0, True)])
+def test_only_slow_tails_go_to_threads(quick_seconds, in_threads, monkeypatch):
+    turns, extend = [], Tail.extend
+
+    def spy(tail):
+        turns.append(threading.current_thread() is not threading.main_thread())
+        return extend(tail)
+
+    monkeypatch.setattr(Tail, "extend", spy)
+    monkeypatch.setattr(pvalues, "_QUICK_SECONDS", quick_seconds)
+    y = np.arange(60) % 2
+    X = np.maximum.outer(np.arange(60) + 60 * y, [0, 30, 60, 80])
+    fit(SubsampledXiSelector, X, y, n_subsamples=20, n_jobs=2)
+    assert len(turns) >= 4
+    assert any(turns) == in_threads
+
+
 def test_a_task_carries_only_its_own_block(monkeypatch):
     blocks, measure = [], observe._observe_block
 
@@ -88,7 +107,8 @@ def test_a_task_carries_only_its_own_block(monkeypatch):
 
 
 @pytest.mark.slow
-def test_dask_workers_give_the_same_bits():
+def test_dask_workers_give_the_same_bits(monkeypatch):
+    monkeypatch.setattr(pvalues, "_QUICK_SECONDS", 0)  # so workers get the tails too
     selectors = [SubsampledXiSelector, SubsampledAUCSelector]
     X, y = make_data(60, 4200, markers=400, zeros=0.9)
     options = {"n_subsamples": 50, "alpha": 0.01}

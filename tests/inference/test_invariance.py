@@ -14,7 +14,7 @@ from scipy import sparse
 from skstablefs import OmnibusSelector, SubsampledAUCSelector, SubsampledXiSelector
 from skstablefs._engine import blocks
 from skstablefs._engine.kernels.with_numpy import scores, sums, sweep
-from skstablefs._pvalues import null, tail
+from skstablefs._pvalues import null, pvalues, tail
 from skstablefs._statistics import sorting
 
 FIXED = {"n_subsamples": 40, "n_permutations": 300}
@@ -83,6 +83,7 @@ def case(request):
 def test_workers(case, backend, monkeypatch):
     X, refit, expected = case
     monkeypatch.setattr(blocks, "_FEATURE_CELLS", 72 * 64)
+    monkeypatch.setattr(pvalues, "_QUICK_SECONDS", 0)  # so workers get the tails too
     assert len(blocks.dense_blocks(140, 72)) == 3
     with joblib.parallel_config(backend=backend):
         assert_same_fit(expected, refit(X, n_jobs=2))

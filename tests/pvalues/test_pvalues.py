@@ -186,3 +186,11 @@ def test_the_lone_threshold_is_where_a_lone_feature_is_selected(method):
     assert_allclose(
         fdr.adjust(np.append(fdr.lone_threshold(300), np.ones(299)))[0], 0.05
     )
+
+
+@pytest.mark.parametrize("method", ["by", "bh"])
+@pytest.mark.parametrize("power", [1, 3, 12, 10_000])
+def test_the_quick_count_agrees_with_the_qvalues(method, power):
+    pvalues = (np.random.default_rng(0).random(500) ** power).round(5)
+    expected = np.sum(stats.false_discovery_control(pvalues, method=method) <= 0.05)
+    assert Fdr(0.05, method).count_selected(pvalues) == expected

@@ -111,6 +111,29 @@ def test_the_most_lost_pairs_fit_the_counters_of_a_sweep(m, n_first):
     assert_close(auc.auc_, naive.mean_aucs(x, y, auc.subsample_indices_)[1])
 
 
+@pytest.mark.parametrize("m", [31, 32, 63, 64, 127, 128])
+@pytest.mark.parametrize("period", [2, 130], ids=["most runs", "most of a class"])
+def test_the_tallies_of_xi_fit_the_counters_of_a_sweep(m, period):
+    x = np.maximum(np.arange(130.0)[::-1], 2)
+    y = (np.arange(130) % period != period - 1).astype(int)
+    options = {"subsample_size": m, "n_subsamples": 32}
+    xi = scored(SubsampledXiSelector, x[:, None], y, **options)
+    rows = xi.subsample_indices_
+    assert_close(xi.scores_, [naive.mean_xi(naive.floored_ranks(x, 0), y, rows)])
+
+
+@pytest.mark.parametrize("count", [256, 513, 1100])
+@pytest.mark.parametrize(("n", "m"), [(40, 7), (700, 5)], ids=["flags", "lists"])
+def test_the_kernels_agree_over_many_tiles(selector, n, m, count, monkeypatch):
+    X, y = make_data(n, 12, zeros=0.7)
+    scores = []
+    for kernels in ("numpy", "numba"):
+        monkeypatch.setenv("SKSTABLEFS_KERNELS", kernels)
+        fitted = scored(selector, X, y, subsample_size=m, n_subsamples=count)
+        scores.append(fitted.scores_.tolist())
+    assert scores[0] == scores[1]
+
+
 def test_many_class_auc_orders_features_as_kruskal_wallis():
     X, y = make_data(50, 30, classes=4)
     y[:12] = 0

@@ -47,3 +47,20 @@ def test_orders_and_midranks_match_scipy(kernels, n, dtype, held, monkeypatch):
     assert_array_equal(
         mean_midranks(held(X), np.arange(n)), midranks - midranks.min(axis=0)
     )
+
+
+def test_dense_columns_that_are_sorted_whole_and_cut_equal_the_sparse_ones():
+    noise = np.random.default_rng(0).normal(size=(200, 40)).round(1)
+    X = np.maximum(noise + np.linspace(-2, 3, 40), 0)
+    dense, listed = (
+        {
+            column: (order.tolist(), falls.tolist())
+            for group in sort_columns(held)
+            for column, order, falls in zip(
+                group.columns.tolist(), group.orders, group.falls, strict=True
+            )
+        }
+        for held in (X, sparse.csc_array(X))
+    )
+    assert any(100 < len(order) < 200 for order, _ in dense.values())  # some were cut
+    assert dense == listed

@@ -12,6 +12,7 @@ from ..._design.overlap import has_harmful_overlap, split_overlap
 from ..._design.sample import Design, Sample
 from ..._design.targets import Survival
 from ..._design.units import Units
+from ..._engine import streams
 from ..._engine.blocks import Block, dense_blocks, take_columns
 from ..._engine.mrg32k3a import Stream
 from ..._engine.workers import Workers
@@ -25,9 +26,6 @@ from .contrasts import bonferroni, class_tests, run_tests
 from .outcomes import survival_test
 from .score_test import Evidence, ScoreTest
 
-# The streams of the permutation tests, so that one seed cuts the same rows for all.
-_REPLICATES = 3
-_OVERLAP = 5
 # Covariates that leave less than this share of the target's variance nearly decide it.
 _LEAST_SHARE_LEFT = 0.2
 
@@ -61,7 +59,7 @@ class AdjustedFindings(Findings):
 
 def screen(sample: Sample, seed: tuple[int, ...], workers: Workers) -> AdjustedFindings:
     """Test every column of the sample."""
-    design, stream = sample.design, Stream(seed, _REPLICATES)
+    design, stream = sample.design, Stream(seed, streams.REPLICATES)
     uncut, units = matched_units(design, stream, in_pairs=True)
     tests = _fit_tests(design, units)
     _warn_if_nearly_decided(design, tests)
@@ -69,7 +67,7 @@ def screen(sample: Sample, seed: tuple[int, ...], workers: Workers) -> AdjustedF
 
     pvalues = found.pvalues
     if design.target.has_classes and has_harmful_overlap(uncut):
-        parts = split_overlap(uncut, Stream(seed, _OVERLAP))
+        parts = split_overlap(uncut, Stream(seed, streams.OVERLAP))
         matched = [match_sizes(part, design, stream) for part in parts]
         runs = [_run(sample.X, x, _fit_tests(design, x), workers) for x in matched]
         pvalues = bonferroni([each.pvalues for each in runs] or [np.ones_like(pvalues)])

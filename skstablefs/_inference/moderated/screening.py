@@ -9,6 +9,7 @@ from ..._design.depth import warn_of_depth
 from ..._design.matching import matched_units
 from ..._design.sample import Sample
 from ..._design.units import Units
+from ..._engine import streams
 from ..._engine.mrg32k3a import Stream
 from ..._utils.containers import MatrixLike
 from ..._utils.rules import is_word, require
@@ -25,8 +26,6 @@ from .relabelling import check_by_relabelling
 from .terms import Terms
 from .weights import weigh_units
 
-# The stream with which the rank tests cut units, so that all keep the same rows.
-_REPLICATES = 3
 # A float would round a much smaller one to 0.
 _SMALLEST_PVALUE = 1e-300
 
@@ -57,7 +56,9 @@ class ModeratedTest:
 
     def __call__(self, sample: Sample, seed: tuple[int, ...]) -> Moderation:
         design = sample.design
-        _, units = matched_units(design, Stream(seed, _REPLICATES), in_pairs=True)
+        _, units = matched_units(
+            design, Stream(seed, streams.REPLICATES), in_pairs=True
+        )
         terms = find_terms(design, units)
         doubts = Doubts(design, units, terms, self.row_names)
         logs, is_scaled = self._scaled_logs(sample.X, units, doubts, seed)

@@ -10,6 +10,7 @@ from ..._design.overlap import has_harmful_overlap, split_overlap
 from ..._design.sample import Sample
 from ..._design.targets import Target
 from ..._design.units import Units
+from ..._engine import streams
 from ..._engine.kernels import Roster
 from ..._engine.mrg32k3a import Stream
 from ..._pvalues.null import Null
@@ -26,15 +27,12 @@ from .outcome import Screening
 from .rank_tests import RankTest
 from .seed_risk import estimate_seed_risk
 
-# Each use of randomness has a stream of its own, so that none shifts another.
-_SUBSAMPLES, _TIES, _PERMUTATIONS, _REPLICATES, _STRATA, _OVERLAP = range(6)
-
 
 def screen(
     test: RankTest, settings: Settings, sample: Sample, seed: tuple[int, ...]
 ) -> Screening:
     """Score and test every column of the sample."""
-    design, replicates = sample.design, Stream(seed, _REPLICATES)
+    design, replicates = sample.design, Stream(seed, streams.REPLICATES)
     target = design.target
     uncut, units = matched_units(design, replicates)
     n = len(units.labels)
@@ -57,7 +55,7 @@ def screen(
         if isinstance(overall.null.statistic, Floorless):
             _warn_of_unused_floors(found.n_above[is_tested], target, units)
         if target.has_classes and has_harmful_overlap(uncut):
-            parts = split_overlap(uncut, Stream(seed, _OVERLAP))
+            parts = split_overlap(uncut, Stream(seed, streams.OVERLAP))
             matched = (match_sizes(part, design, replicates) for part in parts)
             comparisons = [
                 _compare(test, sample, part, settings, seed)[0] for part in matched
@@ -67,7 +65,7 @@ def screen(
     def retest(columns: np.ndarray) -> np.ndarray:
         """Score these columns under another seed, against this seed's null law."""
         other, quiet = seed[::-1], replace(settings, verbose=0)
-        cut = match_sizes(uncut, design, Stream(other, _REPLICATES))
+        cut = match_sizes(uncut, design, Stream(other, streams.REPLICATES))
         some = replace(sample, X=sample.X[:, columns])
         again = _compare(test, some, cut, quiet, other)[0].found
         return look_up(overall.null, pvalues.tails, again.observed, again.heights)
@@ -110,16 +108,19 @@ def _compare(
     m = settings.resolve_size(n, len(units.classes))
     indices = None
     if settings.is_drawn:
-        stream = Stream(seed, _SUBSAMPLES)
+        stream = Stream(seed, streams.SUBSAMPLES)
         indices = draw_subsamples(stream, n, m, int(settings.n_subsamples))
     roster = Roster.build(units.labels, indices, not sample.design.target.has_classes)
     scheme = choose_scheme(
-        roster, units.strata, Stream(seed, _STRATA), draws_ranks=test.takes_subsamples
+        roster,
+        units.strata,
+        Stream(seed, streams.STRATA),
+        draws_ranks=test.takes_subsamples,
     )
     statistic = test.statistic(scheme, m, settings.is_complete)
-    null = Null(statistic, scheme, Stream(seed, _PERMUTATIONS))
+    null = Null(statistic, scheme, Stream(seed, streams.PERMUTATIONS))
 
-    tie_seed = Stream(seed, _TIES).word()
+    tie_seed = Stream(seed, streams.TIES).word()
     found = observe(sample.X, units, statistic, scheme, tie_seed, settings.workers)
     return Comparison(found, null), indices
 

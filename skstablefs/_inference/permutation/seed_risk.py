@@ -41,7 +41,7 @@ def estimate_seed_risk(
     risk, unknown = np.zeros(len(is_tested)), np.full(len(is_tested), np.nan)
     if not is_tested.any():
         return risk
-    n_selected = int(np.sum(fdr.adjust(pvalues.values[is_tested]) <= fdr.alpha))
+    n_selected = fdr.count_selected(pvalues.values[is_tested])
     threshold = max(n_selected, 1) * fdr.lone_threshold(int(is_tested.sum()))
     if (pvalues.values[pvalues.is_bound] > threshold / _CLEAR_OF_THRESHOLD).any():
         return unknown

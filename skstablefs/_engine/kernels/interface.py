@@ -185,9 +185,8 @@ class Kernels(Protocol):
     ) -> np.ndarray:
         """Sum each slot's scores times its row's contrasts, for each lane.
 
-        ``scores`` is (height, at most 8 degrees), and ``contrasts`` is (any, n), as
-        doubles. Both are whole, and their sums less than 2⁵³, so nothing is rounded.
-        The result is (degrees, any, lanes).
+        ``scores`` is (height, at most 8 degrees), and ``contrasts`` is (any, n). Both
+        are whole, and their sums less than 2⁵³. The result is (degrees, any, lanes).
         """
 
     def class_sums(

@@ -73,7 +73,7 @@ def choose_contrasts(roster: Roster) -> Contrasts:
     sizes, spare_bits = roster.class_sizes, _EXACT_BITS - roster.n.bit_length()
     bits = min(spare_bits, _MOST_BITS)
     if len(sizes) == 2:
-        values = roster.labels[None].astype(float)
+        values = roster.narrow_labels[None]
     elif roster.is_ordered:
         bits = spare_bits // 2
         by_label = rank_polynomials(sizes, 2, bits).T.astype(float)

@@ -14,7 +14,9 @@ def contrast_sums(
     for lanes in _chunks(len(orders), height):
         rows = orders[lanes, :height].astype(np.intp)
         for c, contrast in enumerate(contrasts):
-            sums[:, c, lanes] = (contrast.take(rows) @ doubles).T
+            sums[:, c, lanes] = (
+                contrast.take(rows).astype(float, copy=False) @ doubles
+            ).T
     return sums
 
 

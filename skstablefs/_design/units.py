@@ -73,11 +73,12 @@ def find_units(design: Design) -> Units:
     target, n = design.target, len(design.target.codes)
     if design.groups is not None:
         target.check_groups(design.groups, design.strata)
-    rows, strata = np.arange(n), np.zeros(n, np.intp)
+    rows, strata, codes = np.arange(n), np.zeros(n, np.intp), target.codes
     if design.strata is not None:
         rows = rows_in_mixed_strata(design, design.strata)
         strata = number_units(design.strata.codes[rows], strata[rows])[0]
-    codes, groups, of_row = target.codes[rows], None, np.full(n, -1)
+        codes = codes[rows]
+    groups, of_row = None, np.full(n, -1)
     if design.groups is None:
         of_row[rows] = np.arange(len(rows))
     else:

@@ -50,7 +50,8 @@ def estimate_seed_risk(
     leads = z - _z(threshold)
     resolved = np.flatnonzero(is_tested & ~pvalues.is_bound)
     by_nearness = resolved[np.argsort(np.abs(leads[resolved]), kind="stable")]
-    nearest = by_nearness[: min(_MOST_RETESTED, dense_lanes(n_rows))]
+    # Less than a whole block, so that the tails fit into memory beside it.
+    nearest = by_nearness[: min(_MOST_RETESTED, max(3 * dense_lanes(n_rows) // 4, 1))]
     moves = _z(retest(nearest)) - z[nearest] if len(nearest) else np.empty(0)
     if len(moves) and np.isnan(moves).all():
         return unknown

@@ -23,9 +23,10 @@ from benchmarks.simulations import matrices
 from benchmarks.speed.timing import peak_mib, run_parts, show, timed
 
 FIRST_FIT = """
-import time, numpy as np, skstablefs
+import time, numpy as np
+from skstablefs import xi_classif
 start = time.perf_counter()
-skstablefs.xi_classif(np.eye(20), np.arange(20) % 2, n_permutations=10)
+xi_classif(np.eye(20), np.arange(20) % 2, n_permutations=10)
 print(f"{time.perf_counter() - start:.2f} s")
 """
 

@@ -19,7 +19,7 @@ class Fdr:
         return false_discovery_control(pvalues, method=self.method)
 
     def count_selected(self, pvalues: np.ndarray) -> int:
-        """Count the q-values below ``alpha``, ten times as fast as ``adjust`` would."""
+        """Count the q-values below ``alpha``, by a sort and with no ``adjust``."""
         limits = np.arange(1, len(pvalues) + 1) * self.lone_threshold(len(pvalues))
         return int(np.flatnonzero(np.sort(pvalues) < limits).max(initial=-1)) + 1
 

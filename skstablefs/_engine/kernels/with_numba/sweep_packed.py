@@ -38,7 +38,8 @@ def sweep_jumps(
                 done, entries = enqueue(orders[lane], done, stop, lists, queue)
                 for entry in entries:
                     other_run = words[entry ^ span] & _LOWER
-                    words[entry] = (words[entry] | _LOWER) + other_run + 2
+                    one_more_row = (words[entry] | _LOWER) + 1  # and a lower half of 0
+                    words[entry] = one_more_row + other_run + 1
             for tile in range(len(counts)):
                 first, second, one, other = _unpacked(words, counts, tile)
                 tallies = first, second, where(one >= other, one * 2, other * 2 + 1)
